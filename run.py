@@ -3,7 +3,7 @@
 
 python run.py            open the window
 python run.py test       run the tests; further arguments go to pytest
-python run.py lint       run ruff and mypy
+python run.py lint       run ruff, import-linter and mypy
 python run.py bench      run the benchmarks, with their peers, in an environment of their own
 python run.py ...        anything else goes to the flumebench command
 """
@@ -163,6 +163,8 @@ def lint(python: str) -> int:
     failed = [
         subprocess.call([python, "-m", "ruff", *job], cwd=ROOT) for job in (["check"], ["format", "--check"])
     ]
+    layers = Path(python).with_name("lint-imports")
+    failed.append(subprocess.call([layers, "--no-cache", "--no-logo"], cwd=ROOT))
     with tempfile.TemporaryDirectory() as scratch:
         # mypy takes the checkout's folder for a package, and refuses a name such as flumebench-main.
         root = ROOT if ROOT.name.isidentifier() else Path(scratch, "checkout")

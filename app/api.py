@@ -4,17 +4,17 @@ from collections.abc import Mapping, Sequence
 from os import PathLike
 from pathlib import Path
 
-from ..analysis.errors import InputError
-from ..analysis.fields import Field
-from ..analysis.fitting import fit_polynomial
-from ..analysis.quality import check_signals
-from ..analysis.reductions.reduction import Reduced, Reduction
-from ..analysis.results import Plot, Result, Series
-from ..analysis.runs.run import Run, Signal
-from ..analysis.uncertainty import Uncertain, mean_of_series
+from ..analysis.checks import check_signals
+from ..analysis.core.errors import InputError
+from ..analysis.core.fields import Field
+from ..analysis.core.fitting import fit_polynomial
+from ..analysis.core.reduction import Reduced, Reduction
+from ..analysis.core.results import Plot, Result, Series
+from ..analysis.core.run import Run, Signal
+from ..analysis.core.uncertainty import Uncertain, mean_of_series
 from ..devices.driver import Batch, DeviceError, Driver, DriverOptions
 from ..devices.simulated.simulator import Sensor, Simulator
-from .rigs.rig import Rig
+from .rig import Rig
 
 __all__ = [
     "Batch",
@@ -51,7 +51,7 @@ def analyze(
     window: tuple[float, float] | None = None,
 ) -> Sequence[Reduced]:
     """Reduce a run folder or a file as `flumebench analyze` does. Each run in it keeps its samples."""
-    from .bench import reading
+    from .results import analyzing
 
     given = {name: str(value) for name, value in (settings or {}).items()}
-    return reading.analyze(Path(path), reading.Reading(rig, preset, roles, given, window))
+    return analyzing.analyze(Path(path), analyzing.SourceOptions(rig, preset, roles, given, window))

@@ -16,7 +16,7 @@ sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 
 import psutil
 
-from flumebench.analysis.runs.folder import RunFolder
+from flumebench.analysis.storage.folder import RunFolder
 from support.campaigns import completed, launch, stored_runs
 
 PLAN = "flow_speed,brake_torque,duration,repeats\n1.0,2,20,2\n1.0,4,20,2\n0.8,2,20,1\n"

@@ -12,9 +12,9 @@ sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 
 import numpy as np
 
-from flumebench.app.bench.campaign.judging import headline
-from flumebench.app.bench.campaign.stopping import SHORTEST, Stopper
-from flumebench.app.rigs.rig import load_rig
+from flumebench.app.operation.campaign.stopping import SHORTEST, Stopper
+from flumebench.app.results.campaign_verdicts import headline
+from flumebench.app.rig import load_rig
 from support.simulate import simulate
 
 LONGEST, FIXED = 150, 60

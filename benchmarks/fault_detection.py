@@ -9,9 +9,9 @@ from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 
-from flumebench.analysis.fields import find
-from flumebench.analysis.quality import disagreement
-from flumebench.app.rigs.rig import load_rig, rig_names
+from flumebench.analysis.checks import disagreement
+from flumebench.analysis.core.fields import find
+from flumebench.app.rig import load_rig, rig_names
 from support.simulate import simulate
 
 CLEAN = "clean (flagged)"

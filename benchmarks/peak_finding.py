@@ -13,7 +13,7 @@ sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 
 import numpy as np
 
-from flumebench.app.rigs.rig import load_rig
+from flumebench.app.rig import load_rig
 from support.campaigns import running, typical_plan, work
 from support.simulate import simulate, simulator
 

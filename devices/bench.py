@@ -9,12 +9,13 @@ from typing import Any, Self
 
 from pydantic import PositiveFloat, model_validator
 
-from ..analysis import plugins, units
-from ..analysis.errors import InputError, unknown
-from ..analysis.fields import Field, find
-from ..analysis.runs.channel import Channel
-from ..analysis.stored import MistakeError, Place, Stored, mistakes_at, read_toml, validate
-from ..analysis.toml_writing import write_toml
+from ..analysis.core import plugins, units
+from ..analysis.core.channel import Channel
+from ..analysis.core.errors import InputError, unknown
+from ..analysis.core.fields import Field, find
+from ..analysis.core.stored import Stored
+from ..analysis.storage.documents import MistakeError, Place, mistakes_at, read_toml, validate
+from ..analysis.storage.toml_writing import write_toml
 from .driver import Driver, DriverOptions
 
 VERSION = 1

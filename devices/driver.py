@@ -5,8 +5,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, ClassVar
 
-from ..analysis.constants import Array
-from ..analysis.stored import Stored
+from ..analysis.core.constants import Array
+from ..analysis.core.stored import Stored
 
 
 class DeviceError(Exception):

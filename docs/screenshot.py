@@ -12,8 +12,8 @@ from PIL import Image  # Matplotlib brings it
 from PySide6.QtCore import QEventLoop, Qt, QTimer
 from PySide6.QtWidgets import QApplication
 
-from flumebench.app.ui.kit.theme import theme
-from flumebench.app.ui.window import MainWindow
+from flumebench.app.ui.main.window import MainWindow
+from flumebench.app.ui.widgets.theme import theme
 
 PICTURE = Path(__file__).parent / "images" / "test.png"
 FLOWS = 3  # the last is caught in mid-sweep
@@ -36,7 +36,7 @@ def until(done: Callable[[], object], meanwhile: Callable[[], object] = lambda: 
 
 
 def take(window: MainWindow) -> None:
-    bench, setup = window.bench, window.setup
+    bench, setup = window.test, window.setup
     setup.instruments.speed.setCurrentText("10 times faster")
     setup.start.click()
     until(lambda: bench.testing)

@@ -55,3 +55,22 @@ def operator(qtbot):
     from support.window import Operator
 
     return Operator(qtbot)
+
+
+@pytest.fixture
+def run(cli, tmp_path):
+    """A recorded run's folder."""
+    bench = "--rig", "prony-brake", "--preset", "tandem-foil", "--simulate", "--fast"
+    assert cli("record", *bench, "--duration", 10, "--out", tmp_path / "run").status == 0
+    return tmp_path / "run"
+
+
+@pytest.fixture
+def runs(tmp_path):
+    """Five loads about the peak, in a folder whose name is not plain."""
+    from support.recorded import brake_run
+
+    folder = tmp_path / "fin tést & <b>"
+    for number, torque in enumerate((1.0, 2.0, 4.0, 5.0, 6.0), 1):
+        brake_run(folder / f"run-{number}", torque)
+    return folder

@@ -1,4 +1,4 @@
-"""The rules that keep the layers apart."""
+"""The rules of structure that import-linter cannot state."""
 
 import ast
 import subprocess
@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from flumebench.app.rigs.rig import rig_names
+from flumebench.app.rig import rig_names
 
 ROOT = Path(__file__).parents[1]
 SOURCE = [path for layer in ("app", "devices", "analysis") for path in sorted((ROOT / layer).rglob("*.py"))]
@@ -22,21 +22,6 @@ def imports(path):
         elif isinstance(node, ast.ImportFrom):
             module = resolve_name("." * node.level + (node.module or ""), package)
             yield from (f"{module}.{alias.name}" for alias in node.names)
-
-
-@pytest.mark.parametrize(
-    ("folder", "forbidden"),
-    [
-        ("analysis", ("flumebench.app", "flumebench.devices", "PySide6", "pyqtgraph", "serial")),
-        ("devices", ("flumebench.app", "PySide6", "pyqtgraph")),
-        ("app/bench", ("flumebench.app.ui", "flumebench.app.cli", "PySide6", "pyqtgraph")),
-        ("app/cli", ("PySide6", "pyqtgraph")),
-    ],
-)
-def test_imports_run_one_way(folder, forbidden):
-    paths = [path for path in SOURCE if path.is_relative_to(ROOT / folder)]
-    assert paths
-    assert [(path.name, name) for path in paths for name in imports(path) if name.startswith(forbidden)] == []
 
 
 @pytest.mark.parametrize("rig", rig_names())
@@ -53,7 +38,7 @@ def test_no_code_outside_a_rig_names_it(rig):
 
 
 def test_declaring_the_rigs_loads_nothing_heavy():
-    script = "import sys; from flumebench.app.rigs.rig import load_rigs; print(load_rigs()[1], *sys.modules)"
+    script = "import sys; from flumebench.app.rig import load_rigs; print(load_rigs()[1], *sys.modules)"
     printed = subprocess.run(
         [sys.executable, "-P", "-c", script], capture_output=True, text=True, check=True
     ).stdout
@@ -63,8 +48,8 @@ def test_declaring_the_rigs_loads_nothing_heavy():
 
 def test_the_shipped_procedures_are_read_without_starting_pint():
     code = (
-        "import sys; from flumebench.app.rigs.rig import load_rigs;"
-        "from flumebench.app.bench.checklist.procedure import read_procedure;"
+        "import sys; from flumebench.app.rig import load_rigs;"
+        "from flumebench.app.operation.checklist.procedure import read_procedure;"
         "[read_procedure(path, rig) for rig in load_rigs()[0] for path in rig.procedures];"
         "print(*sys.modules)"
     )

@@ -3,11 +3,11 @@
 import re
 from contextlib import suppress
 
-from .. import units
-from ..errors import InputError
-from ..fields import Field
-from ..reductions.reduction import Reduction
-from .headings import words
+from ..core import units
+from ..core.errors import InputError
+from ..core.fields import Field
+from ..core.reduction import Reduction
+from .table.headings import words
 
 _SPELLINGS = {"mmps": "mm/s", "cmps": "cm/s", "mps": "m/s", "fps": "ft/s", "ohms": "ohm"}
 # "12in" may be the fin, the arm or the depth, so these count only after their setting's name.

@@ -5,21 +5,21 @@ from pathlib import Path
 
 import numpy as np
 
-from ..errors import InputError
-from ..runs.dataset import Contents, Dataset
-from . import archives
-from .grid import read_grid
-from .labview import LVM_MARK, read_lvm, read_tdms
+from ..core.dataset import Contents, Dataset
+from ..core.errors import InputError
+from .formats import archives
+from .formats.labview import LVM_MARK, read_lvm, read_tdms
+from .formats.ndbc import NDBC_MARK, read_ndbc
+from .formats.scopes import read_any_tables
+from .formats.serial_log import is_serial_log, read_serial_log
+from .formats.vernier import TEXT_MARK, read_vernier_text, read_vernier_xml
 from .limits import check_limit
-from .ndbc import NDBC_MARK, read_ndbc
 from .options import READ_FIELDS as READ_FIELDS
-from .options import Reading
+from .options import ReadLog
 from .options import ReadOptions as ReadOptions
 from .options import split_options as split_options
-from .scopes import read_any_tables
-from .serial_log import is_serial_log, read_serial_log
+from .table.grid import read_grid
 from .text import decode, tidy_lines
-from .vernier import TEXT_MARK, read_vernier_text, read_vernier_xml
 
 SUFFIXES = (
     ".csv",
@@ -76,8 +76,8 @@ def looks_importable(path: Path) -> bool:
     return sum(map(start.count, b"0123456789")) > len(start) / 8  # notes are mostly letters
 
 
-def _contents(read: Callable[[Reading], list[Dataset]], options: ReadOptions) -> Contents:
-    reading = Reading(options)
+def _contents(read: Callable[[ReadLog], list[Dataset]], options: ReadOptions) -> Contents:
+    reading = ReadLog(options)
     with np.errstate(all="ignore"):
         datasets = read(reading)
     if not datasets:
@@ -86,7 +86,7 @@ def _contents(read: Callable[[Reading], list[Dataset]], options: ReadOptions) ->
     return Contents(reading.format, datasets, reading.warnings, reading.assumptions, None, reading.simulated)
 
 
-def _read_path(path: Path, reading: Reading) -> list[Dataset]:
+def _read_path(path: Path, reading: ReadLog) -> list[Dataset]:
     with path.open("rb") as file:
         if file.read(4) == b"TDSm":
             return read_tdms(path, reading)
@@ -110,7 +110,7 @@ def _read_path(path: Path, reading: Reading) -> list[Dataset]:
     return [each for name, member in members for each in _read_text(decode(member, reading), name, reading)]
 
 
-def _read_text(text: str, name: str, reading: Reading) -> list[Dataset]:
+def _read_text(text: str, name: str, reading: ReadLog) -> list[Dataset]:
     start = text[:2000].lstrip()
     if start.startswith("<"):
         if "<DataSet" not in text:

@@ -6,10 +6,10 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from .. import units
-from ..fields import Field
-from ..runs.dataset import Column
-from .headings import heading_of, words
+from ..core import units
+from ..core.dataset import Column
+from ..core.fields import Field
+from .table.headings import heading_of, words
 
 BY_UNIT, BY_WORD, BY_NAME = 1, 2, 3  # how well a column fits a role
 

@@ -1,6 +1,6 @@
 """How much a file may hold. Each limit is checked before the work that it bounds."""
 
-from ..errors import InputError
+from ..core.errors import InputError
 
 LIMITS = {
     "bytes": 1_000_000_000,

@@ -6,10 +6,11 @@ from typing import Literal, get_args
 
 from pydantic import PositiveFloat
 
-from ..fields import Field
-from ..results import Finding, Verdict
-from ..stored import Stored, validate
-from ..uncertainty import Uncertain
+from ..core.fields import Field
+from ..core.results import Finding, Verdict
+from ..core.stored import Stored
+from ..core.uncertainty import Uncertain
+from ..storage.documents import validate
 
 
 class ReadOptions(Stored):
@@ -49,7 +50,7 @@ def split_options(assignments: Mapping[str, str]) -> tuple[ReadOptions, dict[str
 
 
 @dataclass
-class Reading:
+class ReadLog:
     """One file being read: its options, and what has been assumed or left out so far."""
 
     options: ReadOptions

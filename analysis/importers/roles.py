@@ -8,19 +8,19 @@ from pathlib import Path
 
 import numpy as np
 
-from .. import units
-from ..constants import Array
-from ..errors import InputError
-from ..fields import Field, find
-from ..reductions.reduction import Reduction
-from ..results import Finding
-from ..runs.dataset import Column, Contents, Dataset
-from ..runs.run import Run, Signal
-from ..settings import Settings
+from ..core import units
+from ..core.constants import Array
+from ..core.dataset import Column, Contents, Dataset
+from ..core.errors import InputError
+from ..core.fields import Field, find
+from ..core.reduction import Reduction
+from ..core.results import Finding
+from ..core.run import Run, Signal
+from ..core.settings import Settings
 from .file_names import settings_from_name as settings_from_name
 from .guesses import Guesses, guess, is_published, unit_advice
-from .headings import find_column, heading_of, is_time_name
-from .timebase import is_steady
+from .table.headings import find_column, heading_of, is_time_name
+from .table.timebase import is_steady
 from .trials import inheriting, trial_runs
 
 Pairs = Sequence[tuple[str, str]]

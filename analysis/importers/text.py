@@ -3,8 +3,8 @@
 import codecs
 import re
 
-from ..errors import InputError
-from .options import Reading, ReadOptions
+from ..core.errors import InputError
+from .options import ReadLog, ReadOptions
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -15,9 +15,9 @@ _MARKS = (
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")
 
 
-def decode(data: bytes, reading: Reading | None = None) -> str:
+def decode(data: bytes, reading: ReadLog | None = None) -> str:
     """The text, with Unix line ends and no byte-order mark."""
-    reading = reading or Reading(ReadOptions())
+    reading = reading or ReadLog(ReadOptions())
     encoding = reading.options.encoding or _wide_encoding(data)
     try:
         text = data.decode(encoding) if encoding else _narrow(data, reading)
@@ -45,7 +45,7 @@ def _wide_encoding(data: bytes) -> str:
     return ""
 
 
-def _narrow(data: bytes, reading: Reading) -> str:
+def _narrow(data: bytes, reading: ReadLog) -> str:
     try:
         return data.decode("utf-8")
     except UnicodeDecodeError:

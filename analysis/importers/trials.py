@@ -4,13 +4,13 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 
-from ..errors import InputError
-from ..grouping import grouped
-from ..results import Finding
-from ..runs.dataset import Column
-from ..runs.run import Run
-from ..settings import Settings
-from ..uncertainty import Uncertain, mean_of_repeats
+from ..core.dataset import Column
+from ..core.errors import InputError
+from ..core.grouping import grouped
+from ..core.results import Finding
+from ..core.run import Run
+from ..core.settings import Settings
+from ..core.uncertainty import Uncertain, mean_of_repeats
 
 MOST_ROWS = 10_000
 

@@ -7,12 +7,12 @@ from pathlib import Path
 
 import numpy as np
 
-from ..constants import Array
-from ..errors import InputError
-from ..fields import Field
-from ..progress import Progress
-from ..results import Finding, Plot, Result, Series
-from ..settings import Settings
+from ..core.constants import Array
+from ..core.errors import InputError
+from ..core.fields import Field
+from ..core.progress import Progress
+from ..core.results import Finding, Plot, Result, Series
+from ..core.settings import Settings
 from ..waves import theory
 from .buoy_fields import INPUTS, LOAD, METRICS, SPRING, WAVE_FREQUENCY
 from .buoy_physics import Buoy, metacentric_height, roll_period

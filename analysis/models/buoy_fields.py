@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from ..fields import Field
+from ..core.fields import Field
 from .buoy_physics import Buoy
 from .quantities import DENSITY, DEPTH, EFFICIENCY, SEA_FILE
 

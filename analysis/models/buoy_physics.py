@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..constants import GRAVITY, WATER_DENSITY, Array, Complex
+from ..core.constants import GRAVITY, WATER_DENSITY, Array, Complex
 
 VACUUM_PERMEABILITY = 4e-7 * math.pi
 

@@ -1,6 +1,6 @@
 """Every model, by name."""
 
-from ..errors import unknown
+from ..core.errors import unknown
 from . import buoy, crank_foil, foil, ribbon_fin, rotor, scaling, site
 from .model import Model
 

@@ -5,13 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..constants import BETZ_LIMIT, GRAVITY, Array
-from ..errors import InputError
-from ..fields import Field
-from ..progress import Progress
-from ..results import Plot, Result, Series, Table
-from ..settings import Settings
-from ..spreadsheet import as_delimited
+from ..core.constants import BETZ_LIMIT, GRAVITY, Array
+from ..core.errors import InputError
+from ..core.fields import Field
+from ..core.progress import Progress
+from ..core.results import Plot, Result, Series, Table
+from ..core.settings import Settings
+from ..exports.spreadsheet import as_delimited
 from .linkage import FourBar, cam_lift
 from .model import Drawing, Model, Peak, caution, result_of
 from .quantities import BRAKE_TORQUE, DENSITY, EFFICIENCY, FLOW_SPEED, FREQUENCY, POWER

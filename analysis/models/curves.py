@@ -6,11 +6,11 @@ from pathlib import Path
 
 import numpy as np
 
-from ..constants import Array
-from ..errors import InputError, unknown
-from ..fields import Field
+from ..core.constants import Array
+from ..core.dataset import Column
+from ..core.errors import InputError, unknown
+from ..core.fields import Field
 from ..importers.files import read_file
-from ..runs.dataset import Column
 
 
 def read_curve(path: Path, across: Sequence[Field], up: Sequence[Field]) -> tuple[Field, Field, Array, Array]:

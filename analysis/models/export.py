@@ -5,12 +5,12 @@ import json
 from collections.abc import Sequence
 from pathlib import Path
 
-from ..fields import Field, Value
-from ..results import Result, Table, finite
-from ..settings import Settings
-from ..spreadsheet import as_delimited, cells
-from ..stored import staged, writing
-from ..uncertainty import Uncertain
+from ..core.fields import Field, Value
+from ..core.results import Result, Table, finite
+from ..core.settings import Settings
+from ..core.uncertainty import Uncertain
+from ..exports.spreadsheet import as_delimited, cells
+from ..storage.whole_files import staged, writing
 
 SUFFIXES = {".csv": "CSV", ".xlsx": "Excel workbook", ".json": "JSON"}
 

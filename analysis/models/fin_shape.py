@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..constants import Array
+from ..core.constants import Array
 
 _MARGIN, _CHECK_BAR = 20.0, 100.0  # mm
 

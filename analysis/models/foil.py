@@ -5,12 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..constants import BETZ_LIMIT, Array
-from ..errors import InputError
-from ..fields import Field
-from ..progress import Progress
-from ..results import Plot, Result, Series, Table
-from ..settings import Settings
+from ..core.constants import BETZ_LIMIT, Array
+from ..core.errors import InputError
+from ..core.fields import Field
+from ..core.progress import Progress
+from ..core.results import Plot, Result, Series, Table
+from ..core.settings import Settings
 from .model import Model, Peak, caution, result_of
 from .panel_method import Cycle, Motion, solve
 from .quantities import BRAKE_TORQUE, DENSITY, EFFICIENCY, FLOW_SPEED, FREQUENCY, POWER

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..constants import Array
-from ..errors import InputError
+from ..core.constants import Array
+from ..core.errors import InputError
 
 
 @dataclass(frozen=True)

@@ -12,16 +12,17 @@ import numpy as np
 from pydantic import JsonValue
 
 from ...resources import FOLDER
-from ..errors import InputError, unknown
-from ..fields import Field, find
-from ..progress import Progress
-from ..results import Result
-from ..settings import Settings
-from ..stored import Stored, mistakes_at, read_toml, validate
-from ..uncertainty import Uncertain
+from ..core.errors import InputError, unknown
+from ..core.fields import Field, find
+from ..core.progress import Progress
+from ..core.results import Result
+from ..core.settings import Settings
+from ..core.stored import Stored
+from ..core.uncertainty import Uncertain
+from ..storage.documents import mistakes_at, read_toml, validate
 
 if TYPE_CHECKING:
-    from ..reductions.reduction import Reduced
+    from ..core.reduction import Reduced
 
 
 class ModelPreset(Stored):
@@ -136,7 +137,7 @@ class Model:
 
     @property
     def _presets(self) -> Path:
-        return FOLDER / "presets" / "models" / self.name
+        return FOLDER / "models" / self.name
 
     def _parse_preset(self, data: dict[str, Any]) -> ModelPreset:
         preset = validate(ModelPreset, data)

@@ -9,15 +9,15 @@ from pathlib import Path
 
 import numpy as np
 
-from ..constants import Array
-from ..errors import InputError
-from ..fields import Field, find
-from ..progress import Progress, unwatched
-from ..reductions.reduction import Comparison, Reduced
-from ..results import Finding, Plot, Result, Series, Table, finite, measured_series
-from ..runs.run import Run
-from ..settings import Settings
-from ..uncertainty import Uncertain
+from ..core.constants import Array
+from ..core.errors import InputError
+from ..core.fields import Field, find
+from ..core.progress import Progress, unwatched
+from ..core.reduction import Comparison, Reduced
+from ..core.results import Finding, Plot, Result, Series, Table, finite, measured_series
+from ..core.run import Run
+from ..core.settings import Settings
+from ..core.uncertainty import Uncertain
 from .catalog import load_model
 from .curves import read_curve
 from .model import Model

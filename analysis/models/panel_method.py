@@ -11,7 +11,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..constants import Array, Complex
+from ..core.constants import Array, Complex
 from .section import Section, panel_streams
 
 _WAKE_CORE = 0.5  # in steps' travel: smooths what vortices do to each other

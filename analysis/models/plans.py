@@ -1,8 +1,8 @@
 """A test plan around the peak that a model expects."""
 
-from ..errors import InputError
-from ..progress import Progress, unwatched
-from ..settings import Settings
+from ..core.errors import InputError
+from ..core.progress import Progress, unwatched
+from ..core.settings import Settings
 from .model import Model
 
 

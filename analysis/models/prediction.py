@@ -7,16 +7,16 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from ..errors import InputError, unknown
-from ..progress import Progress, unwatched
-from ..results import Result, Table
-from ..settings import Settings
+from ..core.errors import InputError, unknown
+from ..core.progress import Progress, unwatched
+from ..core.results import Result, Table
+from ..core.settings import Settings
 from .export import SUFFIXES, curve_tables, result_json, save_tables, save_text, summary_table
 from .model import Model
 from .sweep import Axis, Sweep, sweep
 
 if TYPE_CHECKING:
-    from ..reductions.reduction import Reduced
+    from ..core.reduction import Reduced
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,7 @@
 """Quantities that several models declare alike."""
 
-from ..constants import WATER_DENSITY
-from ..fields import Field
+from ..core.constants import WATER_DENSITY
+from ..core.fields import Field
 
 DENSITY = Field("density", "Water density", "kg/m^3", default=WATER_DENSITY, positive=True, advanced=True)
 DEPTH = Field("depth", "Water depth", "m", positive=True, advanced=True, help="Leave it out for deep water.")

@@ -4,12 +4,12 @@ import math
 
 import numpy as np
 
-from ..constants import GRAVITY, Array
-from ..errors import InputError
-from ..fields import Field
-from ..progress import Progress
-from ..results import Plot, Result, Series, Table
-from ..settings import Settings
+from ..core.constants import GRAVITY, Array
+from ..core.errors import InputError
+from ..core.fields import Field
+from ..core.progress import Progress
+from ..core.results import Plot, Result, Series, Table
+from ..core.settings import Settings
 from .model import Model, Peak, caution, result_of
 from .quantities import DENSITY
 

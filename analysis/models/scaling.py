@@ -8,14 +8,14 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..fields import Field
-from ..results import Plot, Result, Series, Table
-from ..settings import Settings
+from ..core.fields import Field
+from ..core.results import Plot, Result, Series, Table
+from ..core.settings import Settings
 from .model import Model, caution, result_of
 from .quantities import DENSITY, POWER
 
 if TYPE_CHECKING:
-    from ..reductions.reduction import Reduced
+    from ..core.reduction import Reduced
 
 TURBULENT = 5e5  # the Reynolds number near which a boundary layer stops being laminar
 

@@ -10,18 +10,18 @@ from pathlib import Path
 
 import numpy as np
 
-from .. import units
-from ..constants import Array
-from ..errors import InputError
+from ..core import units
+from ..core.constants import Array
+from ..core.dataset import Contents, Dataset
+from ..core.errors import InputError
+from ..core.results import Finding
+from ..core.run import Signal
+from ..core.settings import Settings
 from ..importers.files import read_file
-from ..importers.ndbc import SPECTRAL_UNIT
-from ..results import Finding
-from ..runs.dataset import Contents, Dataset
-from ..runs.run import Signal
-from ..settings import Settings
+from ..importers.formats.ndbc import SPECTRAL_UNIT
+from ..signals.pieces import even_pieces
 from ..waves import theory
 from ..waves.crossings import find_waves
-from ..waves.records import even_pieces
 from ..waves.spectra import Spectrum, bretschneider
 from ..waves.welch import segment_for, welch
 

@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from ..constants import Array, Complex
+from ..core.constants import Array, Complex
 
 _FAR = 1.5  # chords from mid-chord, beyond which a panel acts as a point vortex
 

@@ -6,9 +6,9 @@ from pathlib import Path
 
 import numpy as np
 
-from ..fields import Field
-from ..results import Plot, Result, Series
-from ..settings import Settings
+from ..core.fields import Field
+from ..core.results import Plot, Result, Series
+from ..core.settings import Settings
 from ..waves import theory
 from ..waves.spectra import Spectrum
 from .model import Model, caution, result_of

@@ -9,13 +9,13 @@ from itertools import product
 
 import numpy as np
 
-from ..constants import Array
-from ..errors import InputError
-from ..fields import Field, find
-from ..progress import Progress, unwatched
-from ..results import Finding, Plot, Result, Series, Table
-from ..settings import Settings
-from ..uncertainty import Uncertain
+from ..core.constants import Array
+from ..core.errors import InputError
+from ..core.fields import Field, find
+from ..core.progress import Progress, unwatched
+from ..core.results import Finding, Plot, Result, Series, Table
+from ..core.settings import Settings
+from ..core.uncertainty import Uncertain
 from .model import Model
 
 MOST_POINTS = 200

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 from itertools import count
 from typing import Literal
 
-from ..constants import Span
-from ..results import Plot
+from ..core.constants import Span
+from ..core.results import Plot
 
 SIMULATED = "SIMULATED DATA"
 
@@ -18,7 +18,7 @@ _UNPRINTABLE = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\ufff
 
 
 @dataclass(frozen=True)
-class Heading:
+class SectionTitle:
     text: str
 
 
@@ -29,7 +29,7 @@ class Text:
 
 
 @dataclass(frozen=True)
-class Grid:
+class TextTable:
     """A table. With no headings it is a list of names and values, and takes no number."""
 
     caption: str
@@ -54,7 +54,7 @@ class Chart:
         return any(plot.simulated for plot in self.plots)
 
 
-Block = Heading | Text | Grid | Chart
+Block = SectionTitle | Text | TextTable | Chart
 
 
 @dataclass(frozen=True)
@@ -70,9 +70,9 @@ class Document:
         sections, tables, figures = count(1), count(1), count(1)
         for block in self.blocks:
             match block:
-                case Heading():
+                case SectionTitle():
                     yield block, str(next(sections))
-                case Grid() if block.headings:
+                case TextTable() if block.headings:
                     yield block, f"Table {next(tables)}."
                 case Chart():
                     yield block, f"Figure {next(figures)}."

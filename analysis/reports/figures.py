@@ -14,10 +14,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..constants import Array, Span
-from ..fields import Field
-from ..results import Plot, Series
-from ..runs.trace import Trace
+from ..core.constants import Array, Span
+from ..core.fields import Field
+from ..core.results import Plot, Series
+from ..signals.trace import Trace
 from .document import SIMULATED, Chart, printable, shortened
 from .fonts import families_for
 from .saving import file_type, save

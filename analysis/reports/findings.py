@@ -8,15 +8,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from .. import units
-from ..fields import Field, rounded
-from ..results import VERDICTS, Finding, Result, Table
-from ..runs.trace import Trace
-from ..uncertainty import Uncertain, t95
-from .document import Block, Chart, Grid, Text
+from ..core import units
+from ..core.fields import Field, rounded
+from ..core.results import VERDICTS, Finding, Result, Table
+from ..core.uncertainty import Uncertain, t95
+from ..signals.trace import Trace
+from .document import Block, Chart, Text, TextTable
 from .figures import trace_plot
 from .history import marks_of
-from .subject import Entry, Subject
+from .subject import ReportedRun, Subject
 
 MOST_ROWS = 150
 
@@ -70,7 +70,7 @@ def budgets(subject: Subject) -> Iterator[Block]:
         if rows:
             headings = "Result and its sources", "Kind", "Standard uncertainty", "Share of variance"
             caption = f"The main results {whose}. The 95% uncertainty is k times the combined standard one."
-            yield Grid(caption, headings, rows, strong)
+            yield TextTable(caption, headings, rows, strong)
 
 
 def _budget(field: Field, metric: Uncertain) -> Iterator[Sequence[str]]:
@@ -96,7 +96,7 @@ def _numbers(result: Result, caption: str) -> Iterator[Block]:
             largest = "".join(f"{each.name}, {each.fraction:.0%}" for each in metric.budget()[:1])
             rows.append((field.label, field.format(metric), largest or "—"))
     if rows:
-        yield Grid(caption, ("Result", "Value ± 95% uncertainty", "Largest source of uncertainty"), rows)
+        yield TextTable(caption, ("Result", "Value ± 95% uncertainty", "Largest source of uncertainty"), rows)
     yield from _warnings(result.warnings)
 
 
@@ -134,14 +134,14 @@ def _grids(table: Table) -> Iterator[Block]:
     cut = f" The first {MOST_ROWS} of {len(table.rows)} rows." if len(rows) < len(table.rows) else ""
     for number, part in enumerate(np.array_split(np.array(rest, int), parts)):
         columns = [(index, table.columns[index]) for index in (first, *part)]
-        yield Grid(
+        yield TextTable(
             f"{table.title}{', continued' * bool(number)}.{cut}",
             [field.heading for _, field in columns],
             [[field.format(row[index], unit=False) for index, field in columns] for row in rows],
         )
 
 
-def _traces(subject: Subject, entry: Entry) -> Iterator[Block]:
+def _traces(subject: Subject, entry: ReportedRun) -> Iterator[Block]:
     run, span = entry.run, entry.run.span
     if span is None or span[0] == span[1]:
         return

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
-from ..fields import Field
-from ..grouping import grouped
-from ..results import VERDICTS, Finding
-from ..runs.edits import describe
-from .document import Block, Grid, Text
-from .subject import Entry, Subject, counted, when
+from ..core.fields import Field
+from ..core.grouping import grouped
+from ..core.results import VERDICTS, Finding
+from ..storage.edits import describe
+from .document import Block, Text, TextTable
+from .subject import ReportedRun, Subject, counted, when
 
 _MOST_COLUMNS = 6  # of numbers, in the table of runs
 _MOST_CONDITIONS, _MOST_WORDINGS, _MOST_EVENTS = 3, 3, 15
@@ -43,7 +43,7 @@ def runs(subject: Subject) -> Iterator[Block]:
         for each in entries
     ]
     headings = ["Run", *(field.heading for field in (*conditions, *metrics)), "Verdict"]
-    yield Grid("Every run, with its conditions and its main results.", headings, rows)
+    yield TextTable("Every run, with its conditions and its main results.", headings, rows)
 
 
 def judgements(subject: Subject) -> Iterator[Block]:
@@ -53,9 +53,9 @@ def judgements(subject: Subject) -> Iterator[Block]:
     rows = [(names, reason) for reason, names in left_out.items()]
     rows += [(name, f"It gives no result. {message}") for name, message in subject.failures]
     if rows:
-        yield Grid("Left out of the curves and the results across runs.", ("Runs", "Reason"), rows)
+        yield TextTable("Left out of the curves and the results across runs.", ("Runs", "Reason"), rows)
     if overruled := [(e.name, e.result.verdict, e.verdict, e.overruled) for e in entries if e.overruled]:
-        yield Grid(
+        yield TextTable(
             "Verdicts that the operator overruled.", ("Run", "Automatic", "Given", "Reason"), overruled
         )
     if not subject.several:
@@ -66,12 +66,14 @@ def judgements(subject: Subject) -> Iterator[Block]:
         for each in entry.result.warnings
     )
     if warnings := [row for key in sorted(kinds) for row in _warning_rows(subject, kinds[key])]:
-        yield Grid("Warnings, the worst first.", ("Runs", "Verdict", "Warning"), warnings)
+        yield TextTable("Warnings, the worst first.", ("Runs", "Verdict", "Warning"), warnings)
     elif not rows:
         yield Text("No run has a warning, and none was left out.")
 
 
-def _warning_rows(subject: Subject, found: Sequence[tuple[Finding, Entry]]) -> list[tuple[str, str, str]]:
+def _warning_rows(
+    subject: Subject, found: Sequence[tuple[Finding, ReportedRun]]
+) -> list[tuple[str, str, str]]:
     first, entry = found[0]
     effect = "unaffected" if first.verdict == "good" else first.verdict
     wordings = subject.grouped((finding.message, each) for finding, each in found)
@@ -82,7 +84,7 @@ def _warning_rows(subject: Subject, found: Sequence[tuple[Finding, Entry]]) -> l
     ]
 
 
-def marks_of(entry: Entry) -> list[tuple[float, str]]:
+def marks_of(entry: ReportedRun) -> list[tuple[float, str]]:
     """Those made while recording, and those made since."""
     events = entry.run.info.events if entry.run.info else ()
     marks = [(each.time, each.text) for each in events if each.kind in _BY_PEOPLE]
@@ -105,15 +107,15 @@ def notes(subject: Subject) -> Iterator[Block]:
             (when(at), f"After run {number}" if number else "Before the first run", text)
             for at, number, text in subject.changes
         ]
-        yield Grid("Changes made to the rig.", ("Logged", "Place", "Change"), rows)
+        yield TextTable("Changes made to the rig.", ("Logged", "Place", "Change"), rows)
     if not subject.several and (info := subject.entries[0].run.info):
         events = [(f"{e.time:.1f} s", e.kind, e.text) for e in info.events if e.kind not in _BY_PEOPLE]
         cut = f" The first {_MOST_EVENTS} of {counted(len(events), 'event')}." * (len(events) > _MOST_EVENTS)
         if events:
-            yield Grid(f"The recorder's log.{cut}", ("At", "Kind", "Event"), events[:_MOST_EVENTS])
+            yield TextTable(f"The recorder's log.{cut}", ("At", "Kind", "Event"), events[:_MOST_EVENTS])
 
 
-def _notes_of(entry: Entry) -> list[tuple[str, str]]:
+def _notes_of(entry: ReportedRun) -> list[tuple[str, str]]:
     whole = [
         entry.run.info.note if entry.run.info else "",
         *(e.note for e in entry.edits if e.kind == "note"),
@@ -126,6 +128,6 @@ def _by_run(
     subject: Subject, caption: str, headings: Sequence[str], found: dict[tuple[str, str], str]
 ) -> Iterator[Block]:
     if found and subject.several:
-        yield Grid(caption, ("Runs", *headings), [(names, *cells) for cells, names in found.items()])
+        yield TextTable(caption, ("Runs", *headings), [(names, *cells) for cells, names in found.items()])
     elif found:
-        yield Grid(caption, headings, list(found))
+        yield TextTable(caption, headings, list(found))

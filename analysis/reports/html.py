@@ -3,7 +3,7 @@
 import base64
 
 from ...resources import FOLDER
-from ..progress import Progress
+from ..core.progress import Progress
 from .document import SIMULATED, Chart, Document, printable
 from .figures import picture
 

@@ -8,15 +8,15 @@ from typing import TypeVar
 
 import numpy as np
 
-from .. import units
-from ..fields import Field
-from ..grouping import grouped
-from ..results import Plot, Series
-from ..runs.channel import Calibration, Channel
-from ..runs.info import RunInfo
-from ..uncertainty import Z95, Uncertain, t95
-from .document import Block, Chart, Grid, Text, shortened
-from .subject import Entry, Subject, counted, when
+from ..core import units
+from ..core.channel import Calibration, Channel
+from ..core.fields import Field
+from ..core.grouping import grouped
+from ..core.results import Plot, Series
+from ..core.run_info import RunInfo
+from ..core.uncertainty import Z95, Uncertain, t95
+from .document import Block, Chart, Text, TextTable, shortened
+from .subject import ReportedRun, Subject, counted, when
 
 UNCERTAINTY = (
     "Every ± is half the width of a 95% interval. Each source of error is carried through the formulas to "
@@ -88,7 +88,7 @@ def checklists(subject: Subject) -> Iterator[Block]:
             for answers in steps.values()
         ]
         if rows:
-            yield Grid(f"{checklist.title}.", ("First at", "Step", "Outcome", "Value or reason"), rows)
+            yield TextTable(f"{checklist.title}.", ("First at", "Step", "Outcome", "Value or reason"), rows)
         if checklist.remark:
             yield Text(checklist.remark, "doubtful")
     if not subject.checklists and _recorded(subject):
@@ -96,26 +96,26 @@ def checklists(subject: Subject) -> Iterator[Block]:
 
 
 def formulas(subject: Subject) -> Iterator[Block]:
-    yield Grid("", (), [*subject.reduction.formulas, ("Uncertainty", UNCERTAINTY)])
+    yield TextTable("", (), [*subject.reduction.formulas, ("Uncertainty", UNCERTAINTY)])
 
 
-def _recorded(subject: Subject) -> list[tuple[Entry, RunInfo]]:
+def _recorded(subject: Subject) -> list[tuple[ReportedRun, RunInfo]]:
     return [(each, each.run.info) for each in subject.entries if each.run.info]
 
 
-def _two_up(caption: str, headings: Sequence[str], rows: Sequence[tuple[str, str]]) -> Grid:
+def _two_up(caption: str, headings: Sequence[str], rows: Sequence[tuple[str, str]]) -> TextTable:
     """A long, narrow table in two halves side by side."""
     if len(rows) <= _LONGEST_LIST:
-        return Grid(caption, headings, rows)
+        return TextTable(caption, headings, rows)
     half = (len(rows) + 1) // 2
     pairs = zip_longest(rows[:half], rows[half:], fillvalue=("", ""))
-    return Grid(caption, [*headings, *headings], [(*left, *right) for left, right in pairs])
+    return TextTable(caption, [*headings, *headings], [(*left, *right) for left, right in pairs])
 
 
-def _with_runs(subject: Subject, caption: str, headings: Sequence[str], found: dict[Cells, str]) -> Grid:
+def _with_runs(subject: Subject, caption: str, headings: Sequence[str], found: dict[Cells, str]) -> TextTable:
     if len(set(found.values())) == 1:
-        return Grid(caption, headings, list(found))
-    return Grid(caption, (*headings, "Runs"), [(*cells, names) for cells, names in found.items()])
+        return TextTable(caption, headings, list(found))
+    return TextTable(caption, (*headings, "Runs"), [(*cells, names) for cells, names in found.items()])
 
 
 def _some(texts: Sequence[str]) -> str:

@@ -20,10 +20,10 @@ from reportlab.platypus import (
     Table,
 )
 
-from ..progress import Progress
-from .document import SIMULATED, Block, Chart, Document, Grid, Heading, Text, printable, shortened
+from ..core.progress import Progress
+from .document import SIMULATED, Block, Chart, Document, SectionTitle, Text, TextTable, printable, shortened
 from .figures import WIDTH
-from .pdf_figures import Drawing
+from .pdf_figures import PageFigure
 from .pdf_text import BOLD, REGULAR, is_faithful, markup, register_fonts, width
 
 UNFAITHFUL = (
@@ -97,11 +97,11 @@ def render_pdf(document: Document, progress: Progress) -> bytes:
     for done, (block, label) in enumerate(document.numbered()):
         progress(done / len(document.blocks))
         parts = _flowables(block, label)
-        if isinstance(block, Chart) or (isinstance(block, Grid) and len(block.rows) <= _SHORT_TABLE):
+        if isinstance(block, Chart) or (isinstance(block, TextTable) and len(block.rows) <= _SHORT_TABLE):
             heading = [story.pop()] if _is_heading(story[-1]) else []
             parts = [KeepTogether([*heading, *parts])]
-        elif isinstance(block, Heading | Grid):
-            story.append(CondPageBreak(110 if isinstance(block, Heading) else 60))
+        elif isinstance(block, SectionTitle | TextTable):
+            story.append(CondPageBreak(110 if isinstance(block, SectionTitle) else 60))
         story += parts
     made = io.BytesIO()
     _Pages(made, document).build(story)
@@ -111,7 +111,7 @@ def render_pdf(document: Document, progress: Progress) -> bytes:
 def _words(document: Document) -> Iterator[str]:
     yield document.title
     for block in document.blocks:
-        if isinstance(block, Grid):
+        if isinstance(block, TextTable):
             yield from (cell for row in block.rows for cell in row)
         elif isinstance(block, Text):
             yield block.text
@@ -123,13 +123,13 @@ def _is_heading(flowable: Flowable) -> TypeGuard[Paragraph]:
 
 def _flowables(block: Block, label: str) -> list[Flowable]:
     match block:
-        case Heading():
+        case SectionTitle():
             return [_text(f"{label}\u2002{block.text}", "section")]
         case Text():
             return [_text(block.text, block.look)]
         case Chart():
-            return [Spacer(0, 4), Drawing(block), _caption(label, block.caption)]
-        case Grid():
+            return [Spacer(0, 4), PageFigure(block), _caption(label, block.caption)]
+        case TextTable():
             return [_caption(label, block.caption), _table(block)] if label else [_table(block)]
 
 
@@ -141,7 +141,7 @@ def _caption(label: str, text: str) -> Paragraph:
     return Paragraph(f"<b>{label}</b> {markup(text)}", _STYLES["caption"])
 
 
-def _table(grid: Grid) -> Table:
+def _table(grid: TextTable) -> Table:
     size, widths = _fitted(grid)
     body, head = _style(size), _style(size, BOLD)
     headings = [[Paragraph(markup(each), head) for each in grid.headings]] if grid.headings else []
@@ -166,7 +166,7 @@ def _table(grid: Grid) -> Table:
     return Table([*headings, *rows], widths, None, rules, len(headings), splitInRow=int(tall), spaceAfter=8)
 
 
-def _fitted(grid: Grid) -> tuple[float, list[float]]:
+def _fitted(grid: TextTable) -> tuple[float, list[float]]:
     """The size of type, and widths: each column gets what it needs, then a share of what it would like."""
     columns = list(zip(grid.headings or [""] * len(grid.rows[0]), *grid.rows, strict=True))
     least = [_least(column[0], column[1:]) for column in columns]

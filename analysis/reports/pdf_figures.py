@@ -15,7 +15,7 @@ from .figures import drawn
 _NON_ZERO = 1  # the rule for filling that fonts assume
 
 
-class Drawing(Flowable):
+class PageFigure(Flowable):
     def __init__(self, chart: Chart) -> None:
         super().__init__()
         self._recorded = _Recorder()

@@ -8,10 +8,10 @@ from datetime import datetime
 from importlib.metadata import version
 from pathlib import Path
 
-from ..progress import Progress
-from ..results import VERDICTS
+from ..core.progress import Progress
+from ..core.results import VERDICTS
 from . import findings, history, method
-from .document import Block, Document, Grid, Heading, Text
+from .document import Block, Document, SectionTitle, Text, TextTable
 from .html import render_html
 from .saving import file_type, save
 from .subject import Subject, counted, when
@@ -24,11 +24,11 @@ def compose(title: str, subjects: Sequence[Subject]) -> Document:
     blocks: list[Block] = []
     for subject in subjects:
         whose = f"{subject.rig}: " if len(subjects) > 1 else ""
-        blocks += [Heading(f"{whose}Overview")] if whose else []
+        blocks += [SectionTitle(f"{whose}Overview")] if whose else []
         blocks += _overview(subject)
         for heading, section in _sections(subject).items():
             if content := list(section(subject)):
-                blocks += [Heading(whose + heading), *content]
+                blocks += [SectionTitle(whose + heading), *content]
     simulated = any(each.run.simulated for subject in subjects for each in subject.entries)
     subtitle = f"Test report: {', '.join(each.rig for each in subjects)}"
     footer = f"Made by Flumebench {version('flumebench')} on {when(datetime.now())}"
@@ -77,7 +77,7 @@ def _overview(subject: Subject) -> Iterator[Block]:
         "Ended as": "" if subject.several else "".join(endings),
         "Runs" if subject.several else "Verdict": _tally(subject),
     }
-    yield Grid("", (), [fact for fact in facts.items() if fact[1]])
+    yield TextTable("", (), [fact for fact in facts.items() if fact[1]])
     yield from (Text(each, "doubtful") for each in subject.remarks)
     if simulated := sum(each.run.simulated for each in entries):
         which = "This data" if simulated == len(entries) else f"{simulated} of these {len(entries)} runs"

@@ -3,8 +3,8 @@
 from collections.abc import Collection
 from pathlib import Path
 
-from ..errors import InputError
-from ..stored import replacing
+from ..core.errors import InputError
+from ..storage.whole_files import replacing
 
 
 def file_type(path: Path, known: Collection[str]) -> str:

@@ -6,19 +6,19 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 
-from ..fields import Field
-from ..grouping import Key, grouped
-from ..reductions.reduction import Reduction
-from ..results import Result, Verdict
-from ..runs.edits import Edit
-from ..runs.info import Answer
-from ..runs.run import Run
+from ..core.fields import Field
+from ..core.grouping import Key, grouped
+from ..core.reduction import Reduction
+from ..core.results import Result, Verdict
+from ..core.run import Run
+from ..core.run_info import Answer
+from ..storage.edits import Edit
 
 _MOST_NAMED = 12
 
 
 @dataclass(frozen=True)
-class Entry:
+class ReportedRun:
     """One run. Only the one that is shown in full needs its samples."""
 
     name: str  # unlike any other in the report
@@ -33,7 +33,7 @@ class Entry:
 
 
 @dataclass(frozen=True)
-class Checklist:
+class ReportedChecklist:
     title: str
     answers: Sequence[Answer]
     remark: str = ""  # where it is not complete
@@ -45,14 +45,14 @@ class Subject:
 
     rig: str  # its title
     reduction: Reduction
-    entries: Sequence[Entry]
-    shown: Entry | None  # in full, with its traces
+    entries: Sequence[ReportedRun]
+    shown: ReportedRun | None  # in full, with its traces
     key_metrics: Sequence[Field]  # the most telling first
     controls: Sequence[str] = ()
     devices: Sequence[str] = ()
     summary: Result | None = None  # across the runs, where there are several
     overlays: Sequence[Result] = ()
-    checklists: Sequence[Checklist] = ()
+    checklists: Sequence[ReportedChecklist] = ()
     changes: Sequence[tuple[datetime, int, str]] = ()  # to the rig: when, after which run, and what
     failures: Sequence[tuple[str, str]] = ()  # what gave no result, and why
     remarks: Sequence[str] = ()  # on what the report could not include
@@ -61,7 +61,7 @@ class Subject:
     def several(self) -> bool:
         return len(self.entries) > 1
 
-    def grouped(self, pairs: Iterable[tuple[Key, Entry]]) -> dict[Key, str]:
+    def grouped(self, pairs: Iterable[tuple[Key, ReportedRun]]) -> dict[Key, str]:
         """Each thing once, with the runs that it holds for, in words."""
         return {key: self.naming({each.name for each in own}) for key, own in grouped(pairs).items()}
 

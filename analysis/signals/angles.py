@@ -6,9 +6,9 @@ from dataclasses import replace
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from ..quality.stretches import describe
-from ..results import Finding
-from ..runs.run import Signal
+from ..core.results import Finding
+from ..core.run import Signal
+from .spans import describe
 
 _LEAST_JUMP = 0.5  # rad
 _TIMES_USUAL = 10

@@ -6,12 +6,12 @@ from typing import Literal
 import numpy as np
 from pydantic import PositiveFloat
 
-from ..constants import Array
-from ..errors import InputError
-from ..quality import gaps
-from ..runs.run import Signal
-from ..stored import Stored
+from ..core.constants import Array
+from ..core.errors import InputError
+from ..core.run import Signal
+from ..core.stored import Stored
 from .angles import running_on
+from .spans import gaps
 
 Kind = Literal["low-pass", "high-pass", "notch", "median"]
 KINDS: dict[Kind, str] = {

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from ..constants import Array
-from ..errors import InputError
-from ..results import Series
-from ..runs.run import Signal
-from ..uncertainty import t95
+from ..core.constants import Array
+from ..core.errors import InputError
+from ..core.results import Series
+from ..core.run import Signal
+from ..core.uncertainty import t95
 
 _MOST_BINS, _FEWEST_BINS = 72, 4
 

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..constants import Array, Mask
-from ..uncertainty import Uncertain, mean_of_series
-from .records import Piece
+from ..core.constants import Array, Mask
+from ..core.uncertainty import Uncertain, mean_of_series
+from ..signals.pieces import Piece
 from .welch import SCATTER
 
 DEAD_BAND = 0.1  # of the standard deviation: a ripple this small about the level is no wave

@@ -2,9 +2,9 @@
 
 import math
 
-from ..constants import WATER_DENSITY
-from ..fields import Field
-from ..settings import Settings
+from ..core.constants import WATER_DENSITY
+from ..core.fields import Field
+from ..core.settings import Settings
 from . import theory
 
 REGULAR, THREE_COMPONENT, BRETSCHNEIDER, JONSWAP = SEAS = (

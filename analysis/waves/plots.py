@@ -1,7 +1,7 @@
 """The two plots of a sea state. Both have their axes even when there is nothing to draw yet."""
 
-from ..fields import Field
-from ..results import Plot, Series
+from ..core.fields import Field
+from ..core.results import Plot, Series
 from . import fields
 from .crossings import Waves
 from .reflection import Separation

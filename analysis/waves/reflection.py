@@ -12,9 +12,9 @@ from itertools import combinations
 
 import numpy as np
 
-from ..constants import Array, Complex, Mask
-from ..uncertainty import Uncertain, means_of_series, weighted_sum
-from .records import Piece, tapered
+from ..core.constants import Array, Complex, Mask
+from ..core.uncertainty import Uncertain, means_of_series, weighted_sum
+from ..signals.pieces import Piece, tapered
 from .theory import group_speed, wavelength, wavenumber
 from .welch import SCATTER
 

@@ -6,14 +6,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..fields import find
-from ..quality import describe, stretches, too_few_cycles, too_slow
-from ..results import Finding, Result
-from ..runs.run import Run, Signal
-from ..uncertainty import Uncertain, propagate
+from ..checks import too_few_cycles, too_slow
+from ..core.fields import find
+from ..core.results import Finding, Result
+from ..core.run import Run, Signal
+from ..core.uncertainty import Uncertain, propagate
+from ..signals.pieces import Piece, even_pieces
+from ..signals.spans import describe, stretches
 from . import fields, plots, reflection, theory
 from .crossings import Waves, find_waves
-from .records import Piece, even_pieces
 from .reflection import Separation
 from .welch import Estimate, segment_for, welch
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..constants import Array
+from ..core.constants import Array
 from .spectra import bretschneider, jonswap
 
 COMPONENT_BAND = 0.15  # Hz; Team WAVES, 2011, held it while the spread varied

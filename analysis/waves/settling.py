@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from ..runs.run import Run
+from ..core.run import Run
+from ..signals.pieces import even_pieces
 from . import fields
 from .crossings import Waves, find_waves
-from .records import even_pieces
 from .sea_state import probes, rough_height
 from .theory import group_speed
 

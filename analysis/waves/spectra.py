@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..constants import GRAVITY, WATER_DENSITY, Array
+from ..core.constants import GRAVITY, WATER_DENSITY, Array
 from .theory import group_speed
 
 JONSWAP_PEAKEDNESS = 3.3

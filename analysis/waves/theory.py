@@ -9,7 +9,7 @@ from typing import TypeVar, cast
 
 import numpy as np
 
-from ..constants import GRAVITY, WATER_DENSITY, Array
+from ..core.constants import GRAVITY, WATER_DENSITY, Array
 
 Values = TypeVar("Values", float, Array)
 

@@ -10,10 +10,10 @@ from functools import cached_property
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from ..constants import GRAVITY, Array
-from ..results import Series
-from ..uncertainty import Uncertain, means_of_series, propagate, t95
-from .records import FEWEST_SAMPLES, Piece
+from ..core.constants import GRAVITY, Array
+from ..core.results import Series
+from ..core.uncertainty import Uncertain, means_of_series, propagate, t95
+from ..signals.pieces import FEWEST_SAMPLES, Piece
 from .spectra import Spectrum
 from .theory import group_speed
 

@@ -7,9 +7,9 @@ from typing import Annotated
 
 from typer import Argument
 
-from ...analysis.errors import InputError
-from ..bench.batch import analyze_all
-from ..bench.reading import Reading, summarize
+from ...analysis.core.errors import InputError
+from ..results.analyzing import SourceOptions, summarize
+from ..results.batch import analyze_all
 from . import options
 from .output import print_json, print_result, progress_bar, stage
 
@@ -56,9 +56,11 @@ def command(
 
 def reading_from(
     rig: str, preset: str, roles: Sequence[str] | None, assignments: Sequence[str] | None, window: str
-) -> Reading:
+) -> SourceOptions:
     settings = dict(options.pairs("--set", assignments))
-    return Reading(rig, preset, options.pairs("--map", roles), settings, _window(window) if window else None)
+    return SourceOptions(
+        rig, preset, options.pairs("--map", roles), settings, _window(window) if window else None
+    )
 
 
 def _window(text: str) -> tuple[float, float]:

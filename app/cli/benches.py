@@ -6,13 +6,13 @@ from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
-from ...analysis.errors import InputError
+from ...analysis.core.errors import InputError
 from ...devices.acquisition import messages as m
 from ...devices.acquisition.signals import stopping_on_signals
-from ..bench.campaign.equipment import Unconnected
-from ..bench.session import RunRequest, Session
-from ..bench.simulation import simulated_bench
-from ..rigs.rig import load_rig, rig_names
+from ..operation.campaign.feasibility import Unconnected
+from ..operation.session import RunRequest, Session
+from ..operation.simulation import simulated_bench
+from ..rig import load_rig, rig_names
 from .options import pairs
 
 

@@ -12,15 +12,15 @@ from typing import Annotated
 import numpy as np
 from typer import Argument, Option
 
-from ...analysis.errors import InputError
+from ...analysis.core.errors import InputError
 from ...devices.simulated.simulator import SimulatorOptions
-from ..bench.campaign.campaign import Campaign
-from ..bench.campaign.equipment import check_plan, clock_time, tank_time
-from ..bench.campaign.plan import Plan, read_plan
-from ..bench.campaign.runner import Runner
-from ..bench.campaign.telling import as_json, conclusions, run_line, title
-from ..bench.session import Session
-from ..bench.simulation import DEVICE, at_rest, simulated_bench
+from ..operation.campaign.campaign import Campaign
+from ..operation.campaign.feasibility import check_plan, clock_time, tank_time
+from ..operation.campaign.plan import Plan, read_plan
+from ..operation.campaign.runner import Runner
+from ..operation.campaign.wording import as_json, conclusions, run_line, title
+from ..operation.session import Session
+from ..operation.simulation import DEVICE, at_rest, simulated_bench
 from . import options
 from .benches import Chosen, Teller, choose, connected
 from .main import DONE, FAILED

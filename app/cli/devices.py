@@ -3,7 +3,7 @@
 import inspect
 from dataclasses import asdict, astuple
 
-from ...analysis.errors import InputError
+from ...analysis.core.errors import InputError
 from ...devices.bench import driver_names, load_driver
 from ...devices.drivers.ports import list_ports
 from .options import Json

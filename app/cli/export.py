@@ -5,7 +5,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from ...analysis.runs.export import export
+from ...analysis.exports.samples import export
 from .inspect import read_contents
 from .options import Assignments
 from .output import progress_bar, stage

@@ -8,11 +8,11 @@ from rich import box
 from rich.table import Table
 from typer import Argument
 
-from ...analysis.errors import InputError, unknown
+from ...analysis.core.dataset import Column, Contents, Dataset
+from ...analysis.core.errors import InputError, unknown
+from ...analysis.core.results import finite
+from ...analysis.core.run import sample_rate
 from ...analysis.importers.files import READ_FIELDS, read_file, split_options
-from ...analysis.results import finite
-from ...analysis.runs.dataset import Column, Contents, Dataset
-from ...analysis.runs.run import sample_rate
 from .options import Assignments, Json, pairs
 from .output import console, print_json
 
@@ -48,7 +48,7 @@ def read_contents(path: Path, assignments: list[str] | None) -> Contents:
         raise unknown("reading option", next(iter(others)), [each.name for each in READ_FIELDS])
     if not path.is_dir():
         return read_file(path, options)
-    from ...analysis.runs.folder import RunFolder, find_runs, is_run
+    from ...analysis.storage.folder import RunFolder, find_runs, is_run
 
     if not is_run(path) and (runs := find_runs(path)):
         raise InputError(

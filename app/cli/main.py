@@ -4,8 +4,8 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
-from ...analysis import plugins
-from ...analysis.errors import InputError, unknown
+from ...analysis.core import plugins
+from ...analysis.core.errors import InputError, unknown
 
 DONE, FAILED, BAD_INPUT = 0, 1, 2
 
@@ -52,7 +52,7 @@ def _dispatch(arguments: list[str]) -> int:
             raise InputError(
                 f"There is no file or folder '{argument}'. {unknown('command', argument, commands)}"
             )
-    from ..ui.application import run_window
+    from ..ui.main.application import run_window
 
     return run_window([Path(argument) for argument in arguments])
 

@@ -6,7 +6,7 @@ from typing import Annotated
 
 from typer import Option
 
-from ...analysis.errors import InputError
+from ...analysis.core.errors import InputError
 
 RigName = Annotated[str, Option("--rig", metavar="RIG", help="How power is measured, such as prony-brake.")]
 PresetName = Annotated[

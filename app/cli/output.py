@@ -8,7 +8,7 @@ from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeRemainingColumn
 from rich.table import Table
 
-from ...analysis.results import Result
+from ...analysis.core.results import Result
 
 
 def console() -> Console:

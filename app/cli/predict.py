@@ -5,16 +5,16 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from ...analysis.errors import InputError
-from ...analysis.fields import Field
+from ...analysis.core.errors import InputError
+from ...analysis.core.fields import Field
+from ...analysis.core.settings import Settings
 from ...analysis.models.catalog import MODELS, load_model
 from ...analysis.models.export import save_text
 from ...analysis.models.model import Model
 from ...analysis.models.plans import seed_plan
 from ...analysis.models.prediction import Prediction, predict
 from ...analysis.models.sweep import parse_axis
-from ...analysis.settings import Settings
-from ..bench.measured import measured_run
+from ..results.measured import measured_run
 from .options import Assignments, Json, PresetName, pairs
 from .output import console, print_json, print_result, print_rows, progress_bar, stage
 

@@ -6,9 +6,9 @@ from typing import Annotated
 
 from typer import Option
 
-from ...analysis.errors import InputError
-from ...analysis.runs.folder import RunFolder
-from ..bench.session import RunRequest, Session
+from ...analysis.core.errors import InputError
+from ...analysis.storage.folder import RunFolder
+from ..operation.session import RunRequest, Session
 from . import options
 from .benches import choose, connected
 from .main import DONE, FAILED

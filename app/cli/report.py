@@ -6,15 +6,15 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from ...analysis.errors import InputError, unknown
+from ...analysis.core.errors import InputError, unknown
+from ...analysis.core.progress import Progress
+from ...analysis.core.reduction import Comparison
+from ...analysis.core.results import Result
 from ...analysis.models.overlay import comparisons_for, overlay_curve, overlay_model
-from ...analysis.progress import Progress
-from ...analysis.reductions.reduction import Comparison
-from ...analysis.results import Result
-from ..bench.batch import analyze_all
-from ..bench.reading import Analysis
-from ..bench.reporting import check_target, on_curves, write_report
-from ..rigs.rig import load_rig
+from ..results.analyzing import Analysis
+from ..results.batch import analyze_all
+from ..results.reporting import check_target, on_curves, write_report
+from ..rig import load_rig
 from . import options
 from .analyze import reading_from
 from .output import progress_bar, stage

@@ -5,10 +5,10 @@ from itertools import count
 import numpy as np
 import pyqtgraph as pg
 
-from flumebench.analysis.fields import Field
-from flumebench.analysis.runs.trace import Trace
-from flumebench.app.ui.kit.chart import Lane, StripChart
-from flumebench.app.ui.kit.theme import theme
+from flumebench.analysis.core.fields import Field
+from flumebench.analysis.signals.trace import Trace
+from flumebench.app.ui.widgets.chart import Lane, StripChart
+from flumebench.app.ui.widgets.theme import theme
 from support.ink import inked
 
 from .screen import Paints

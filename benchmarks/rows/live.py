@@ -3,8 +3,8 @@
 import psutil
 from PySide6.QtCore import QEventLoop, QTimer
 
-from flumebench.app.bench.setup import Setup
-from flumebench.app.rigs.rig import load_rig
+from flumebench.app.operation.setup import Setup
+from flumebench.app.rig import load_rig
 
 from .screen import window_testing
 from .timing import Figure, seconds
@@ -20,9 +20,9 @@ def idle(duration):
 
 def measure(scratch):
     window = window_testing(Setup(load_rig("prony-brake"), "fin-hybrid", simulate=True), scratch)
-    window.bench.toggle_recording()
+    window.test.toggle_recording()
     idle(SETTLE)
-    processes = {"window": psutil.Process(), "acquisition": psutil.Process(window.bench.session.pid)}
+    processes = {"window": psutil.Process(), "acquisition": psutil.Process(window.test.session.pid)}
     before = {name: sum(each.cpu_times()[:2]) for name, each in processes.items()}
     watched = seconds(lambda: idle(WATCH))
     for name, each in processes.items():

@@ -4,9 +4,9 @@ import os
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
 
-from flumebench.app.bench.session import RunRequest
-from flumebench.app.bench.setup import Setup
-from flumebench.app.rigs.rig import load_rig
+from flumebench.app.operation.session import RunRequest
+from flumebench.app.operation.setup import Setup
+from flumebench.app.rig import load_rig
 
 from . import probes
 from .timing import Figure, mb, peak_resident, resident
@@ -43,7 +43,7 @@ def many_runs(folder):
     from .screen import wait, window_testing
 
     window = window_testing(Setup(load_rig("prony-brake"), "fin-hybrid", simulate=True, speed=SPEED), folder)
-    bench, held = window.bench, []
+    bench, held = window.test, []
     for count in range(1, RUNS + 1):
         bench.session.set("brake_torque", 0.3 * (1 + count % 10))
         bench.session.record(bench.logbook.request(duration=RUN_SECONDS))

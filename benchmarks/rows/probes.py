@@ -4,9 +4,9 @@ from pathlib import Path
 
 import numpy as np
 
-from flumebench.analysis.runs.folder import RunFolder
-from flumebench.app.bench.session import RunRequest, Session
-from flumebench.app.rigs.rig import load_rig
+from flumebench.analysis.storage.folder import RunFolder
+from flumebench.app.operation.session import RunRequest, Session
+from flumebench.app.rig import load_rig
 from flumebench.devices.bench import Bench, Device
 from flumebench.devices.driver import Batch
 from flumebench.devices.simulated.simulator import Sensor, Simulator, SimulatorOptions

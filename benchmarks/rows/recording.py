@@ -7,7 +7,7 @@ import time
 import numpy as np
 from pymeasure.experiment import Procedure, Results, Worker
 
-from flumebench.app.bench.session import RunRequest
+from flumebench.app.operation.session import RunRequest
 
 from . import probes
 from .timing import Figure, medians, per_second, seconds

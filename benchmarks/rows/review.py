@@ -3,7 +3,7 @@
 import numpy as np
 import pyarrow.parquet as pq
 
-from flumebench.app.ui.window import MainWindow
+from flumebench.app.ui.main.window import MainWindow
 
 from . import probes
 from .screen import Paints, wait

@@ -6,8 +6,8 @@ from pathlib import Path
 from PySide6.QtCore import QEvent, QEventLoop, QObject, QTimer
 from PySide6.QtWidgets import QApplication, QGraphicsView
 
-from flumebench.app.bench.setup import Setup
-from flumebench.app.ui.window import MainWindow
+from flumebench.app.operation.setup import Setup
+from flumebench.app.ui.main.window import MainWindow
 
 APPLICATION = QApplication([])
 
@@ -52,8 +52,8 @@ def window_testing(setup: Setup, folder: Path) -> MainWindow:
     window = MainWindow()
     window.resize(1366, 768)
     window.show()
-    window.bench.start(setup, folder)
-    wait(lambda: window.bench.testing)
+    window.test.start(setup, folder)
+    wait(lambda: window.test.testing)
     for name, value in setup.rig.preset(setup.preset).start.items():
-        window.bench.session.set(name, value)
+        window.test.session.set(name, value)
     return window

@@ -9,8 +9,8 @@ from contextlib import contextmanager
 import numpy as np
 import serial
 
-from flumebench.analysis.runs.folder import RunFolder
-from flumebench.app.bench.session import RunRequest
+from flumebench.analysis.storage.folder import RunFolder
+from flumebench.app.operation.session import RunRequest
 from support.benches import board_bench, connect
 from support.peers import terminal
 

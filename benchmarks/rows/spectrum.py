@@ -12,9 +12,9 @@ import numpy as np
 import pandas as pd
 from mhkit.wave import resource
 
-from flumebench.analysis.runs.run import Signal
-from flumebench.analysis.uncertainty import Uncertain
-from flumebench.analysis.waves.records import even_pieces
+from flumebench.analysis.core.run import Signal
+from flumebench.analysis.core.uncertainty import Uncertain
+from flumebench.analysis.signals.pieces import even_pieces
 from flumebench.analysis.waves.welch import welch
 from support.seas import RATE, seeded_sea
 
@@ -64,7 +64,7 @@ def write_reference():
         "settings": {"depth": DEPTH, "density": DENSITY, "segment": SEGMENT / RATE},
         "metrics": by_mhkit(pd.Series(values, times), periods=True),
     }
-    path = Path(__file__).parents[2] / "tests" / "waves" / "mhkit_reference.json"
+    path = Path(__file__).parents[2] / "tests" / "analysis" / "waves" / "mhkit_reference.json"
     path.write_text(json.dumps(reference, indent=2) + "\n", encoding="utf-8")
 
 

@@ -5,7 +5,7 @@ from collections import deque
 
 import numpy as np
 
-from ...analysis.constants import Array
+from ...analysis.core.constants import Array
 
 _WINDOW = 2.0  # seconds over which the quickest delivery is taken as the true offset
 _WINDOWS_TO_FIT = 5

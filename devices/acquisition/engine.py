@@ -6,7 +6,7 @@ import time
 from collections.abc import Callable, Iterable
 from contextlib import suppress
 
-from ...analysis.errors import InputError
+from ...analysis.core.errors import InputError
 from . import messages as m
 from .awake import Awake
 from .outputs import SAFE_WITHIN, Outputs, safe_values
@@ -225,7 +225,7 @@ class Engine:
     def _record(self, request: m.Record, asked_at: float) -> None:
         self._finish(m.Finish())
         self.recording = Recording(request, asked_at, self.sensors, self.inbox.put)
-        self._scribes = [*filter(threading.Thread.is_alive, self._scribes), self.recording.scribe]
+        self._scribes = [*filter(threading.Thread.is_alive, self._scribes), self.recording.writer_thread]
 
     def _finish(self, ending: m.Finish) -> None:
         recording, self.recording = self.recording, None

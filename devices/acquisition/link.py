@@ -10,8 +10,8 @@ import time
 from contextlib import suppress
 from pathlib import Path
 
-from ...analysis.errors import InputError
-from ...analysis.runs.folder import RunFolder
+from ...analysis.core.errors import InputError
+from ...analysis.storage.folder import RunFolder
 from . import messages as m
 from .outputs import SAFE_WITHIN, alarm_for, safe_values
 from .worker import Worker

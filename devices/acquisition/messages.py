@@ -4,9 +4,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from ...analysis.constants import Array
-from ...analysis.runs.channel import Channel
-from ...analysis.runs.info import RunInfo, Status
+from ...analysis.core.channel import Channel
+from ...analysis.core.constants import Array
+from ...analysis.core.run_info import RunInfo, Status
 from ..bench import Bench
 
 # Commands

@@ -5,14 +5,14 @@ from collections.abc import Callable, Iterable, Mapping
 
 import numpy as np
 
-from ...analysis.constants import Array
-from ...analysis.runs.info import Event
-from ...analysis.runs.journal import Block
+from ...analysis.core.constants import Array
+from ...analysis.core.run_info import Event
+from ...analysis.storage.journal import Block
 from ..driver import Batch
 from .messages import Finish, Finished, Log, Notice, Progress, Record, Stop
-from .scribe import Scribe
 from .sensors import Sensors
 from .stream import Gap, Stream
+from .writer_thread import WriterThread
 
 _QUIET = 0.5  # seconds without rows after which a stream has nothing more to add to a run whose time is up
 _LARGEST_BACKLOG = 64  # blocks that an unpaced simulator may get ahead of the disk
@@ -35,12 +35,12 @@ class Recording:
         self._reached: dict[str, float] = {}
         self._samples = self._gaps = self._texts = 0
         self._ended_by_hand = False
-        self.scribe = Scribe(request, tell)
-        self.scribe.start()
+        self.writer_thread = WriterThread(request, tell)
+        self.writer_thread.start()
 
     @property
     def is_behind(self) -> bool:
-        return self.scribe.queue.qsize() >= _LARGEST_BACKLOG
+        return self.writer_thread.queue.qsize() >= _LARGEST_BACKLOG
 
     @property
     def expects_a_capture(self) -> bool:
@@ -62,7 +62,7 @@ class Recording:
             self.start = float(time[first])
         if self.start is None or first == len(time):
             if batch.rejected or batch.lost:
-                self.scribe.queue.put(Block(about, {}))
+                self.writer_thread.queue.put(Block(about, {}))
             return
         time = time - self.start
         self._reached[device] = float(time[-1])
@@ -75,7 +75,7 @@ class Recording:
         self._roles_seen.update(role for role, count in counts.items() if count)
         self._samples += sum(counts.values())
         if block.rows:
-            self.scribe.queue.put(block)
+            self.writer_thread.queue.put(block)
 
     def add_gaps(self, device: str, gaps: Iterable[Gap]) -> None:
         """Only those that take something from this run. Its first batch may follow one."""
@@ -93,7 +93,7 @@ class Recording:
                 return
             entry = Log("warning", f"After {_MOST_TEXT} lines, text from instruments is no longer logged.")
         time = 0.0 if self.start is None else max(now - self.start, 0.0)
-        self.scribe.queue.put(
+        self.writer_thread.queue.put(
             Event(time=time, kind=entry.kind, text=entry.text, name=entry.name, value=entry.value)
         )
 
@@ -122,7 +122,7 @@ class Recording:
 
     def progress(self, now: float) -> Progress:
         elapsed = 0.0 if self.start is None else min(max(now - self.start, 0.0), self._end)
-        return Progress(self.start, elapsed, self._samples, self._gaps, self.scribe.disk_free)
+        return Progress(self.start, elapsed, self._samples, self._gaps, self.writer_thread.disk_free)
 
     def finish(self, ending: Finish, now: float) -> None:
         """A run is complete only if every channel was there, and still is."""
@@ -134,7 +134,7 @@ class Recording:
             ]
             ending = Finish("failed", problems[0]) if problems else ending
             self._mark_early_ends(owing, now)
-        self.scribe.queue.put(ending)
+        self.writer_thread.queue.put(ending)
 
     def _mark_early_ends(self, streams: Iterable[Stream], now: float) -> None:
         """No later row will show the gap of a stream that fell silent before the end."""

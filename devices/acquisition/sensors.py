@@ -4,8 +4,8 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
-from ...analysis.constants import Array
-from ...analysis.units import pretty
+from ...analysis.core.constants import Array
+from ...analysis.core.units import pretty
 from ..bench import Bench
 from .stream import Stream
 

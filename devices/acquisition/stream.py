@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...analysis.constants import Array
+from ...analysis.core.constants import Array
 from ..driver import Batch
 from .clock import StreamClock, Ticks
 from .messages import Health

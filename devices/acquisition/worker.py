@@ -9,7 +9,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from ...analysis.errors import InputError
+from ...analysis.core.errors import InputError
 from ..bench import Device
 from ..driver import Batch, DeviceError, Driver
 

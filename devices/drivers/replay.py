@@ -7,9 +7,9 @@ from pathlib import Path
 import numpy as np
 from pydantic import Field
 
-from ...analysis.constants import Array
-from ...analysis.errors import InputError
-from ...analysis.runs.folder import RunFolder
+from ...analysis.core.constants import Array
+from ...analysis.core.errors import InputError
+from ...analysis.storage.folder import RunFolder
 from ..driver import Batch, DeviceError, Driver, DriverOptions
 
 _WAIT = 0.02

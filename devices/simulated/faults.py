@@ -6,7 +6,7 @@ from collections.abc import Collection
 import numpy as np
 from numpy.typing import NDArray
 
-from ...analysis.constants import Array
+from ...analysis.core.constants import Array
 
 SENSOR_FAULTS = {
     "clipped": "A sensor saturates",

@@ -6,9 +6,10 @@ from collections.abc import Mapping
 import numpy as np
 from pydantic import PositiveFloat
 
-from ...analysis.constants import Array
+from ...analysis.core.constants import Array
+from ...analysis.core.stored import Stored
 from ...analysis.models.buoy_physics import Buoy
-from ...analysis.stored import Stored, validate
+from ...analysis.storage.documents import validate
 from ...analysis.waves import theory
 from .simulator import Sensor, Simulator, SimulatorOptions
 from .tank import TANK_FAULTS, Tank

@@ -8,8 +8,9 @@ from collections.abc import Mapping
 import numpy as np
 from pydantic import NonNegativeFloat, NonNegativeInt, PositiveFloat, PositiveInt
 
-from ...analysis.constants import Array
-from ...analysis.stored import Stored, validate
+from ...analysis.core.constants import Array
+from ...analysis.core.stored import Stored
+from ...analysis.storage.documents import validate
 from .simulator import Sensor, Simulator, SimulatorOptions
 
 PUMP_LAG = 1.5  # seconds for the flow, the brake and a gust to go 63% of the way

@@ -11,9 +11,9 @@ from typing import ClassVar
 import numpy as np
 from pydantic import JsonValue, PositiveFloat
 
-from ...analysis.constants import Array
-from ...analysis.errors import unknown
-from ...analysis.runs.channel import Channel
+from ...analysis.core.channel import Channel
+from ...analysis.core.constants import Array
+from ...analysis.core.errors import unknown
 from ..driver import Batch, Driver, DriverOptions
 from .faults import SENSOR_FAULTS, SensorFaults
 

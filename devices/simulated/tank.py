@@ -9,8 +9,9 @@ from pathlib import Path
 
 import numpy as np
 
-from ...analysis.constants import Array, Complex
-from ...analysis.waves import fields, seas, theory, wave_file
+from ...analysis.core.constants import Array, Complex
+from ...analysis.wavemaker import wave_file
+from ...analysis.waves import fields, seas, theory
 from ...analysis.waves.spectra import JONSWAP_PEAKEDNESS
 from .simulator import Sensor, SimulatorOptions
 

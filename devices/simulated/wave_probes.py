@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from ...analysis.constants import Array
+from ...analysis.core.constants import Array
 from .simulator import Sensor, Simulator, SimulatorOptions
 from .tank import TANK_FAULTS, Tank
 

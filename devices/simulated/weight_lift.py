@@ -11,8 +11,9 @@ from collections.abc import Callable, Mapping
 import numpy as np
 from pydantic import PositiveFloat
 
-from ...analysis.constants import Array, Complex
-from ...analysis.stored import Stored, validate
+from ...analysis.core.constants import Array, Complex
+from ...analysis.core.stored import Stored
+from ...analysis.storage.documents import validate
 from ...analysis.waves import theory
 from .simulator import Sensor, Simulator, SimulatorOptions
 from .tank import TANK_FAULTS, Response, Tank

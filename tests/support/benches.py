@@ -9,8 +9,8 @@ from contextlib import contextmanager, suppress
 
 import psutil
 
-from flumebench.app.bench.session import Session
-from flumebench.app.rigs.rig import load_rig
+from flumebench.app.operation.session import Session
+from flumebench.app.rig import load_rig
 
 BOARD = """
 [devices.board]

@@ -9,12 +9,12 @@ from collections import Counter
 from contextlib import closing, contextmanager, suppress
 from dataclasses import replace
 
-from flumebench.app.bench.campaign.campaign import Campaign
-from flumebench.app.bench.campaign.equipment import check_plan
-from flumebench.app.bench.campaign.plan import parse_plan
-from flumebench.app.bench.campaign.runner import Runner
-from flumebench.app.bench.session import Session
-from flumebench.app.bench.simulation import at_rest, simulated_bench
+from flumebench.app.operation.campaign.campaign import Campaign
+from flumebench.app.operation.campaign.feasibility import check_plan
+from flumebench.app.operation.campaign.plan import parse_plan
+from flumebench.app.operation.campaign.runner import Runner
+from flumebench.app.operation.session import Session
+from flumebench.app.operation.simulation import at_rest, simulated_bench
 from support.peers import terminal
 
 

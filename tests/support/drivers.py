@@ -6,10 +6,10 @@ from datetime import UTC, datetime
 
 import numpy as np
 
-from flumebench.analysis.runs.channel import Channel
-from flumebench.analysis.runs.info import RunInfo
-from flumebench.analysis.runs.journal import Block
-from flumebench.analysis.runs.writer import RunWriter
+from flumebench.analysis.core.channel import Channel
+from flumebench.analysis.core.run_info import RunInfo
+from flumebench.analysis.storage.journal import Block
+from flumebench.analysis.storage.writer import RunWriter
 from flumebench.devices.acquisition.worker import merge
 from flumebench.devices.bench import Device
 from flumebench.devices.driver import Batch, DeviceError

@@ -18,9 +18,9 @@ import numpy as np
 import psutil
 import pytest
 
-from flumebench.analysis.runs.finish import INFO, JOURNAL
-from flumebench.analysis.runs.folder import RunFolder
-from flumebench.devices.acquisition.scribe import RESERVE
+from flumebench.analysis.storage.finish import INFO, JOURNAL
+from flumebench.analysis.storage.folder import RunFolder
+from flumebench.devices.acquisition.writer_thread import RESERVE
 from support import ways_out
 from support.benches import Sketch, acquisition_of, is_gone, lines, program
 from support.peers import until

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 from PySide6.QtGui import QPainter
 
-from flumebench.app.rigs.rig import load_rig
-from flumebench.app.ui.testing.panel import RigPanel
+from flumebench.app.rig import load_rig
+from flumebench.app.ui.live.panel import RigPanel
 
 RIG = replace(load_rig("prony-brake"), name="smudged", panel=f"{__name__}:Panel")
 

@@ -17,7 +17,7 @@ from typing import NamedTuple
 import pytest
 from filelock import FileLock
 
-from flumebench.devices.drivers.arduino import SKETCH
+from flumebench.devices.drivers.serial.arduino import SKETCH
 
 SOURCES = Path(__file__).parents[1] / "peers"
 

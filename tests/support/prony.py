@@ -3,8 +3,8 @@
 import numpy as np
 from scipy.signal import lfilter
 
-from flumebench.analysis.reductions.reduction import Reduced
-from flumebench.analysis.runs.run import Run, Signal
+from flumebench.analysis.core.reduction import Reduced
+from flumebench.analysis.core.run import Run, Signal
 from flumebench.app.rigs.prony_brake import RIG
 
 TIME = np.arange(3000) / 100

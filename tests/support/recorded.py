@@ -4,11 +4,11 @@ from datetime import UTC, datetime
 
 import numpy as np
 
-from flumebench.analysis.runs.channel import Channel
-from flumebench.analysis.runs.info import RunInfo, store_settings
-from flumebench.analysis.runs.journal import Block
-from flumebench.analysis.runs.writer import RunWriter
-from flumebench.app.rigs.rig import load_rig
+from flumebench.analysis.core.channel import Channel
+from flumebench.analysis.core.run_info import RunInfo, store_settings
+from flumebench.analysis.storage.journal import Block
+from flumebench.analysis.storage.writer import RunWriter
+from flumebench.app.rig import load_rig
 
 RATE = 100
 FREE_SPEED, STALL_TORQUE = 10.0, 8.0  # so power peaks at 20 W, at 4 N·m

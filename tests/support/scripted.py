@@ -8,9 +8,9 @@ from pathlib import Path
 
 import numpy as np
 
-from flumebench.analysis.runs.channel import Channel
-from flumebench.app.bench.session import Session
-from flumebench.app.rigs.rig import load_rig
+from flumebench.analysis.core.channel import Channel
+from flumebench.app.operation.session import Session
+from flumebench.app.rig import load_rig
 from flumebench.devices.bench import Bench, Control, Device
 from flumebench.devices.driver import Batch, Driver, DriverOptions
 from flumebench.devices.simulated.prony_brake import PronyBrakeSimulator

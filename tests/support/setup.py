@@ -4,7 +4,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QComboBox
 
-from flumebench.app.ui.kit import files
+from flumebench.app.ui.widgets import files
 
 
 def open_editor(operator, rig="prony-brake", bench_file=None):
@@ -57,9 +57,9 @@ def type_rows(sheet, rows):
 
 def take_point(operator, wizard, known):
     count = len(wizard.points.sheet.rows())
-    operator.type(wizard.taker.entry, str(known))
-    operator.wait(lambda: len(wizard.points.sheet.rows()) > count or wizard.taker.message.text())
-    assert not wizard.taker.message.text()
+    operator.type(wizard.point_entry.entry, str(known))
+    operator.wait(lambda: len(wizard.points.sheet.rows()) > count or wizard.point_entry.message.text())
+    assert not wizard.point_entry.message.text()
 
 
 def answer(monkeypatch, dialog, path):

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from flumebench.analysis.runs.run import Run
-from flumebench.app.bench.simulation import simulated_bench
+from flumebench.analysis.core.run import Run
+from flumebench.app.operation.simulation import simulated_bench
 
 
 def simulator(rig, preset, *, seed=0, faults=(), **changes):

@@ -13,7 +13,7 @@ from pathlib import Path
 
 import psutil
 
-from flumebench.app.bench.session import RunRequest
+from flumebench.app.operation.session import RunRequest
 from support import peers
 from support.benches import Sketch, acquisition_of, board_bench, connect, is_gone, program
 

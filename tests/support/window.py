@@ -4,7 +4,7 @@ from PySide6.QtCore import QSize, Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
-from flumebench.app.ui.window import MainWindow
+from flumebench.app.ui.main.window import MainWindow
 
 PATIENCE = 60_000
 
@@ -25,12 +25,12 @@ class Operator:
         self.wait(self.window.isActiveWindow)
 
     @property
-    def bench(self):
-        return self.window.bench
+    def test(self):
+        return self.window.test
 
     @property
     def session(self):
-        return self.window.bench.session
+        return self.window.test.session
 
     @property
     def checklist(self):
@@ -39,7 +39,7 @@ class Operator:
     @property
     def step(self):
         """The id of the current step, or None when the checklist is done."""
-        return self.bench.logbook.state.step
+        return self.test.logbook.state.step
 
     def wait(self, condition):
         self.qtbot.waitUntil(lambda: bool(condition()), timeout=PATIENCE)
@@ -96,8 +96,8 @@ class Operator:
             self.choose(setup.instruments.speed, speed)
             self.choose(setup.instruments.fault, fault)
         self.click(setup.start)
-        self.wait(lambda: self.bench.testing or setup.message.text())
-        assert self.bench.testing, setup.message.text()
+        self.wait(lambda: self.test.testing or setup.message.text())
+        assert self.test.testing, setup.message.text()
 
     def press(self):
         """The current step's main button, once it is offered."""
@@ -106,10 +106,10 @@ class Operator:
 
     def finish_step(self, answer=None):
         """Give `answer` if any, and press on until the step is done. Not for stopwatch or repeat steps."""
-        answered = len(self.bench.logbook.state.answers)
+        answered = len(self.test.logbook.state.answers)
 
         def done():
-            return len(self.bench.logbook.state.answers) > answered
+            return len(self.test.logbook.state.answers) > answered
 
         if answer is not None:
             self.type(self.checklist.entry, answer, enter=False)
@@ -120,5 +120,5 @@ class Operator:
         self.wait(done)
 
     def saved_runs(self, count):
-        self.wait(lambda: len(self.bench.saved.runs) >= count and not self.bench.saved.busy)
-        return self.bench.saved.runs
+        self.wait(lambda: len(self.test.saved.runs) >= count and not self.test.saved.busy)
+        return self.test.saved.runs

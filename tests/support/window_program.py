@@ -10,10 +10,10 @@ from pathlib import Path
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QLabel, QMessageBox
 
-from flumebench.app.bench.session import RunRequest
-from flumebench.app.bench.setup import Setup
-from flumebench.app.rigs.rig import load_rig
-from flumebench.app.ui import application
+from flumebench.app.operation.session import RunRequest
+from flumebench.app.operation.setup import Setup
+from flumebench.app.rig import load_rig
+from flumebench.app.ui.main import application
 
 rig, bench_file, run, duration = sys.argv[1], Path(sys.argv[2]), Path(sys.argv[3]), float(sys.argv[4])
 
@@ -23,14 +23,14 @@ class RunningWindow(application.MainWindow):
         super().__init__()
         signal.signal(signal.SIGUSR1, lambda *_: QTimer.singleShot(0, self.close))
         print(*(each.text() for each in self.setup.findChildren(QLabel)), flush=True)
-        self.bench.started.connect(self.begin)
-        self.bench.live.changed.connect(self.report)
-        self.bench.start(Setup(load_rig(rig), "fin-hybrid", bench_file=bench_file), run.parent)
+        self.test.started.connect(self.begin)
+        self.test.live.changed.connect(self.report)
+        self.test.start(Setup(load_rig(rig), "fin-hybrid", bench_file=bench_file), run.parent)
 
     def begin(self):
         self.header.arm.click()
-        self.bench.session.set("flow_speed", 0.8)
-        self.bench.session.record(RunRequest(run, duration))
+        self.test.session.set("flow_speed", 0.8)
+        self.test.session.record(RunRequest(run, duration))
 
     def report(self):
         for box in self.findChildren(QMessageBox):

@@ -1,6 +1,6 @@
 """A buoy whose magnet moves through a coil and drives a resistor."""
 
-from ..reduction import Comparison, Reduction
+from ...core.reduction import Comparison, Reduction
 from .fields import CHANNELS, FORMULAS, METRICS, SETTINGS
 from .reduce import reduce
 from .summary import summarize

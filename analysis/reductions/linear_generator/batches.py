@@ -7,12 +7,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...constants import Array
-from ...quality import gaps, shapes
-from ...results import Finding
-from ...runs.run import Signal
-from ...settings import Settings
-from ...uncertainty import Uncertain, mean_of_series
+from ...checks import shapes
+from ...core.constants import Array
+from ...core.results import Finding
+from ...core.run import Signal
+from ...core.settings import Settings
+from ...core.uncertainty import Uncertain, mean_of_series
+from ...signals.spans import gaps
 from .fields import VOLTAGE
 
 SCATTER = "Voltage scatter"

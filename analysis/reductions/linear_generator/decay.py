@@ -7,12 +7,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...constants import GRAVITY, Array
-from ...fields import Field
-from ...results import Plot, Result, Series
-from ...runs.run import Run, Signal
-from ...settings import Settings
-from ...uncertainty import Uncertain, pooled_sources
+from ...core.constants import GRAVITY, Array
+from ...core.fields import Field
+from ...core.results import Plot, Result, Series
+from ...core.run import Run, Signal
+from ...core.settings import Settings
+from ...core.uncertainty import Uncertain, pooled_sources
 from ...waves.plots import TIME
 from .fields import HEAVE, PITCH, ROLL
 

@@ -3,12 +3,12 @@
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from ...constants import Array
-from ...quality import describe, gaps, stretches
-from ...results import Finding, Result
-from ...runs.run import Signal
-from ...settings import Settings
-from ...uncertainty import Uncertain
+from ...core.constants import Array
+from ...core.results import Finding, Result
+from ...core.run import Signal
+from ...core.settings import Settings
+from ...core.uncertainty import Uncertain
+from ...signals.spans import describe, gaps, stretches
 
 FULL_STROKE = 0.95  # of the room between the stops
 SUDDEN = 4.0  # times the steps on either side

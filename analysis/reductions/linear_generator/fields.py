@@ -2,9 +2,9 @@
 
 from dataclasses import replace
 
-from ...fields import Field
-from ...settings import Settings
-from ...uncertainty import Uncertain
+from ...core.fields import Field
+from ...core.settings import Settings
+from ...core.uncertainty import Uncertain
 from ...waves import fields as waves
 from ..temperature import TEMPERATURE
 

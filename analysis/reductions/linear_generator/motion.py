@@ -1,11 +1,11 @@
 """The spectra of the hull's heave, pitch and roll."""
 
-from ...fields import Field
-from ...results import Plot, Result
-from ...runs.run import Run, Signal
+from ...core.fields import Field
+from ...core.results import Plot, Result
+from ...core.run import Run, Signal
+from ...signals.pieces import even_pieces
 from ...waves.fields import asked_regular
 from ...waves.plots import FREQUENCY
-from ...waves.records import even_pieces
 from ...waves.welch import Estimate, segment_for, welch
 from .fields import HEAVE, PITCH, ROLL
 

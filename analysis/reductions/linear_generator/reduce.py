@@ -5,17 +5,17 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...fields import Field
-from ...quality import check_signals, impossible_efficiency, too_few_cycles, too_slow
-from ...quality.controls import changed_during
-from ...results import Plot, Result, Series, Table
-from ...runs.run import Run, Signal
-from ...settings import Settings
-from ...uncertainty import Uncertain
+from ...checks import check_signals, impossible_efficiency, too_few_cycles, too_slow
+from ...checks.controls import changed_during
+from ...core.fields import Field
+from ...core.results import Plot, Result, Series, Table
+from ...core.run import Run, Signal
+from ...core.settings import Settings
+from ...core.uncertainty import Uncertain
+from ...signals.pieces import even_pieces
 from ...waves.crossings import find_waves
 from ...waves.fields import asked_frequency, asked_size
 from ...waves.plots import TIME
-from ...waves.records import even_pieces
 from ...waves.sea_state import probes, sea_state
 from . import batches, fields
 from .decay import add_decays

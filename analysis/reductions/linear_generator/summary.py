@@ -6,13 +6,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...fields import Field
-from ...fitting import fit_polynomial
-from ...grouping import grouped
-from ...results import Plot, Result, Series, Table, measured_series, plot_against
-from ...uncertainty import Uncertain, propagate
+from ...core.fields import Field
+from ...core.fitting import fit_polynomial
+from ...core.grouping import grouped
+from ...core.reduction import Reduced, mean_metric
+from ...core.results import Plot, Result, Series, Table, measured_series, plot_against
+from ...core.uncertainty import Uncertain, propagate
 from ...waves.fields import AMPLITUDE, FREQUENCY
-from ..reduction import Reduced, mean_metric
 from . import fields
 from .fields import EFFICIENCY, LOAD, POWER
 

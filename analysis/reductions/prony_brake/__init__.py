@@ -1,6 +1,6 @@
 """Fins, foils and turbines that turn a shaft against a brake."""
 
-from ..reduction import Reduction
+from ...core.reduction import Reduction
 from .comparisons import COMPARISONS
 from .fields import CHANNELS, FORMULAS, METRICS, SETTINGS
 from .reduce import reduce

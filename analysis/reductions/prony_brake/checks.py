@@ -8,14 +8,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from ... import quality
-from ...constants import BETZ_LIMIT, Array
-from ...fields import find
-from ...fitting import fit_line
-from ...results import Finding, Verdict
-from ...runs.run import Run, Signal
+from ... import checks
+from ...core.constants import BETZ_LIMIT, Array
+from ...core.fields import find
+from ...core.fitting import fit_line
+from ...core.results import Finding, Verdict
+from ...core.run import Run, Signal
+from ...core.uncertainty import Uncertain
 from ...signals.angles import running_on
-from ...uncertainty import Uncertain
+from ...signals.spans import describe, stretches
 from .coefficients import STILL_WATER, reference_flow
 from .fields import CHANNELS, FLOW, TORQUE
 from .shaft import STILL, Shaft, read_shaft
@@ -45,7 +46,7 @@ def sensor_findings(run: Run, shaft: Shaft | None) -> list[Finding]:
     if "angle" in signals:
         signals["angle"], jumps = running_on(signals["angle"])
     checked = replace(run, signals=signals)
-    found = quality.check_signals(
+    found = checks.check_signals(
         checked, CHANNELS, may_rest=["angle", "temperature"], may_be_zero=["speed", "flow"]
     )
     return found + jumps + _sampling(run, shaft)
@@ -55,7 +56,7 @@ def steady_findings(run: Run, shaft: Shaft, flow: Uncertain | None) -> list[Find
     """What matters only where the load was meant to stay as it was."""
     if shaft.stopped.any():
         return _stall(run, shaft, flow)
-    return quality.too_few_cycles(len(shaft.revolutions) - 1, FEWEST_REVOLUTIONS, "revolutions") + _drift(
+    return checks.too_few_cycles(len(shaft.revolutions) - 1, FEWEST_REVOLUTIONS, "revolutions") + _drift(
         shaft
     )
 
@@ -99,7 +100,7 @@ def efficiency_findings(efficiency: Uncertain) -> list[Finding]:
         return []
     suspects = "the flow speed, the swept area, the arm and the load calibration"
     message = f"Efficiency {efficiency.value:.0%} is above the Betz limit of 16/27 (59%). Check {suspects}."
-    return [Finding("above-betz", message, "doubtful"), *quality.impossible_efficiency(efficiency, suspects)]
+    return [Finding("above-betz", message, "doubtful"), *checks.impossible_efficiency(efficiency, suspects)]
 
 
 def settling(run: Run) -> str:
@@ -133,15 +134,15 @@ def _sampling(run: Run, shaft: Shaft | None) -> list[Finding]:
         return []
     role = min(shaft.load_role, shaft.motion_role, key=lambda each: run.signals[each].rate)
     frequency = shaft.mean(shaft.speed) / math.tau
-    return quality.too_slow(run.signals[role], find(CHANNELS, role), frequency)
+    return checks.too_slow(run.signals[role], find(CHANNELS, role), frequency)
 
 
 def _stall(run: Run, shaft: Shaft, flow: Uncertain | None) -> list[Finding]:
     if flow and flow.value < STILL_WATER:
         return []
-    spans = quality.stretches(shaft.time, shaft.stopped, join=0.5)
+    spans = stretches(shaft.time, shaft.stopped, join=0.5)
     if not shaft.stopped.all():
-        message = f"The shaft stalled {quality.describe(spans)}. Ease the brake, or clear what holds it."
+        message = f"The shaft stalled {describe(spans)}. Ease the brake, or clear what holds it."
         return [Finding("stall", message, "repeat", shaft.motion_role, spans)]
     if _is_unloaded(run, shaft):
         message = "The unloaded shaft did not turn: the flow is below cut-in, or its sensor is flat."
@@ -186,7 +187,7 @@ def _unsteady_flow(run: Run) -> list[Finding]:
     start, end = run.span or (0.0, 0.0)
     changes = [each.time for each in events if (each.kind, each.name) == ("control", "flow_speed")]
     if spans := tuple((time, min(time + 5, end)) for time in changes if start < time < end):
-        message = f"The flow speed was changed {quality.describe(spans)}. Record one run at each flow."
+        message = f"The flow speed was changed {describe(spans)}. Record one run at each flow."
         return [Finding("unsteady-flow", message, "doubtful", "flow", spans)]
     return _wandering(run.signals["flow"]) if "flow" in run.signals else []
 
@@ -207,7 +208,7 @@ def _wandering(meter: Signal) -> list[Finding]:
         f"{FLOW.format(float(means.max()))}. Wait for the tank to settle."
     )
     verdict: Verdict = "repeat" if wander > 2 * FLOW_WANDER * mean else "doubtful"
-    return [Finding("unsteady-flow", message, verdict, "flow", quality.stretches(meter.time, astray))]
+    return [Finding("unsteady-flow", message, verdict, "flow", stretches(meter.time, astray))]
 
 
 def _no_efficiency(run: Run, flow: Uncertain | None) -> Finding:

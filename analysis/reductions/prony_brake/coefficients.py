@@ -3,10 +3,10 @@
 import math
 from dataclasses import replace
 
-from ...fields import Field
-from ...runs.run import Run
-from ...settings import Settings
-from ...uncertainty import Uncertain, propagate
+from ...core.fields import Field
+from ...core.run import Run
+from ...core.settings import Settings
+from ...core.uncertainty import Uncertain, propagate
 from .fields import SPEED_RATIO
 from .points import Point
 

@@ -1,6 +1,6 @@
 """The models that a device's runs can be set beside."""
 
-from ..reduction import Comparison
+from ...core.reduction import Comparison
 
 _WATER = {"flow_speed": "flow", "density": "density"}
 

@@ -10,9 +10,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from ...fitting import Fit, fit_polynomial
-from ...settings import Settings
-from ...uncertainty import Uncertain
+from ...core.fitting import Fit, fit_polynomial
+from ...core.settings import Settings
+from ...core.uncertainty import Uncertain
 from .coefficients import performance
 from .points import Point
 

@@ -1,7 +1,7 @@
 """What the rig measures, what it must be told, and what it reports."""
 
-from ...constants import WATER_DENSITY
-from ...fields import Field
+from ...core.constants import WATER_DENSITY
+from ...core.fields import Field
 from ..temperature import TEMPERATURE
 
 TORQUE = Field("torque", "Torque", "N*m", help="What the device delivers: the brake's torque plus friction.")

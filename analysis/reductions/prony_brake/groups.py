@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from pathlib import PurePath
 
-from ...uncertainty import Uncertain, weighted_sum
-from ..reduction import Reduced
+from ...core.reduction import Reduced
+from ...core.uncertainty import Uncertain, weighted_sum
 from .coefficients import STILL_WATER
 from .curve import Curve
 from .points import Point

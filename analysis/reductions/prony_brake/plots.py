@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...fields import Field
-from ...results import Plot, Series
-from ...uncertainty import Uncertain
+from ...core.fields import Field
+from ...core.results import Plot, Series
+from ...core.uncertainty import Uncertain
 from .coefficients import performance, speed_ratio_field
 from .curve import Curve
 from .fields import EFFICIENCY, POWER, POWER_COEFFICIENT, SHAFT_SPEED, SPEED_RATIO, TORQUE, TORQUE_COEFFICIENT

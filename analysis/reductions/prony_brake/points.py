@@ -8,10 +8,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...constants import Array
-from ...quality import zero_shift
-from ...runs.run import Run
-from ...uncertainty import Uncertain, mean_of_series, means_of_series, pooled_sources
+from ...checks import zero_shift
+from ...core.constants import Array
+from ...core.run import Run
+from ...core.uncertainty import Uncertain, mean_of_series, means_of_series, pooled_sources
 from .shaft import Shaft, covered
 
 SCATTER = "Scatter during the run"

@@ -1,7 +1,7 @@
 """One run to its metrics, curves and findings."""
 
-from ...results import Result, Table
-from ...runs.run import Run
+from ...core.results import Result, Table
+from ...core.run import Run
 from . import checks
 from .coefficients import flow_speed, performance, speed_ratio_field
 from .curve import Curve

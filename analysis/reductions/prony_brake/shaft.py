@@ -8,11 +8,11 @@ from functools import cached_property
 
 import numpy as np
 
-from ...constants import Array, Mask
-from ...quality.stretches import longest_step
-from ...results import Finding
-from ...runs.run import Run, Signal
+from ...core.constants import Array, Mask
+from ...core.results import Finding
+from ...core.run import Run, Signal
 from ...signals.angles import running_on
+from ...signals.spans import longest_step
 
 STILL = 0.02  # rad/s, a turn in five minutes
 

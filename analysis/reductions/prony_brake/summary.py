@@ -8,11 +8,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...fields import Field
-from ...fitting import Fit, fit_line
-from ...results import Plot, Result, Series, Table
-from ...uncertainty import Uncertain, propagate
-from ..reduction import Reduced
+from ...core.fields import Field
+from ...core.fitting import Fit, fit_line
+from ...core.reduction import Reduced
+from ...core.results import Plot, Result, Series, Table
+from ...core.uncertainty import Uncertain, propagate
 from . import fields
 from .checks import efficiency_findings
 from .curve import SAME_LOAD

@@ -1,6 +1,6 @@
 """A rotor in waves that winds up a weight."""
 
-from ..reduction import Reduction
+from ...core.reduction import Reduction
 from .fields import CHANNELS, FORMULAS, METRICS, SETTINGS
 from .reduce import reduce
 from .summary import summarize

@@ -9,10 +9,10 @@ from pathlib import Path
 
 import numpy as np
 
-from ... import units
-from ...errors import InputError
-from ...grouping import grouped
-from ...uncertainty import Uncertain, mean_of_repeats
+from ...core import units
+from ...core.errors import InputError
+from ...core.grouping import grouped
+from ...core.uncertainty import Uncertain, mean_of_repeats
 from ...waves.fields import AMPLITUDE, WAVELENGTH
 
 ROUNDING = 0.005  # a wavelength this near an end of the table is at that end

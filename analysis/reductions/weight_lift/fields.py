@@ -2,8 +2,8 @@
 
 from dataclasses import replace
 
-from ...fields import Field
-from ...settings import Settings
+from ...core.fields import Field
+from ...core.settings import Settings
 from ...waves import fields as waves
 from ..temperature import TEMPERATURE
 

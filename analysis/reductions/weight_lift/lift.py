@@ -9,10 +9,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from ...constants import Array
-from ...quality import shapes
-from ...runs.run import Signal
-from ...uncertainty import Uncertain, mean_of_series
+from ...checks import shapes
+from ...core.constants import Array
+from ...core.run import Signal
+from ...core.uncertainty import Uncertain, mean_of_series
 
 SCATTER = "Lift scatter"
 AT_REST = 0.03  # of the rise: this near either end, the weight may not be under way

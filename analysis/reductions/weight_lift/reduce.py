@@ -5,14 +5,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...constants import GRAVITY
-from ...errors import InputError
-from ...quality import check_signals, describe, impossible_efficiency, too_few_cycles
-from ...quality.controls import changed_during
-from ...results import Finding, Result
-from ...runs.run import Run
+from ...checks import check_signals, impossible_efficiency, too_few_cycles
+from ...checks.controls import changed_during
+from ...core.constants import GRAVITY
+from ...core.errors import InputError
+from ...core.results import Finding, Result
+from ...core.run import Run
+from ...core.uncertainty import Uncertain, propagate
 from ...signals.angles import running_on
-from ...uncertainty import Uncertain, propagate
+from ...signals.spans import describe
 from ...waves import theory
 from ...waves.fields import asked_frequency, asked_size
 from ...waves.sea_state import probes, sea_state

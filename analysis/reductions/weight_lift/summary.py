@@ -5,12 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...fields import Field
-from ...grouping import grouped
-from ...results import Plot, Result, Series, Table, measured_series, plot_against
-from ...uncertainty import Uncertain
+from ...core.fields import Field
+from ...core.grouping import grouped
+from ...core.reduction import Reduced
+from ...core.results import Plot, Result, Series, Table, measured_series, plot_against
+from ...core.uncertainty import Uncertain
 from ...waves.fields import SPREAD, WAVELENGTH
-from ..reduction import Reduced
 from .fields import EFFICIENCY, MASS, PITCH_RATIO, POWER, irregular
 from .trials import Condition, conditions, same
 

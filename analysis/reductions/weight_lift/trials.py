@@ -8,12 +8,12 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from statistics import median
 
-from ...fields import Field
-from ...results import Table
-from ...settings import Settings
-from ...uncertainty import Uncertain
+from ...core.fields import Field
+from ...core.reduction import Reduced, mean_metric
+from ...core.results import Table
+from ...core.settings import Settings
+from ...core.uncertainty import Uncertain
 from ...waves.fields import SPREAD, WAVELENGTH
-from ..reduction import Reduced, mean_metric
 from .fields import DISCARDED, MASS, OUTCOME, POWER, STALLED, irregular
 
 REPEATS = 3

@@ -4,10 +4,11 @@ from ....analysis.reductions.linear_generator import REDUCTION
 from ....analysis.waves.settling import settling
 from ....devices.simulated.linear_generator import LinearGeneratorSimulator
 from ....resources import FOLDER
-from ..rig import Example, Rig
+from ...rig import Example, Rig
 
 NAME = "linear-generator"
-EXAMPLES = FOLDER / "examples" / NAME
+RESOURCES = FOLDER / "rigs" / NAME
+EXAMPLES = RESOURCES / "examples"
 
 RIG = Rig(
     name=NAME,
@@ -21,10 +22,10 @@ RIG = Rig(
     live_seconds=10.0,
     live_warnings=("end-stop", "over-rating", "off-centre", "reflections", "faint-waves"),
     settling=settling,
-    presets=FOLDER / "presets" / NAME,
+    presets=RESOURCES / "presets",
     default_preset="river-buoy",
-    procedures=[FOLDER / "procedures" / NAME / f"{name}.toml" for name in ("pool", "bench", "field")],
-    plans=sorted((FOLDER / "plans" / NAME).glob("*.csv")),
+    procedures=[RESOURCES / "procedures" / f"{name}.toml" for name in ("pool", "bench", "field")],
+    plans=sorted((RESOURCES / "plans").glob("*.csv")),
     examples=(
         Example(
             "river batches",

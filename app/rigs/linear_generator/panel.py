@@ -2,23 +2,23 @@
 
 from collections.abc import Sequence
 
-from ....analysis.results import Plot
-from ...bench.session import Session
-from ...ui.kit.widgets import label
-from ...ui.testing.panel import RigPanel
-from ...ui.workbench import Workbench
+from ....analysis.core.results import Plot
+from ...operation.session import Session
+from ...ui.live.panel import RigPanel
+from ...ui.state.current_test import CurrentTest
+from ...ui.widgets.builders import label
 
 
 class BuoyPanel(RigPanel):
-    def __init__(self, bench: Workbench, session: Session) -> None:
-        super().__init__(bench, session)
+    def __init__(self, test: CurrentTest, session: Session) -> None:
+        super().__init__(test, session)
         self.found = label(wrap=True)
         self.extras.addWidget(self.found)
         self.show_runs()
 
     def plots(self) -> Sequence[Plot]:
         """One curve over the live spectra, and then the rest. A free decay stays until another run."""
-        saved = self.bench.saved
+        saved = self.test.saved
         decays = [
             plot for last in saved.runs[-1:] for plot in last.result.plots if plot.name.endswith("-decay")
         ]
@@ -28,7 +28,7 @@ class BuoyPanel(RigPanel):
 
     def show_runs(self) -> None:
         super().show_runs()
-        summary, lines = self.bench.saved.summary, []
+        summary, lines = self.test.saved.summary, []
         if "damping_ratio" in summary.metrics:
             frequency, ratio, mass = map(summary.format, ("natural_frequency", "damping_ratio", "added_mass"))
             lines.append(f"Free heave: {frequency}, damping ratio {ratio}, added mass {mass}.")

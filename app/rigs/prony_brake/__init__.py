@@ -4,10 +4,11 @@ from ....analysis.reductions.prony_brake import REDUCTION
 from ....analysis.reductions.prony_brake.checks import settling
 from ....devices.simulated.prony_brake import PronyBrakeSimulator
 from ....resources import FOLDER
-from ..rig import Example, Rig
+from ...rig import Example, Rig
 
 NAME = "prony-brake"
-EXAMPLES = FOLDER / "examples" / NAME
+RESOURCES = FOLDER / "rigs" / NAME
+EXAMPLES = RESOURCES / "examples"
 
 RIG = Rig(
     name=NAME,
@@ -21,10 +22,10 @@ RIG = Rig(
     live_seconds=5.0,
     live_warnings=("above-betz", "flow-mismatch"),
     settling=settling,
-    presets=FOLDER / "presets" / NAME,
+    presets=RESOURCES / "presets",
     default_preset="fin-hybrid",
-    procedures=[FOLDER / "procedures" / NAME / f"{name}.toml" for name in ("ribbon-fin", "oscillating-wing")],
-    plans=sorted((FOLDER / "plans" / NAME).glob("*.csv")),
+    procedures=[RESOURCES / "procedures" / f"{name}.toml" for name in ("ribbon-fin", "oscillating-wing")],
+    plans=sorted((RESOURCES / "plans").glob("*.csv")),
     examples=(
         Example("four fins, simulated", EXAMPLES / "four-fins", simulated=True),
         Example("tandem foils, simulated", EXAMPLES / "tandem-foils", simulated=True),

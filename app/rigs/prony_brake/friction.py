@@ -5,17 +5,17 @@ from pathlib import Path
 
 import numpy as np
 
-from ....analysis.calibration import judge, line_plots
-from ....analysis.errors import InputError
-from ....analysis.fields import Field, find
-from ....analysis.fitting import fit_line
-from ....analysis.progress import Progress, unwatched
+from ....analysis.core.errors import InputError
+from ....analysis.core.fields import Field, find
+from ....analysis.core.fitting import fit_line
+from ....analysis.core.progress import Progress, unwatched
+from ....analysis.core.results import Result
+from ....analysis.core.uncertainty import Uncertain
 from ....analysis.reductions.prony_brake.fields import SETTINGS, SHAFT_SPEED
 from ....analysis.reductions.prony_brake.shaft import STILL
-from ....analysis.results import Result
-from ....analysis.uncertainty import Uncertain
-from ...bench.batch import analyze_all
-from ...bench.reading import Analysis, Reading
+from ....analysis.signals.calibration import judge, line_plots
+from ...results.analyzing import Analysis, SourceOptions
+from ...results.batch import analyze_all
 from . import NAME
 
 FITTED = ("friction_torque", "friction_slope")
@@ -25,7 +25,7 @@ Point = tuple[Uncertain, Uncertain]  # shaft speed, and torque as it was measure
 
 def tare_runs(folder: Path, progress: Progress = unwatched) -> list[Analysis]:
     """The rig's runs under a folder, reduced with no friction added back."""
-    found = analyze_all([folder], Reading(NAME, settings=dict.fromkeys(FITTED, "0")), progress).analyses
+    found = analyze_all([folder], SourceOptions(NAME, settings=dict.fromkeys(FITTED, "0")), progress).analyses
     return [each for each in found if not each.excluded]
 
 

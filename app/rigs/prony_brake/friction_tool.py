@@ -6,21 +6,21 @@ from pathlib import Path
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QListWidget, QListWidgetItem
 
-from ....analysis.errors import InputError
-from ....analysis.fields import Value, find
+from ....analysis.core.errors import InputError
+from ....analysis.core.fields import Value, find
+from ....analysis.core.results import Result
+from ....analysis.core.uncertainty import Uncertain
 from ....analysis.reductions.prony_brake.fields import SETTINGS, SHAFT_SPEED
-from ....analysis.results import Result
-from ....analysis.runs.folder import find_runs
-from ....analysis.uncertainty import Uncertain
-from ...bench.campaign.judging import tag_of
-from ...bench.reading import Analysis
+from ....analysis.storage.folder import find_runs
 from ...folders import data_folder
-from ...ui.calibration.window import FitWindow
-from ...ui.kit import files
-from ...ui.kit.tasks import TaskBar
-from ...ui.kit.widgets import button, label, set_tip
-from ...ui.window import MainWindow
-from ...ui.workbench import Workbench
+from ...results.analyzing import Analysis
+from ...results.campaign_verdicts import tag_of
+from ...ui.main.window import MainWindow
+from ...ui.setup.calibration.window import FitWindow
+from ...ui.state.current_test import CurrentTest
+from ...ui.widgets import files
+from ...ui.widgets.builders import button, label, set_tip
+from ...ui.widgets.tasks import TaskBar
 from . import NAME
 from .friction import FITTED, TARE_TORQUE, fit_friction, point_of, tare_runs
 
@@ -31,9 +31,9 @@ _HOW = (
 
 
 class FrictionTool(FitWindow):
-    def __init__(self, bench: Workbench, window: MainWindow) -> None:
+    def __init__(self, test: CurrentTest, window: MainWindow) -> None:
         super().__init__("Fit bearing friction", "Tare runs", window)
-        self._bench, self._setup = bench, window.setup
+        self._test, self._setup = test, window.setup
         self._runs: list[Analysis] = []
         self.runs = QListWidget()
         self.runs.setAccessibleName("Runs")
@@ -48,7 +48,7 @@ class FrictionTool(FitWindow):
         self.taking.addWidget(label("These count as well as the runs that are ticked.", "muted", wrap=True))
         self.actions_row.addWidget(self.save)
         self.points.set_fields([replace(SHAFT_SPEED, aliases=("rpm", "speed", "omega")), TARE_TORQUE])
-        if (logbook := bench.logbook) and logbook.session.rig.name == NAME and find_runs(logbook.folder):
+        if (logbook := test.logbook) and logbook.session.rig.name == NAME and find_runs(logbook.folder):
             self._read(logbook.folder)
 
     @property
@@ -75,7 +75,7 @@ class FrictionTool(FitWindow):
             name: Uncertain.stated(each.value, each.u95, find(SETTINGS, name).label)
             for name, each in metrics.items()
         }
-        logbook, where = self._bench.logbook, "It is in the Device card of Set up"
+        logbook, where = self._test.logbook, "It is in the Device card of Set up"
         if logbook and logbook.session.rig.name == NAME:
             if logbook.session.recording:
                 raise InputError("Friction cannot change during a recording. End the run first.")

@@ -4,9 +4,10 @@ from ....analysis.reductions.wave_probes import REDUCTION
 from ....analysis.waves.settling import settling
 from ....devices.simulated.wave_probes import WaveProbesSimulator
 from ....resources import FOLDER
-from ..rig import Rig
+from ...rig import Rig
 
 NAME = "wave-probes"
+RESOURCES = FOLDER / "rigs" / NAME
 
 RIG = Rig(
     name=NAME,
@@ -19,9 +20,9 @@ RIG = Rig(
     live_seconds=15.0,
     live_warnings=("reflections", "probe-spacing"),
     settling=settling,
-    presets=FOLDER / "presets" / NAME,
+    presets=RESOURCES / "presets",
     default_preset="wedge-tank",
-    procedures=[FOLDER / "procedures" / NAME / "tank-calibration.toml"],
+    procedures=[RESOURCES / "procedures" / "tank-calibration.toml"],
     tools={"Wavemaker designer": f"{__name__}.designer:WavemakerDialog"},
     order=40,
 )

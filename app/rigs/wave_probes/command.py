@@ -6,10 +6,10 @@ from typing import Annotated
 
 from typer import Option
 
-from ....analysis.errors import InputError
-from ....analysis.waves.design import Design, design, design_series
-from ....analysis.waves.gains import Gains, read_gains, write_gains
-from ....analysis.waves.wave_file import write_motion
+from ....analysis.core.errors import InputError
+from ....analysis.wavemaker.design import Design, design, design_series
+from ....analysis.wavemaker.gains import Gains, read_gains, write_gains
+from ....analysis.wavemaker.wave_file import write_motion
 from ...cli.options import Assignments, Json, pairs
 from ...cli.output import console, print_json, print_result
 from . import wavemaking

@@ -2,22 +2,22 @@
 
 from PySide6.QtWidgets import QWidget
 
-from ....analysis.fields import Value
-from ....analysis.settings import Settings
+from ....analysis.core.fields import Value
+from ....analysis.core.settings import Settings
+from ....analysis.wavemaker.design import Design, design, design_series
+from ....analysis.wavemaker.fields import DESIGN_SETTINGS, SEA_SETTINGS, TANK_SETTINGS
+from ....analysis.wavemaker.gains import GainPoint, Gains, read_gains, write_gains
+from ....analysis.wavemaker.wave_file import write_motion
 from ....analysis.waves import fields
-from ....analysis.waves.design import Design, design, design_series
-from ....analysis.waves.design_fields import DESIGN_SETTINGS, SEA_SETTINGS, TANK_SETTINGS
-from ....analysis.waves.gains import GainPoint, Gains, read_gains, write_gains
-from ....analysis.waves.wave_file import write_motion
 from ...folders import data_folder
-from ...ui.kit import files
-from ...ui.kit.form import FieldForm
-from ...ui.kit.plot import PlotView
-from ...ui.kit.results import ResultView
-from ...ui.kit.side_window import SideWindow
-from ...ui.kit.tasks import TaskBar
-from ...ui.kit.widgets import Message, button, clear, column, holder, label, row, scrolling
-from ...ui.workbench import Workbench
+from ...ui.state.current_test import CurrentTest
+from ...ui.widgets import files
+from ...ui.widgets.builders import Message, button, clear, column, holder, label, row, scrolling
+from ...ui.widgets.form import FieldForm
+from ...ui.widgets.plot import PlotView
+from ...ui.widgets.results import ResultView
+from ...ui.widgets.side_window import SideWindow
+from ...ui.widgets.tasks import TaskBar
 from . import wavemaking
 
 FIRST = {"frequency": 0.95, "amplitude": 0.03, "hm0": 0.05}
@@ -29,11 +29,11 @@ EITHER = {"frequency": "wavelength", "wavelength": "frequency"}
 class WavemakerDialog(SideWindow):
     form: FieldForm
 
-    def __init__(self, bench: Workbench, parent: QWidget) -> None:
+    def __init__(self, test: CurrentTest, parent: QWidget) -> None:
         super().__init__(parent, 1120, 660)
         self.setWindowTitle("Wavemaker designer")
-        self._bench = bench
-        depth = bench.session.settings.get("depth") if bench.session else None
+        self._test = test
+        depth = test.session.settings.get("depth") if test.session else None
         self.values = dict(Settings(DESIGN_SETTINGS, FIRST).updated({"depth": depth}))
         self.design: Design | None = None
         self.gains = Gains()
@@ -153,7 +153,7 @@ class WavemakerDialog(SideWindow):
             )
 
     def _learn_from_runs(self) -> None:
-        start = self._bench.logbook.folder if self._bench.logbook else data_folder()
+        start = self._test.logbook.folder if self._test.logbook else data_folder()
         folder, gains = files.ask_folder(self, "Choose a run, or a folder of runs", start), self.gains
 
         def done(outcome: tuple[Gains, list[str]]) -> None:

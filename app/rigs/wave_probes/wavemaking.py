@@ -6,15 +6,15 @@ from tempfile import TemporaryDirectory
 
 import numpy as np
 
-from ....analysis.errors import InputError
-from ....analysis.runs.folder import find_runs, is_run
-from ....analysis.runs.run import Run, Signal
-from ....analysis.waves.design import Design
-from ....analysis.waves.gains import GainPoint, Gains
-from ....analysis.waves.learning import measure_gains
-from ....analysis.waves.wave_file import RATE, read_motion, write_motion
-from ...bench.reading import Analysis, analyze
-from ...bench.simulation import DEVICE, simulated_bench
+from ....analysis.core.errors import InputError
+from ....analysis.core.run import Run, Signal
+from ....analysis.storage.folder import find_runs, is_run
+from ....analysis.wavemaker.design import Design
+from ....analysis.wavemaker.gains import GainPoint, Gains
+from ....analysis.wavemaker.learning import measure_gains
+from ....analysis.wavemaker.wave_file import RATE, read_motion, write_motion
+from ...operation.simulation import DEVICE, simulated_bench
+from ...results.analyzing import Analysis, analyze
 from . import RIG
 
 FILE_CLOCK = 2.0  # seconds to which some file systems round

@@ -4,10 +4,11 @@ from ....analysis.reductions.weight_lift import REDUCTION
 from ....analysis.waves.settling import settling
 from ....devices.simulated.weight_lift import WeightLiftSimulator
 from ....resources import FOLDER
-from ..rig import Example, Rig
+from ...rig import Example, Rig
 
 NAME = "weight-lift"
-EXAMPLES = FOLDER / "examples" / NAME
+RESOURCES = FOLDER / "rigs" / NAME
+EXAMPLES = RESOURCES / "examples"
 CREDIT = "Team WAVES, University of Maryland Gemstone program, 2011"
 
 RIG = Rig(
@@ -22,10 +23,10 @@ RIG = Rig(
     live_seconds=10.0,
     live_warnings=("reflections",),
     settling=settling,
-    presets=FOLDER / "presets" / NAME,
+    presets=RESOURCES / "presets",
     default_preset="rotor-fixed",
-    procedures=[FOLDER / "procedures" / NAME / f"{name}.toml" for name in ("tank", "lift", "mixed-waves")],
-    plans=sorted((FOLDER / "plans" / NAME).glob("*.csv")),
+    procedures=[RESOURCES / "procedures" / f"{name}.toml" for name in ("tank", "lift", "mixed-waves")],
+    plans=sorted((RESOURCES / "plans").glob("*.csv")),
     examples=(
         Example(
             "timed lifts",

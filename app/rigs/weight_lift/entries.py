@@ -3,12 +3,12 @@
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 
-from ....analysis.errors import InputError
+from ....analysis.core.dataset import Contents
+from ....analysis.core.errors import InputError
 from ....analysis.importers.roles import runs_from
 from ....analysis.reductions.weight_lift.amplitudes import Amplitudes
-from ....analysis.runs.dataset import Contents
-from ....analysis.runs.edits import Edit, add_edits
-from ...bench.checklist.logbook import Logbook
+from ....analysis.storage.edits import Edit, add_edits
+from ...operation.checklist.logbook import Logbook
 
 # They belong to one trial, so the last one's must not pass to the next.
 _OWN = dict.fromkeys(("time", "turns", "outcome"))

@@ -7,31 +7,31 @@ from pathlib import Path
 from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QMenu
 
-from ....analysis.errors import InputError
+from ....analysis.core.dataset import Contents
+from ....analysis.core.errors import InputError
+from ....analysis.core.results import Plot
+from ....analysis.core.uncertainty import Uncertain
 from ....analysis.importers.files import read_file, read_pasted
 from ....analysis.reductions.weight_lift import fields
 from ....analysis.reductions.weight_lift.amplitudes import read_amplitudes
 from ....analysis.reductions.weight_lift.trials import advise, outcome, trial_table
-from ....analysis.results import Plot
-from ....analysis.runs.dataset import Contents
-from ....analysis.uncertainty import Uncertain
-from ...bench.checklist.logbook import Logbook
-from ...bench.checklist.procedure import REACTION, StopwatchStep
-from ...bench.reading import Analysis
-from ...bench.session import Session
-from ...ui.kit import files
-from ...ui.kit.table import TableView
-from ...ui.kit.widgets import Message, button, column, holder, label, line_edit, row
-from ...ui.testing.panel import RigPanel
-from ...ui.workbench import Workbench
+from ...operation.checklist.logbook import Logbook
+from ...operation.checklist.procedure import REACTION, StopwatchStep
+from ...operation.session import Session
+from ...results.analyzing import Analysis
+from ...ui.live.panel import RigPanel
+from ...ui.state.current_test import CurrentTest
+from ...ui.widgets import files
+from ...ui.widgets.builders import Message, button, column, holder, label, line_edit, row
+from ...ui.widgets.table import TableView
 from . import entries
 
 _SHORT = {"wavelength": "λ", "spread": "Δf", "mass": "m", "power": "P"}
 
 
 class TrialPanel(RigPanel):
-    def __init__(self, bench: Workbench, session: Session) -> None:
-        super().__init__(bench, session)
+    def __init__(self, test: CurrentTest, session: Session) -> None:
+        super().__init__(test, session)
         self._trials: list[Analysis] = []
         self.next = label(look="heading", wrap=True)
         self.table = TableView()
@@ -56,18 +56,18 @@ class TrialPanel(RigPanel):
         menu.addAction("Import trials…", self._import)
         menu.addAction("Use the tank's amplitudes…", self._use_amplitudes)
         self._lay_out()
-        bench.campaign_opened.connect(self.show_runs)
+        test.campaign_opened.connect(self.show_runs)
         self.show_runs()
 
     def plots(self) -> Sequence[Plot]:
         """The curves before the waves, which the strip charts show already."""
-        curves = {plot.name for plot in self.bench.saved.summary.plots}
+        curves = {plot.name for plot in self.test.saved.summary.plots}
         return sorted(super().plots(), key=lambda plot: plot.name not in curves)
 
     def show_runs(self) -> None:
         super().show_runs()
-        self._trials = [each for each in self.bench.saved.runs if not each.excluded]
-        self.next.setText("" if self.bench.runner else advise(self._trials))  # a campaign has its own order
+        self._trials = [each for each in self.test.saved.runs if not each.excluded]
+        self.next.setText("" if self.test.runner else advise(self._trials))  # a campaign has its own order
         if self._trials and (
             self._trials[-1].verdict == "good" or outcome(self._trials[-1]) != fields.LIFTED
         ):
@@ -94,9 +94,9 @@ class TrialPanel(RigPanel):
 
     @property
     def _logbook(self) -> Logbook:
-        if self.bench.logbook is None:
+        if self.test.logbook is None:
             raise InputError("The test has ended.")
-        return self.bench.logbook
+        return self.test.logbook
 
     def _stall(self) -> None:
         if self.table.selectionModel().hasSelection():
@@ -113,7 +113,7 @@ class TrialPanel(RigPanel):
         with self.message.catching():
             if folder:
                 entries.set_outcome(folder, given)
-                self.bench.saved.add(folder)
+                self.test.saved.add(folder)
 
     def _add_typed(self) -> None:
         with self.message.catching():
@@ -146,8 +146,8 @@ class TrialPanel(RigPanel):
             ):
                 table = read_amplitudes(str(path))
                 entries.use_amplitudes(self._logbook, table, folders := self._folders())
-                self.bench.saved.add(*folders)
+                self.test.saved.add(*folders)
                 self.message.say(f"This test now uses the amplitudes in {path.name}.", "info")
 
     def _folders(self) -> list[Path]:
-        return [each.run.path for each in self.bench.saved.runs if each.run.path]
+        return [each.run.path for each in self.test.saved.runs if each.run.path]

@@ -7,16 +7,16 @@ from pathlib import Path
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QLineEdit, QWidget
 
-from ....analysis.fields import Value, find
+from ....analysis.core.fields import Value, find
+from ....analysis.core.reduction import Reduced
+from ....analysis.core.settings import Settings
 from ....analysis.models.model import Model
-from ....analysis.reductions.reduction import Reduced
-from ....analysis.settings import Settings
-from ...bench.measured import measured_run
 from ...folders import data_folder
-from ..kit import files
-from ..kit.form import FieldForm
-from ..kit.tasks import TaskBar
-from ..kit.widgets import button, column, combo, holder, label, row, scrolling, select, set_tip
+from ...results.measured import measured_run
+from ..widgets import files
+from ..widgets.builders import button, column, combo, holder, label, row, scrolling, select, set_tip
+from ..widgets.form import FieldForm
+from ..widgets.tasks import TaskBar
 
 
 class SourcePicker(QWidget):

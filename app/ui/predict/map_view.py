@@ -7,11 +7,11 @@ import pyqtgraph as pg
 from PySide6.QtCore import QPointF, QRectF
 from PySide6.QtWidgets import QWidget
 
-from ....analysis.fields import Field, find
+from ....analysis.core.fields import Field, find
 from ....analysis.models.sweep import Sweep
-from ..kit.plot import style_axis
-from ..kit.theme import theme
-from ..kit.widgets import column, combo, fill, label
+from ..widgets.builders import column, combo, fill, label
+from ..widgets.plot import style_axis
+from ..widgets.theme import theme
 
 
 class MapView(QWidget):

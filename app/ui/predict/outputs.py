@@ -2,16 +2,16 @@
 
 from PySide6.QtWidgets import QPushButton, QTabWidget
 
+from ....analysis.core.results import Table
 from ....analysis.models.model import Model
 from ....analysis.models.prediction import Prediction
-from ....analysis.results import Table
-from ..kit.plot import PlotChooser
-from ..kit.table import TableView
-from ..kit.widgets import column, combo, fill, holder, label, row
+from ..widgets.builders import column, combo, fill, holder, label, row
+from ..widgets.plot import PlotChooser
+from ..widgets.table import TableView
 from .map_view import MapView
 
 
-class Outputs(QTabWidget):
+class PredictionTabs(QTabWidget):
     """A tab is there only while it has something to show."""
 
     def __init__(self, *plan_buttons: QPushButton) -> None:

@@ -3,13 +3,13 @@
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QLineEdit, QSpinBox, QWidget
 
-from ....analysis import units
-from ....analysis.fields import Field, find
+from ....analysis.core import units
+from ....analysis.core.fields import Field, find
+from ....analysis.core.settings import Settings
+from ....analysis.core.uncertainty import Uncertain
 from ....analysis.models.model import Model
 from ....analysis.models.sweep import MOST_POINTS, Axis, axis_of, sweepable, usual_points, usual_range
-from ....analysis.settings import Settings
-from ....analysis.uncertainty import Uncertain
-from ..kit.widgets import column, combo, fill, holder, label, row
+from ..widgets.builders import column, combo, fill, holder, label, row
 
 
 class RangeRow(QWidget):

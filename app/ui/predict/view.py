@@ -8,19 +8,19 @@ from pathlib import Path
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QMenu, QPushButton, QStackedWidget, QWidget
 
-from ....analysis.errors import InputError
+from ....analysis.core.errors import InputError
 from ....analysis.models.catalog import MODELS
 from ....analysis.models.export import save_text
 from ....analysis.models.plans import seed_plan
 from ....analysis.models.prediction import Part, Prediction, predict
 from ....analysis.models.sweep import Axis
 from ...folders import data_folder
-from ..kit import files
-from ..kit.results import ResultView
-from ..kit.tasks import TaskBar
-from ..kit.widgets import button, caption_text, column, combo, holder, label, row, shortcut
+from ..widgets import files
+from ..widgets.builders import button, caption_text, column, combo, holder, label, row, shortcut
+from ..widgets.results import ResultView
+from ..widgets.tasks import TaskBar
 from .inputs import InputPanel
-from .outputs import Outputs
+from .outputs import PredictionTabs
 from .ranges import RangeRow
 
 _QUICK_CASES = 200  # a sweep of no more than these, of a quick model, follows every edit
@@ -50,7 +50,7 @@ class PredictView(QWidget):
         self.work.task.ended.connect(self._clear)
         self.use_plan = button("Use in Test", lambda: self.plan_seeded.emit(self._plan), "primary")
         self.save_plan = button("Save as CSV…", self._save_plan)
-        self.outputs = Outputs(self.save_plan, self.use_plan)
+        self.outputs = PredictionTabs(self.save_plan, self.use_plan)
         self.results = ResultView()
         self.seed = button("Seed a test plan", self._seed, tip="A plan of runs around the expected peak.")
         self.export, self.export_menu = QPushButton("Export"), QMenu(self)

@@ -14,15 +14,15 @@ from PySide6.QtCore import QSignalBlocker, QSize, Qt, Signal
 from PySide6.QtGui import QColor, QIcon, QPainter, QPixmap, QResizeEvent
 from PySide6.QtWidgets import QAbstractItemView, QTreeWidget, QTreeWidgetItem, QWidget
 
-from ....analysis import units
-from ....analysis.fields import Field
-from ....analysis.settings import Settings
-from ...bench.batch import Outcome
-from ...bench.campaign.judging import headline, on_curve, tag_of
-from ..kit.theme import theme
-from ..kit.widgets import column, line_edit, tip_text
+from ....analysis.core import units
+from ....analysis.core.fields import Field
+from ....analysis.core.settings import Settings
+from ...results.batch import Outcome
+from ...results.campaign_verdicts import headline, on_curve, tag_of
+from ..widgets.builders import column, line_edit, tip_text
+from ..widgets.theme import theme
 from .library import Library
-from .standing import standing
+from .run_status import run_status
 
 Key = tuple[Path | None, str]
 
@@ -164,7 +164,7 @@ class Browser(QWidget):
     def _describe(
         self, item: _Item, outcome: Outcome, varied: Mapping[str, Sequence[Field]], places: Mapping[str, int]
     ) -> None:
-        word, look = standing(outcome)
+        word, look = run_status(outcome)
         item.outcome, item.order[1] = outcome, _WORST_FIRST.index(look)
         item.setText(1, word)
         words = [outcome.source.parent.name, outcome.name, word, outcome.message]

@@ -4,17 +4,17 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from ....analysis.fields import find
+from ....analysis.core.fields import find
+from ....analysis.core.results import Plot, Result
 from ....analysis.models.catalog import load_model
 from ....analysis.models.overlay import comparisons_for, overlay_curve, overlay_model
-from ....analysis.results import Plot, Result
-from ...bench.reporting import on_curves
-from ...rigs.rig import Rig
-from ..kit import files
-from ..kit.plot import PlotChooser
-from ..kit.results import Warnings
-from ..kit.tasks import Report, TaskBar
-from ..kit.widgets import column, combo, fill, label
+from ...results.reporting import on_curves
+from ...rig import Rig
+from ..widgets import files
+from ..widgets.builders import column, combo, fill, label
+from ..widgets.plot import PlotChooser
+from ..widgets.results import Warnings
+from ..widgets.tasks import Report, TaskBar
 from .library import Library
 from .page import Page
 

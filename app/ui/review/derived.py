@@ -5,17 +5,17 @@ from dataclasses import replace
 
 from PySide6.QtWidgets import QCheckBox
 
-from ....analysis import units
-from ....analysis.constants import Array
-from ....analysis.fields import Field
-from ....analysis.results import Plot
-from ....analysis.runs.run import Signal
+from ....analysis.core import units
+from ....analysis.core.constants import Array
+from ....analysis.core.fields import Field
+from ....analysis.core.results import Plot
+from ....analysis.core.run import Signal
 from ....analysis.signals.phase import phase_average
-from ....analysis.signals.spectrum import spectrum
-from ...bench.traces import Samples
-from ..kit.plot import PlotView
-from ..kit.tasks import Task
-from ..kit.widgets import column, combo, fill, label, row
+from ....analysis.waves.trace_spectrum import spectrum
+from ...results.traces import SourceTraces
+from ..widgets.builders import column, combo, fill, label, row
+from ..widgets.plot import PlotView
+from ..widgets.tasks import Task
 from .library import Library
 from .page import SamplesPage, SampleStore
 
@@ -54,7 +54,7 @@ class _DerivedPage(SamplesPage):
         subjects = [self._subject(each, key) for each in store.samples if key in each.tracks]
         self.task.start(lambda _: self._plot(fields[key], subjects, ticks), self._show)
 
-    def _subject(self, samples: Samples, key: str) -> Subject:
+    def _subject(self, samples: SourceTraces, key: str) -> Subject:
         signal, analysis = samples.tracks[key].signal, self._store.analysis_of(samples)
         if analysis and analysis.window:
             signal = signal.between(*analysis.window)

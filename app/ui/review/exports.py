@@ -5,15 +5,16 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QMenu, QPushButton
 
-from ....analysis.errors import InputError
-from ....analysis.runs.dataset import Contents
-from ....analysis.runs.export import FORMATS, export
-from ....analysis.spreadsheet import as_delimited
-from ....analysis.stored import file_name, write_whole, writing
-from ...bench.reading import contents_of
-from ...bench.traces import read_samples
-from ..kit import files
-from ..kit.tasks import Report, TaskBar
+from ....analysis.core.dataset import Contents
+from ....analysis.core.errors import InputError
+from ....analysis.exports.samples import FORMATS, export
+from ....analysis.exports.spreadsheet import as_delimited
+from ....analysis.storage.naming import file_name
+from ....analysis.storage.whole_files import write_whole, writing
+from ...results.analyzing import contents_of
+from ...results.traces import read_samples
+from ..widgets import files
+from ..widgets.tasks import Report, TaskBar
 from .library import Library
 from .tables import runs_table
 

@@ -2,9 +2,9 @@
 
 from PySide6.QtWidgets import QHeaderView
 
-from ....analysis.runs.edits import Edit, describe
-from ..kit.table import TableView
-from ..kit.widgets import button, column, label, row
+from ....analysis.storage.edits import Edit, describe
+from ..widgets.builders import button, column, label, row
+from ..widgets.table import TableView
 from .library import Library, Stamp, stamp
 from .page import Page
 

@@ -8,16 +8,14 @@ import numpy as np
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QComboBox, QGridLayout, QLineEdit
 
+from ....analysis.core.dataset import Column, Dataset
+from ....analysis.core.run import sample_rate
 from ....analysis.importers.files import READ_FIELDS
 from ....analysis.importers.roles import settings_from_name
-from ....analysis.runs.dataset import Column, Dataset
-from ....analysis.runs.edits import SavedReading, saved_reading
-from ....analysis.runs.run import sample_rate
-from ...bench.importing import Preview, Use, preview, reading_edit, role_fields, roles_of
-from ...rigs.rig import Rig
-from ..kit.form import FieldForm
-from ..kit.tasks import Task
-from ..kit.widgets import (
+from ....analysis.storage.edits import SavedReading, saved_reading
+from ...results.importing import Preview, Use, preview, reading_edit, role_fields, roles_of
+from ...rig import Rig
+from ..widgets.builders import (
     Message,
     button,
     clear,
@@ -32,9 +30,11 @@ from ..kit.widgets import (
     select,
     set_caption,
 )
+from ..widgets.form import FieldForm
+from ..widgets.tasks import Task
 from .library import Library
 from .page import Page
-from .standing import in_window_words
+from .run_status import in_window_words
 
 _MOST_COLUMNS = 200  # that are offered for a role
 _FIRST_VALUES = 4

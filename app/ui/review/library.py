@@ -8,12 +8,12 @@ from pathlib import Path
 
 from PySide6.QtCore import QObject, Signal
 
-from ....analysis.errors import InputError
-from ....analysis.runs.edits import Edit, write_edits
-from ...bench.batch import Outcome, attempt_all, find, in_context
-from ...bench.reading import Analysis, Reading
-from ...rigs.rig import Rig, load_rigs
-from ..kit.tasks import Report, Task, TaskBar
+from ....analysis.core.errors import InputError
+from ....analysis.storage.edits import Edit, write_edits
+from ...results.analyzing import Analysis, SourceOptions
+from ...results.batch import Outcome, attempt_all, find, in_context
+from ...rig import Rig, load_rigs
+from ..widgets.tasks import Report, Task, TaskBar
 
 Change = Callable[[Sequence[Edit]], Sequence[Edit]]
 Found = tuple[list[Path], dict[Path, str], dict[Path, int]]  # paths, their sources, and when each changed
@@ -69,11 +69,11 @@ class Library(QObject):
         names = {each.analysis.run.rig for each in self.chosen if each.analysis}
         return self.rigs.get(names.pop()) if len(names) == 1 else None
 
-    def reading(self) -> Reading:
+    def reading(self) -> SourceOptions:
         """For a worker's thread: it waits for the edits that are being written."""
         if self._written:
             self._written.result()
-        return Reading(unsaved=dict(self._unsaved))
+        return SourceOptions(unsaved=dict(self._unsaved))
 
     def open(self, paths: Callable[[Report], Sequence[Path]]) -> None:
         self.looking.cancel()
@@ -141,7 +141,7 @@ class Library(QObject):
         problem = ""
         for source, change in changes.items():
             try:
-                self._unsaved[source] = change(Reading(unsaved=self._unsaved).edits(source))
+                self._unsaved[source] = change(SourceOptions(unsaved=self._unsaved).edits(source))
                 write_edits(source, self._unsaved[source])
                 del self._unsaved[source]
             except InputError as error:

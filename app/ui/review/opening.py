@@ -8,13 +8,13 @@ from PySide6.QtCore import QMimeData
 from PySide6.QtGui import QGuiApplication, QShowEvent
 from PySide6.QtWidgets import QMenu, QPushButton, QWidget
 
-from ...bench.examples import own_copy
-from ...bench.importing import save_pasted
-from ...rigs.rig import Example, Rig
-from ..kit import files
-from ..kit.tasks import Report
-from ..kit.widgets import button, caption_text, column, holder, label, row, scrolling, set_tip
-from ..preferences import tests_folder
+from ...operation.examples import own_copy
+from ...results.importing import save_pasted
+from ...rig import Example, Rig
+from ..state.preferences import tests_folder
+from ..widgets import files
+from ..widgets.builders import button, caption_text, column, holder, label, row, scrolling, set_tip
+from ..widgets.tasks import Report
 from .library import Library
 
 Opener = Callable[[Callable[[Report], Sequence[Path]]], None]

@@ -9,12 +9,12 @@ from pathlib import Path
 from PySide6.QtCore import QObject, Qt, Signal
 from PySide6.QtWidgets import QWidget
 
-from ....analysis.errors import InputError
-from ....analysis.fields import Field
-from ...bench.reading import Analysis
-from ...bench.traces import Samples, read_samples
-from ..kit.tasks import Report, Task
-from ..kit.widgets import label
+from ....analysis.core.errors import InputError
+from ....analysis.core.fields import Field
+from ...results.analyzing import Analysis
+from ...results.traces import SourceTraces, read_samples
+from ..widgets.builders import label
+from ..widgets.tasks import Report, Task
 from .library import Library, stamp
 
 MOST_OVERLAID = 8
@@ -57,7 +57,7 @@ class SampleStore(QObject):
 
     def __init__(self, library: Library) -> None:
         super().__init__(library)
-        self.samples: Sequence[Samples] = ()
+        self.samples: Sequence[SourceTraces] = ()
         self.problem = ""  # why there are none
         self.task = Task(self)
         self._library = library
@@ -78,7 +78,7 @@ class SampleStore(QObject):
     def forget(self) -> None:
         self._parts, self.samples = None, ()
 
-    def analysis_of(self, samples: Samples) -> Analysis | None:
+    def analysis_of(self, samples: SourceTraces) -> Analysis | None:
         """None for a file's plain columns, and until the run has been analysed."""
         own = (
             each
@@ -102,7 +102,7 @@ class SampleStore(QObject):
             self.problem = f"Choose a run in the list, or up to {MOST_OVERLAID} with Ctrl to overlay them."
             return
 
-        def work(report: Report) -> list[Samples]:
+        def work(report: Report) -> list[SourceTraces]:
             found, reading = [], self._library.reading()
             for source, names in parts.items():
                 report(0.0)
@@ -112,6 +112,6 @@ class SampleStore(QObject):
 
         self.task.start(work, self._hold)
 
-    def _hold(self, samples: Sequence[Samples]) -> None:
+    def _hold(self, samples: Sequence[SourceTraces]) -> None:
         self.samples, self.problem = samples, "" if samples else "There are no samples to show."
         self.loaded.emit()

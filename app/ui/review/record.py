@@ -2,13 +2,13 @@
 
 from collections.abc import Mapping, Sequence
 
-from ....analysis import units
-from ....analysis.results import Table
-from ....analysis.runs.channel import Channel
-from ....analysis.runs.info import RunInfo, restore_settings
-from ....analysis.runs.run import Run
-from ..kit.table import TableView
-from ..kit.widgets import clear, column, holder, label, scrolling
+from ....analysis.core import units
+from ....analysis.core.channel import Channel
+from ....analysis.core.results import Table
+from ....analysis.core.run import Run
+from ....analysis.core.run_info import RunInfo, restore_settings
+from ..widgets.builders import clear, column, holder, label, scrolling
+from ..widgets.table import TableView
 from .library import Library
 from .page import Page
 

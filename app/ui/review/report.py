@@ -4,14 +4,14 @@ from collections.abc import Sequence
 
 from PySide6.QtWidgets import QWidget
 
+from ....analysis.core.results import Result
 from ....analysis.reports.report import FORMATS
-from ....analysis.results import Result
-from ....analysis.stored import file_name
-from ...bench.batch import Outcome
-from ...bench.reading import Analysis
-from ...bench.reporting import place_of, title_of, write_report
-from ..kit import files
-from ..kit.tasks import TaskBar
+from ....analysis.storage.naming import file_name
+from ...results.analyzing import Analysis
+from ...results.batch import Outcome
+from ...results.reporting import place_of, title_of, write_report
+from ..widgets import files
+from ..widgets.tasks import TaskBar
 
 
 def make_report(

@@ -6,19 +6,18 @@ from functools import partial
 
 from PySide6.QtWidgets import QGridLayout, QLineEdit, QWidget
 
-from ....analysis import units
-from ....analysis.errors import InputError
-from ....analysis.fields import Field, Value
-from ....analysis.runs.channel import Channel
-from ....analysis.runs.edits import Edit, SavedReading, saved_reading
-from ....analysis.runs.recalibration import line_of
-from ....analysis.runs.run import Run
-from ...bench.importing import reading_edit
+from ....analysis.core import units
+from ....analysis.core.channel import Channel
+from ....analysis.core.errors import InputError
+from ....analysis.core.fields import Field, Value
+from ....analysis.core.run import Run
+from ....analysis.storage.edits import Edit, SavedReading, saved_reading
+from ....analysis.storage.recalibration import line_of
 from ...folders import data_folder
-from ...rigs.rig import Rig
-from ..kit import files
-from ..kit.form import FieldForm
-from ..kit.widgets import (
+from ...results.importing import reading_edit
+from ...rig import Rig
+from ..widgets import files
+from ..widgets.builders import (
     Message,
     button,
     column,
@@ -31,6 +30,7 @@ from ..kit.widgets import (
     scrolling,
     select,
 )
+from ..widgets.form import FieldForm
 from .library import Library
 from .page import Page
 

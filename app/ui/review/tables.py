@@ -2,14 +2,14 @@
 
 from collections.abc import Callable, Sequence
 
-from ....analysis.fields import Field
-from ....analysis.results import Table
-from ...bench.batch import Outcome
-from ..kit.table import TableView
-from ..kit.widgets import button, column, combo, fill, row
+from ....analysis.core.fields import Field
+from ....analysis.core.results import Table
+from ...results.batch import Outcome
+from ..widgets.builders import button, column, combo, fill, row
+from ..widgets.table import TableView
 from .library import Library
 from .page import Page
-from .standing import standing
+from .run_status import run_status
 
 
 def runs_table(outcomes: Sequence[Outcome]) -> Table:
@@ -35,7 +35,7 @@ def runs_table(outcomes: Sequence[Outcome]) -> Table:
         name = f"{outcome.name} (simulated)" if run and run.run.simulated else outcome.name
         given = [run.run.settings.get(each.name) if run else None for each in settings]
         found = [run.result.metrics.get(each) if run else None for each in metrics]
-        rows.append([name, standing(outcome)[0], *given, *found])
+        rows.append([name, run_status(outcome)[0], *given, *found])
     return Table("runs", "Each run", columns, rows)
 
 

@@ -5,15 +5,13 @@ from functools import partial
 
 from PySide6.QtWidgets import QMenu, QPushButton
 
-from ....analysis.constants import Span
-from ....analysis.errors import InputError
-from ....analysis.fields import Field
-from ....analysis.runs.edits import Edit, saved_filters
+from ....analysis.core.constants import Span
+from ....analysis.core.errors import InputError
+from ....analysis.core.fields import Field
 from ....analysis.signals.filters import KINDS, Filter
-from ...bench.traces import Samples
-from ..kit.chart import Lane, StripChart
-from ..kit.figures import FigureButton, chart_of
-from ..kit.widgets import (
+from ....analysis.storage.edits import Edit, saved_filters
+from ...results.traces import SourceTraces
+from ..widgets.builders import (
     Message,
     button,
     caption_text,
@@ -26,6 +24,8 @@ from ..kit.widgets import (
     row,
     set_caption,
 )
+from ..widgets.chart import Lane, StripChart
+from ..widgets.figures import FigureButton, chart_of
 from .library import Library
 from .page import Page, SamplesPage, SampleStore
 
@@ -38,7 +38,7 @@ _HERTZ = Field("frequency", "Frequency", "Hz", positive=True)
 class TracesPage(SamplesPage):
     def __init__(self, library: Library, store: SampleStore) -> None:
         super().__init__(library, store)
-        self._drawn: Sequence[Samples] | None = None
+        self._drawn: Sequence[SourceTraces] | None = None
         self._fields: dict[str, Field] = {}
         self._hidden: set[str] = set()
         self._span: Span | None = None
@@ -110,7 +110,7 @@ class TracesPage(SamplesPage):
         self.chart.set_window((window or self._span) if len(windows) == 1 else None)
         self._annotate()
 
-    def _take(self, samples: Sequence[Samples]) -> None:
+    def _take(self, samples: Sequence[SourceTraces]) -> None:
         fields = self._store.fields
         if fields and list(fields) != list(self._fields):
             likeliest = sorted(fields, key=lambda key: not fields[key].unit)  # dates and counts have none

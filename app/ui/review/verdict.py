@@ -6,13 +6,24 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QBoxLayout
 
-from ....analysis.results import VERDICTS, Result
-from ....analysis.runs.edits import Edit
-from ..kit.results import ResultView
-from ..kit.widgets import Message, button, column, combo, holder, label, line_edit, row, set_caption, set_look
+from ....analysis.core.results import VERDICTS, Result
+from ....analysis.storage.edits import Edit
+from ..widgets.builders import (
+    Message,
+    button,
+    column,
+    combo,
+    holder,
+    label,
+    line_edit,
+    row,
+    set_caption,
+    set_look,
+)
+from ..widgets.results import ResultView
 from .library import Library
 from .page import Page
-from .standing import standing
+from .run_status import run_status
 
 
 class NarrowResults(ResultView):
@@ -65,13 +76,13 @@ class VerdictBox(Page):
             self._close()
         reason = ""
         if len(chosen) == 1:
-            word, look = standing(chosen[0])
+            word, look = run_status(chosen[0])
             self.word.setText(word.capitalize())
             reason = chosen[0].set_aside or (runs[0].left_out if runs else "")
             if runs and runs[0].verdict_note:
                 reason = f"* Overruled from {runs[0].result.verdict}: {runs[0].verdict_note} {reason}".strip()
         else:
-            counts, look = Counter(standing(each)[0].rstrip("*") for each in chosen), ""
+            counts, look = Counter(run_status(each)[0].rstrip("*") for each in chosen), ""
             self.word.setText(f"{len(chosen)} runs")
             reason = ", ".join(f"{count} {word}" for word, count in counts.most_common())
         set_look(self.word, look)

@@ -8,13 +8,13 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QSplitter, QStackedWidget, QTabWidget, QWidget
 
-from ....analysis.results import Finding, Result, Table
-from ...bench.batch import Outcome
-from ...bench.reading import Analysis, summarize
-from ...rigs.rig import Example, Rig
-from ..kit.tasks import Report, Task, TaskBar
-from ..kit.widgets import Message, button, column, holder, label, row, scrolling, shortcut
-from ..preferences import remember_splits
+from ....analysis.core.results import Finding, Result, Table
+from ...results.analyzing import Analysis, summarize
+from ...results.batch import Outcome
+from ...rig import Example, Rig
+from ..state.preferences import remember_splits
+from ..widgets.builders import Message, button, column, holder, label, row, scrolling, shortcut
+from ..widgets.tasks import Report, Task, TaskBar
 from .browser import Browser
 from .curves import CurvesPage
 from .derived import PhasePage, SpectrumPage
@@ -25,8 +25,8 @@ from .library import Library
 from .opening import Welcome
 from .page import Page, SampleStore
 from .record import RecordPage
+from .run_status import in_window_words, is_new
 from .settings import SettingsPage
-from .standing import in_window_words, is_new
 from .tables import TablesPage
 from .traces import TracesPage
 from .verdict import NarrowResults, VerdictBox

@@ -6,8 +6,8 @@ from PySide6.QtCore import Signal
 from PySide6.QtGui import QMouseEvent
 from PySide6.QtWidgets import QFrame, QSizePolicy
 
-from ...rigs.rig import Rig
-from ..kit.widgets import button, column, label, row, set_look
+from ...rig import Rig
+from ..widgets.builders import button, column, label, row, set_look
 
 
 class RigCard(QFrame):

@@ -6,14 +6,14 @@ from pathlib import Path
 from PySide6.QtCore import QSignalBlocker, Signal
 from PySide6.QtWidgets import QFrame
 
-from ....analysis.fields import Value
-from ...bench.presets import save_preset
+from ....analysis.core.fields import Value
 from ...folders import data_folder
-from ...rigs.rig import Rig
-from ..kit import files
-from ..kit.form import FieldForm
-from ..kit.widgets import Message, button, column, combo, holder, label, row, scrolling, set_tip
-from ..preferences import recall, remember
+from ...operation.presets import save_preset
+from ...rig import Rig
+from ..state.preferences import recall, remember
+from ..widgets import files
+from ..widgets.builders import Message, button, column, combo, holder, label, row, scrolling, set_tip
+from ..widgets.form import FieldForm
 
 
 class DeviceChoice(QFrame):

@@ -6,14 +6,14 @@ from pathlib import Path
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QFormLayout, QFrame, QRadioButton
 
-from ....analysis.errors import InputError
-from ...bench.calibrating.draft import missing_channels
-from ...bench.setup import Setup
+from ....analysis.core.errors import InputError
 from ...folders import data_folder
-from ...rigs.rig import Rig
-from ..kit import files
-from ..kit.widgets import Message, button, column, combo, holder, label, row
-from ..preferences import recall, remember
+from ...operation.calibration.draft import missing_channels
+from ...operation.setup import Setup
+from ...rig import Rig
+from ..state.preferences import recall, remember
+from ..widgets import files
+from ..widgets.builders import Message, button, column, combo, holder, label, row
 
 SPEEDS = {"Real time": 1.0, "3 times faster": 3.0, "10 times faster": 10.0}
 

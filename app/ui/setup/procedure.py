@@ -5,12 +5,12 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QWidget
 
-from ...bench.checklist.procedure import read_procedure
 from ...folders import data_folder
-from ...rigs.rig import Rig
-from ..kit import files
-from ..kit.widgets import Message, button, column, combo, label, line_edit, row
-from ..preferences import remember, tests_folder
+from ...operation.checklist.procedure import read_procedure
+from ...rig import Rig
+from ..state.preferences import remember, tests_folder
+from ..widgets import files
+from ..widgets.builders import Message, button, column, combo, label, line_edit, row
 
 
 class ProcedureChoice(QWidget):

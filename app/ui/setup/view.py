@@ -9,24 +9,24 @@ from typing import TYPE_CHECKING
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QGridLayout, QWidget
 
-from ....analysis.errors import InputError
-from ...bench.calibrating.desk import Desk, PracticeDesk, RunningDesk
-from ...bench.calibrating.draft import Draft
-from ...bench.checklist.logbook import read_state
-from ...bench.setup import Setup
-from ...rigs.rig import Rig, load_rigs
-from ..kit import files
-from ..kit.widgets import Message, button, clear, column, holder, label, row, scrolling, set_caption
-from ..preferences import recall, remember
-from ..workbench import Workbench
+from ....analysis.core.errors import InputError
+from ....analysis.storage.checklist_state import read_checklist
+from ...operation.calibration.draft import Draft
+from ...operation.calibration.target import CalibrationTarget, PracticeTarget, RunningTarget
+from ...operation.setup import Setup
+from ...rig import Rig, load_rigs
+from ..state.current_test import CurrentTest
+from ..state.preferences import recall, remember
+from ..widgets import files
+from ..widgets.builders import Message, button, clear, column, holder, label, row, scrolling, set_caption
 from .cards import RigCard
 from .device import DeviceChoice
 from .instruments import InstrumentChoice
 from .procedure import ProcedureChoice
 
 if TYPE_CHECKING:
-    from ..bench_editor.editor import BenchEditor
-    from ..calibration.window import FitWindow
+    from .bench_editor.editor import BenchEditor
+    from .calibration.window import FitWindow
 
 _CARDS_IN_A_ROW = 5
 
@@ -40,9 +40,9 @@ class SetupView(QWidget):
     instruments: InstrumentChoice
     procedure: ProcedureChoice
 
-    def __init__(self, bench: Workbench) -> None:
+    def __init__(self, test: CurrentTest) -> None:
         super().__init__()
-        self._bench = bench
+        self._test = test
         self.editor: BenchEditor | None = None
         self.wizard: FitWindow | None = None
         self.rigs, problems = load_rigs()
@@ -57,7 +57,7 @@ class SetupView(QWidget):
         self.problems.say("\n".join(problems), "warning")
         self._unfinished = label(wrap=True)
         self.resume = button("Resume", lambda: self._resume(Path(recall("last_test"))), "primary")
-        self.end = button("End the test", bench.end, tip="Make the rig safe and disconnect")
+        self.end = button("End the test", test.end, tip="Make the rig safe and disconnect")
         self.calibrate_button = button("Calibrate…", self.calibrate, tip="Between runs of this test")
         self._under_way = holder(
             row((self._unfinished, 1), self.resume, self.calibrate_button, self.end), "info"
@@ -66,7 +66,7 @@ class SetupView(QWidget):
         self.resume_other = button("Resume an earlier test…", self._resume_other, "link")
         self.plan = button(
             "Plan a campaign…",
-            lambda: bench.plan_requested.emit(""),
+            lambda: test.plan_requested.emit(""),
             tip="A table of conditions, each set, recorded and judged for you (Ctrl+L)",
         )
         self._procedure_slot = column()
@@ -76,8 +76,8 @@ class SetupView(QWidget):
         details = row((self._device_slot, 1), (self._instruments_slot, 1), (last, 1))
         page = column(self._under_way, self.problems, grid, (details, 1), margin=10, spacing=8)
         self.setLayout(column(scrolling(holder(page))))
-        bench.refused.connect(self.message.say)
-        for signal in (bench.started, bench.ended, bench.stopped):
+        test.refused.connect(self.message.say)
+        for signal in (test.started, test.ended, test.stopped):
             signal.connect(self._show_state)
         self._show_state()
         self.start.setEnabled(bool(self.rigs))
@@ -108,14 +108,14 @@ class SetupView(QWidget):
 
     def calibrate(self) -> None:
         """The test under way; or else the chosen bench, or the simulator for practice."""
-        logbook = self._bench.logbook
-        if logbook and self._bench.testing:
-            desk = RunningDesk(logbook)
-            if desk.channels or desk.hand_set():
-                self._open_wizard(desk).finished.connect(lambda _: desk.close())
+        logbook = self._test.logbook
+        if logbook and self._test.testing:
+            target = RunningTarget(logbook)
+            if target.channels or target.hand_set():
+                self._open_wizard(target).finished.connect(lambda _: target.close())
             else:
-                desk.close()
-                self._bench.said.emit("This test has no channel or dial to calibrate.", "info")
+                target.close()
+                self._test.said.emit("This test has no channel or dial to calibrate.", "info")
         elif self.instruments.simulator.isChecked():
             self._practise()
         else:
@@ -134,7 +134,7 @@ class SetupView(QWidget):
                 )
 
     def _edit(self, path: Path | None) -> None:
-        from ..bench_editor.editor import BenchEditor
+        from .bench_editor.editor import BenchEditor
 
         with self.instruments.message.catching():
             if not (self.editor and self.editor.draft.rig is self.rig and self.editor.draft.path == path):
@@ -151,7 +151,7 @@ class SetupView(QWidget):
             self.instruments.use(path)
 
     def _ports_in_use(self) -> str:
-        session = self._bench.session
+        session = self._test.session
         if (
             session
             and not session.closed
@@ -162,13 +162,13 @@ class SetupView(QWidget):
 
     def _practise(self) -> None:
         with self.instruments.message.catching():
-            self._open_wizard(PracticeDesk(self.rig, self.device.preset))
+            self._open_wizard(PracticeTarget(self.rig, self.device.preset))
 
-    def _open_wizard(self, desk: Desk) -> FitWindow:
-        from ..calibration.dial import DialWizard
-        from ..calibration.wizard import CalibrationWizard
+    def _open_wizard(self, target: CalibrationTarget) -> FitWindow:
+        from .calibration.dial import DialWizard
+        from .calibration.wizard import CalibrationWizard
 
-        self.wizard = (CalibrationWizard if desk.channels else DialWizard)(desk, "", self)
+        self.wizard = (CalibrationWizard if target.channels else DialWizard)(target, "", self)
         self.wizard.show()
         return self.wizard
 
@@ -189,13 +189,13 @@ class SetupView(QWidget):
         """Start a test with the device and instruments that are chosen."""
         self.release_ports()
         setup = Setup(self.rig, self.device.preset, self.device.settings(), procedure=procedure)
-        self._bench.start(self.instruments.applied_to(setup), self.procedure.parent_folder())
+        self._test.start(self.instruments.applied_to(setup), self.procedure.parent_folder())
         self._connecting()
 
     def _resume(self, folder: Path) -> None:
         with self.message.catching():
             self.release_ports()
-            self._bench.resume(folder)
+            self._test.resume(folder)
             self._connecting()
 
     def _resume_other(self) -> None:
@@ -210,18 +210,18 @@ class SetupView(QWidget):
         self._show_state()
 
     def _show_state(self) -> None:
-        bench, folder, text = self._bench, Path(recall("last_test")), ""
-        if bench.session is None or bench.checklist:
-            set_caption(self.start, "Start a new test" if bench.testing else "Start the test")
+        test, folder, text = self._test, Path(recall("last_test")), ""
+        if test.session is None or test.checklist:
+            set_caption(self.start, "Start a new test" if test.testing else "Start the test")
             self.start.setEnabled(bool(self.rigs))
-        if bench.testing:
+        if test.testing:
             text = f"The test {folder.name} is under way."
         elif folder.name:
             with suppress(InputError):
-                state = read_state(folder)
+                state = read_checklist(folder)
                 text = f"The checklist of {folder.name} is half done." if state.step and state.answers else ""
         self._unfinished.setText(text)
         self._under_way.setVisible(bool(text))
-        self.resume.setVisible(not bench.testing)
-        self.end.setVisible(bench.testing)
-        self.calibrate_button.setVisible(bench.testing)
+        self.resume.setVisible(not test.testing)
+        self.end.setVisible(test.testing)
+        self.calibrate_button.setVisible(test.testing)

@@ -1,0 +1,1 @@
+"""What everything else is written in: fields, units, uncertainty, runs, results and errors."""

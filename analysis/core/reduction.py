@@ -1,0 +1,77 @@
+"""The analysis half of a rig's declaration."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import dataclass, field
+
+from .fields import Field, find
+from .repeats import mean_of_runs
+from .results import Result
+from .run import Run
+from .uncertainty import Uncertain
+
+
+@dataclass(frozen=True)
+class Reduced:
+    run: Run
+    result: Result
+
+    @property
+    def quantities(self) -> dict[str, Uncertain]:
+        """The run's numbers by name: its settings, and over them its metrics."""
+        settings = {name: each for name, each in self.run.settings.items() if isinstance(each, Uncertain)}
+        return settings | self.result.metrics
+
+
+def mean_metric(repeats: Sequence[Reduced], name: str) -> Uncertain | None:
+    """Over those of the runs that give it."""
+    return mean_of_runs([each.result.metrics[name] for each in repeats if name in each.result.metrics])
+
+
+@dataclass(frozen=True, kw_only=True)
+class Comparison:
+    """How a rig's runs are set beside a model.
+
+    `inputs` says where each of the model's inputs comes from: the name of a run's setting or metric, or a
+    function of those and of the model's own numbers. Inputs that it does not list keep the model's preset.
+    """
+
+    model: str
+    inputs: Mapping[str, str | Callable[[Mapping[str, Uncertain]], Uncertain]]
+    along: str  # the input on the x axis
+    metric: str  # the measured metric
+    predicted: str = ""  # the model's name for it, where that differs
+    presets: Mapping[str, str] = field(default_factory=dict)  # the rig's presets that it suits: the model's
+
+
+@dataclass(frozen=True, kw_only=True)
+class Reduction:
+    """What a rig measures, and how that becomes results. Live numbers, Review and reports all use it."""
+
+    channels: Sequence[Field]
+    settings: Sequence[Field]
+    metrics: Sequence[Field]
+    reduce: Callable[[Run], Result]  # raises InputError for a missing setting that everything depends on
+    summarize: Callable[[Sequence[Reduced]], Result] | None = None  # reads results and settings, not signals
+    needs: Sequence[tuple[str, ...]] = ()  # a record of samples must have one role from each group
+    table_roles: Sequence[str] = ()  # settings that a table with one trial a row may give in place of samples
+    formulas: Sequence[tuple[str, str]] = ()  # a name and a plain-text formula each, for reports
+    comparisons: Sequence[Comparison] = ()
+
+    def channel(self, role: str) -> Field:
+        return find(self.channels, role, "role")
+
+    def missing(self, roles: Collection[str]) -> list[tuple[str, ...]]:
+        """The groups of `needs` that `roles` leave unmet."""
+        return [group for group in self.needs if not any(role in roles for role in group)]
+
+    def __call__(self, run: Run) -> Result:
+        result = self.reduce(run)
+        result.warnings[:0] = run.warnings
+        return result.marked(run.simulated)
+
+    def summary(self, runs: Sequence[Reduced]) -> Result:
+        if not (self.summarize and runs):
+            return Result(())
+        return self.summarize(runs).marked(any(each.run.simulated for each in runs))

@@ -1,0 +1,82 @@
+"""A run in memory, whether it was recorded, imported, typed in, or is still arriving."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from .constants import Array
+from .results import Finding
+from .settings import Settings
+from .uncertainty import Uncertain
+
+if TYPE_CHECKING:
+    from .run_info import RunInfo
+
+_EXACT = Uncertain(0.0)
+
+
+@dataclass(frozen=True)
+class Signal:
+    """One channel in SI on its own rising time base. It holds no NaN: a missing sample is a gap in time."""
+
+    time: Array
+    values: Array
+    range: tuple[float, float] | None = None  # what the sensor can read, where that is known
+    offset_error: Uncertain = _EXACT  # zero, with the calibration's uncertainty at a reading of zero
+    gain_error: Uncertain = _EXACT  # zero, with the calibration's relative uncertainty
+
+    @property
+    def rate(self) -> float:
+        """Samples a second, not counting gaps; zero where there are too few to tell."""
+        return sample_rate(self.time) or 0.0
+
+    def calibrated(self, reading: Uncertain) -> Uncertain:
+        """A reading, or a mean of readings, with the calibration's uncertainty added."""
+        return reading + self.offset_error + self.gain_error * reading.value
+
+    def between(self, start: float, end: float) -> Signal:
+        inside = slice(np.searchsorted(self.time, start), np.searchsorted(self.time, end, "right"))
+        return replace(self, time=self.time[inside], values=self.values[inside])
+
+
+@dataclass(frozen=True)
+class Run:
+    """Signals by role, and the settings that they were taken under. A row of a table has settings alone."""
+
+    name: str
+    settings: Settings
+    signals: Mapping[str, Signal] = field(default_factory=dict)
+    rig: str = ""
+    preset: str = ""
+    simulated: bool = False
+    commanded: frozenset[str] = frozenset()  # settings that were asked of the rig, not measured
+    warnings: tuple[Finding, ...] = ()  # from recording or reading it
+    path: Path | None = None
+    info: RunInfo | None = None  # everything stored with a recorded run
+
+    @property
+    def span(self) -> tuple[float, float] | None:
+        times = [signal.time for signal in self.signals.values() if len(signal.time)]
+        return (min(float(t[0]) for t in times), max(float(t[-1]) for t in times)) if times else None
+
+    def between(self, start: float, end: float) -> Run:
+        return replace(self, signals={role: each.between(start, end) for role, each in self.signals.items()})
+
+    def with_settings(self, changes: Mapping[str, object]) -> Run:
+        """The run with corrected settings, which then count as known, not merely asked for."""
+        return replace(self, settings=self.settings.updated(changes), commanded=self.commanded - set(changes))
+
+
+def sample_rate(time: Array) -> float | None:
+    """The mean rate over the steps that are not gaps, so rounded or jittered stamps do not bias it."""
+    steps = np.diff(time)
+    if not len(steps) or time[-1] <= time[0]:
+        return None
+    usual = float(np.percentile(steps[:: max(1, len(steps) // 10_007)], 75))
+    regular = steps[steps <= 4 * usual] if 0 < 4 * usual < steps.max() else steps
+    return len(regular) / float(regular.sum())

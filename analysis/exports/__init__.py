@@ -1,0 +1,1 @@
+"""Samples and tables for other programs."""

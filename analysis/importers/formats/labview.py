@@ -1,0 +1,194 @@
+"""LabVIEW's measurement files: .lvm text and .tdms."""
+
+import logging
+import re
+from dataclasses import dataclass, field
+from itertools import groupby
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ...core.constants import Array
+from ...core.dataset import Column, Dataset
+from ...core.grouping import grouped
+from ..limits import check_limit
+from ..options import ReadLog, quoted
+from ..table.clock import read_stamps
+from ..table.grid import Grid
+from ..table.headings import Heading, split_heading
+from ..table.numbers import parse_number
+from ..table.reader import read_cells
+from ..table.timebase import CLOCK, has_time, join, timed
+from .archives import reading_as
+
+LVM_MARK = "LabVIEW Measurement"
+
+
+@dataclass
+class _Segment:
+    header: dict[str, list[str]]
+    rows: list[int] = field(default_factory=list)
+
+    def number(self, key: str, place: int) -> float:
+        """A channel's entry. Under a time column for each channel, it stands one place to the left."""
+        cells = self.header.get(key, [])
+        found = next((parse_number(each, ",") for each in cells[place:0:-1] if each), None)
+        return found[0] if found else np.nan
+
+
+def read_lvm(text: str, name: str, reading: ReadLog) -> list[Dataset]:
+    reading.format = "LabVIEW measurement file"
+    grid = Grid.of_text(
+        text.replace('"', "″"), "," if re.search(r"(?m)^Separator\WComma", text[:2000]) else "\t"
+    )
+    datasets: list[Dataset] = []
+    for _, alike in groupby(
+        _segments(grid), lambda each: (each.header["X_Value"], each.header.get("Y_Unit_Label"))
+    ):
+        datasets += _read_segments(
+            grid, list(alike), f"{name} {len(datasets) + 1}" if datasets else name, reading
+        )
+        check_limit(len(datasets), "data sets")
+    return datasets
+
+
+def _segments(grid: Grid) -> list[_Segment]:
+    """Header lines begin with a key. A segment keeps whatever its own header does not repeat."""
+    keyed = np.flatnonzero(
+        grid.column(0).matching(r"^[A-Za-z*]") & ~grid.column(0).matching("^(?:NaN|Inf)$")
+    ).tolist()
+    header: dict[str, list[str]] = {}
+    segments, special = [], False
+    for index, following in zip(keyed, [*keyed[1:], len(grid)], strict=True):
+        row = grid.row(index)
+        special = row[0] == "***Start_Special***" or (special and row[0] != "***End_Special***")
+        header = header | {row[0]: row} if len(header) < 100 or row[0] in header else header
+        if following > index + 1 and "X_Value" in header and not special:
+            segments.append(_Segment(header, list(range(index + 1, following))))
+    return segments
+
+
+def _read_segments(grid: Grid, segments: list[_Segment], name: str, reading: ReadLog) -> list[Dataset]:
+    header = segments[0].header
+    names = header["X_Value"]
+    multi = names.count("X_Value") > 1
+    given = header.get("Y_Unit_Label", []) + [""] * len(names)
+    timelike = header.get("X_Dimension", ["", "Time"])[1:2] == ["Time"]
+    headings = [Heading(*split_heading(each)) for each in names]
+    headings = [
+        Heading(each.name, "s" * timelike)
+        if each.name == "X_Value"
+        else Heading(each.name, given[place] or each.unit)
+        for place, each in enumerate(headings)
+    ]
+    body = grid.take(np.concatenate([each.rows for each in segments]))
+    columns = read_cells(body, headings, reading)
+    if names[-1] == "Comment" and not np.isfinite(columns[-1].values).any():
+        columns.pop()
+    if not timelike:
+        return timed(
+            name,
+            [Column(each.name.replace("X_Value", "X"), each.unit, each.values) for each in columns],
+            reading,
+        )
+    if multi:
+        return timed(name, columns, reading)
+    time = columns[0].values
+    if not np.isfinite(time).any():
+        columns = columns[1:]
+        steps = [each.number("Delta_X", 1) for each in segments]
+        starts = [np.nan_to_num(each.number("X0", 1)) for each in segments]
+        time = np.concatenate(
+            [a + np.arange(len(each.rows)) * b for each, a, b in zip(segments, starts, steps, strict=True)]
+        )
+        reading.assume(f"Rows are {steps[0]:g} s apart, as the header says; it may have rounded that.")
+    return timed(name, columns, reading, _continued(time, segments, reading))
+
+
+def _continued(time: Array, segments: list[_Segment], reading: ReadLog) -> Array:
+    """Segments that each count from zero are one record, if their clocks say that they follow on."""
+    if len(segments) < 2:
+        return time
+    stamps = (
+        " ".join("".join(each.header.get(key, [])[1:2]) for key in ("Date", "Time")) for each in segments
+    )
+    clocks = read_stamps(Grid.of_rows(["-", each] for each in stamps).column(1), reading)
+    parts = np.split(time.copy(), np.cumsum([len(each.rows) for each in segments])[:-1])
+    for index in range(1, len(parts)):
+        before, part = parts[index - 1], parts[index]
+        start = before[0] + clocks[index] - clocks[index - 1]
+        length = before[-1] - before[0]
+        if part[0] <= before[-1] < start and (start - before[-1] <= length or len(before) == 1):
+            part += start - part[0]
+            reading.assume("Segments are placed one after another by the clock times in their headers.")
+    return np.concatenate(parts)
+
+
+def read_tdms(path: Path, reading: ReadLog) -> list[Dataset]:
+    """A data set for each group."""
+    reading.format = "LabVIEW TDMS"
+    groups = _tdms_groups(path, reading)
+    check_limit(len(groups), "data sets")
+    return [each for name, channels in groups.items() for each in _read_group(name, channels, reading)]
+
+
+@dataclass(frozen=True)
+class _Waveform:
+    column: Column
+    step: float  # zero where the file gives none
+    start: float
+
+
+def _tdms_groups(path: Path, reading: ReadLog) -> dict[str, list[_Waveform]]:
+    from nptdms import TdmsFile
+    from nptdms.log import log_manager
+
+    log_manager.set_level(logging.CRITICAL)  # its complaints would land on standard error
+    # Given a path, it would trust an index file, which is stale after a crash.
+    with reading_as("TDMS file"), path.open("rb") as stream, TdmsFile.open(stream) as file:
+        channels = [channel for group in file.groups() for channel in group.channels()]
+        check_limit(len(channels), "columns")
+        check_limit(sum(map(len, channels)), "cells")
+        if file.file_status.incomplete_final_segment:
+            reading.warn("truncated", "The file was cut short; what was written before that is read.")
+        return grouped((each.group_name, found) for each in channels if (found := _waveform(each, reading)))
+
+
+def _waveform(channel: Any, reading: ReadLog) -> _Waveform | None:
+    if not len(channel) or channel.dtype.kind not in "biufM":
+        reading.assume(f"{quoted(channel.name)} holds no numbers, and is left out.")
+        return None
+    data, properties = channel[:], channel.properties
+    name, unit = split_heading(channel.name)
+    if stored := str(properties.get("unit_string") or properties.get("NI_UnitDescription") or ""):
+        unit = stored
+    if data.dtype.kind == "M":
+        data, unit = (data - data[0]) / np.timedelta64(1, "s"), CLOCK
+    values = np.where(np.isfinite(data), data, np.nan).astype(float)
+    step, start = (float(properties.get(key, 0)) for key in ("wf_increment", "wf_start_offset"))
+    return _Waveform(Column(name, unit, values), step if 1e-15 < step < 1e15 else 0.0, start)
+
+
+def _read_group(name: str, waveforms: list[_Waveform], reading: ReadLog) -> list[Dataset]:
+    """Channels of one length were sampled together. Others keep their own times, in shared rows."""
+    by_length = grouped((len(each.column.values), each) for each in waveforms)
+    datasets = []
+    for length, alike in by_length.items():
+        # LabVIEW stores an interval of 1 when it is told none.
+        steps = sorted({each.step for each in alike} - {0.0, 1.0}) or [max(each.step for each in alike)]
+        columns = [each.column for each in alike]
+        time = None
+        if len(steps) == 1 and steps[0] and not (steps[0] == 1 and has_time(columns)):
+            time = alike[0].start + np.arange(length) / (1 / steps[0])
+        odd = [each for each in alike if each.step != steps[0]]
+        if not reading.options.rate and (odd or (time is not None and steps[0] == 1)):
+            first = (odd or alike)[0]
+            outcome = "none is used" if time is None else f"{steps[0]:g} s is used"
+            cause = f"the other channels have {steps[0]:g} s" if odd else "that is LabVIEW's default"
+            text = f"{quoted(first.column.name)} has a stored interval of {first.step:g} s, but {cause}"
+            reading.warn("stored-interval", f"{text}; {outcome}. Settle it with --set rate=HZ.", "doubtful")
+        datasets += timed(name, columns, reading, time)
+    if len(by_length) > 1 and all(each.time is not None for each in datasets):
+        return [join(name, datasets)] if datasets else []
+    return datasets

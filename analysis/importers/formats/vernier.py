@@ -1,0 +1,96 @@
+"""Logger Pro's text export, and the XML inside .cmbl and .gambl files."""
+
+import re
+from itertools import zip_longest
+
+import numpy as np
+
+from ...core.dataset import Dataset
+from ...core.errors import InputError
+from ..limits import check_limit
+from ..options import ReadLog, quoted
+from ..table.grid import Grid
+from ..table.headings import Heading
+from ..table.layout import TableLayout, with_units
+from ..table.reader import read_table
+
+TEXT_MARK = "Vernier Format 2"
+
+# Cells that the sensor missed are written as one line that gives their number.
+_MISSED = re.compile(r"Z(\d{1,9}) \d+:")
+
+
+def read_vernier_text(text: str, reading: ReadLog) -> list[Dataset]:
+    """Each data set has the mark, a file name, its own name, then names, short names and units."""
+    reading.format = "Logger Pro text"
+    grid = Grid.of_text(text, "\t")
+    starts = np.flatnonzero(grid.column(0).matching(f"^{TEXT_MARK}")).tolist()
+    check_limit(len(starts), "data sets")
+    datasets = []
+    for start, end in zip(starts, [*starts[1:], len(grid)], strict=True):
+        block = grid.take(slice(start, end))
+        header = {
+            int(line - block.lines[0]): row for line, row in zip(block.lines, block.head(6), strict=False)
+        }
+        names = next(
+            (index for index in (3, 2) if index in header and block.wordy[list(header).index(index)]), 3
+        )
+        last = max(index for n, index in enumerate(header) if index <= names or block.wordy[n])
+        headings = [Heading(name) for name in header.get(names, [])]
+        # Sketches that imitate the format leave out the short names; Logger Pro leaves a blank line.
+        if last == names + 2 or (last == names + 1 and last + 1 in header):
+            headings = with_units(headings, header[last])
+        body = block.take(block.lines > block.lines[0] + last)
+        datasets += read_table(
+            TableLayout(" ".join(header.get(names - 1, ["Data"])), headings, body), reading
+        )
+    return datasets
+
+
+def read_vernier_xml(text: str, reading: ReadLog) -> list[Dataset]:
+    from defusedxml import ElementTree
+
+    reading.format = "Vernier document"
+    try:
+        root = ElementTree.fromstring(re.sub(r"[\x00-\x08\x0b-\x1f]", "", text).strip())
+    except (ElementTree.ParseError, ValueError) as error:
+        raise InputError(f"Its XML cannot be read: {error}.") from None
+    datasets: list[Dataset] = []
+    elements = list(root.iter("DataSet"))
+    check_limit(len(elements), "data sets")
+    for element in elements:
+        columns = element.findall("DataColumn")
+        check_limit(len(columns), "columns")
+        headings = [
+            Heading(each.findtext("DataObjectName", "").strip(), each.findtext("ColumnUnits", "").strip())
+            for each in columns
+        ]
+        cells = [_cells(each.findtext("ColumnCells", ""), len(columns)) for each in columns]
+        name = element.findtext("DataSetName") or element.findtext("DataObjectName") or "Data"
+        body = Grid.of_rows(zip_longest(*cells, fillvalue=""))
+        datasets += read_table(TableLayout(name.strip(), headings, body), reading)
+        if any(re.search(r"Z(?!1 )\d+ \d+:", each.findtext("ColumnCells", "")) for each in columns) and (
+            len({len(each) for each in cells} - {0}) > 1
+        ):
+            text = (
+                f"Columns of {quoted(name)} have gaps and differ in length. Check them against a CSV export."
+            )
+            reading.warn("uneven-gaps", text, "doubtful")
+        if empty := [
+            each.name for each, found in zip(headings, cells, strict=True) if not found and len(body)
+        ]:
+            reading.assume(
+                f"The file stores no values for: {', '.join(empty)}. Its CSV export has calculated columns."
+            )
+    return datasets
+
+
+def _cells(text: str, width: int) -> list[str]:
+    cells: list[str] = []
+    for line in text.removeprefix("\n").rstrip().splitlines():
+        if missed := _MISSED.fullmatch(line.strip()):
+            check_limit((len(cells) + int(missed[1])) * width * 20, "cells")
+            cells += [""] * int(missed[1])
+        else:
+            cells.append(line)
+    return cells

@@ -1,0 +1,202 @@
+"""Text to rows of cells: the separator, the quotes, and the line that each row came from."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ...core.constants import Mask
+from ..limits import LIMITS, check_limit
+from ..options import ReadLog, ReadOptions
+from ..text import tidy_lines
+from .cells import Cells, Indices, column_by_column
+from .clock import is_stamp
+from .numbers import is_failed, is_missing, parse_number
+
+SEPARATORS = {"tab": "\t", "semicolon": ";", "bar": "|", "comma": ",", "space": " "}  # in order of trust
+
+# Stand-ins for a separator and a line end inside quotes, and the separator of cells that came ready split.
+_HELD, _BREAK, _JOIN = "\x02", "\x03", "\x04"
+
+
+@dataclass(frozen=True)
+class Row:
+    line: int
+    cells: list[str]
+
+
+@dataclass(frozen=True)
+class Grid:
+    """The rows that are not blank. They may differ in width."""
+
+    cells: Cells  # of all rows, with an empty one at the end
+    starts: Indices
+    widths: Indices
+    lines: Indices
+    wordy: Mask  # no cell begins like a number
+    separator: str
+
+    @classmethod
+    def of_text(cls, text: str, separator: str) -> Grid:
+        if len(text) > LIMITS["cells"]:
+            check_limit(text.count(separator) * (separator != " ") + text.count("\n"), "cells")
+        text = _unquoted(text, separator)
+        lines, cells, edges = Cells.cut(text, separator)
+        numbers = np.arange(1, len(lines) + 1)
+        if _HELD in text or _BREAK in text:
+            cells = cells.replaced(_HELD, separator).replaced(_BREAK, " ")
+            broken = np.flatnonzero(lines.matching(_BREAK))
+            extra = np.zeros(len(lines), np.int64)
+            extra[broken] = [each.count(_BREAK) for each in lines.take(broken).texts()]
+            numbers += np.cumsum(extra) - extra
+        mark = rf"\x{ord(separator):02x}"
+        wordy = ~lines.matching(rf"(?:^|{mark})\s*[-+−(]?[.,]?\pN")
+        kept = ~wordy
+        kept[wordy] = lines.take(np.flatnonzero(wordy)).matching(rf"[^\s\pZ{mark}]")
+        count = int(kept.sum())
+        grid = cls(cells, edges[:-1], np.diff(edges), numbers, wordy, separator)
+        return grid.take(slice(count) if kept[:count].all() else kept)
+
+    @classmethod
+    def of_rows(cls, rows: Iterable[Sequence[str]]) -> Grid:
+        lines = (_JOIN.join(row).replace("\n", " ").replace('"', "″") for row in rows)
+        return cls.of_text("\n".join(lines), _JOIN)
+
+    def __len__(self) -> int:
+        return len(self.starts)
+
+    def row(self, index: int) -> list[str]:
+        """A row's cells, up to the last that is not empty."""
+        width = min(self.widths[index], 10 * LIMITS["columns"])  # Excel may pad a row with empty cells
+        cells = [each.strip() for each in self.cells.texts(self.starts[index], width)]
+        while cells and not cells[-1]:
+            cells.pop()
+        check_limit(len(cells) if width == self.widths[index] else width, "columns")
+        return cells
+
+    def head(self, count: int) -> list[list[str]]:
+        return [self.row(index) for index in range(min(count, len(self)))]
+
+    def column(self, index: int) -> Cells:
+        places = self.starts + index
+        places[self.widths <= index] = len(self.cells) - 1
+        return self.cells.take(places).trimmed()
+
+    def columns(self, count: int) -> list[Cells]:
+        return column_by_column(self.column, len(self), range(count))
+
+    def take(self, rows: slice | Mask | Indices) -> Grid:
+        return Grid(
+            self.cells,
+            self.starts[rows],
+            self.widths[rows],
+            self.lines[rows],
+            self.wordy[rows],
+            self.separator,
+        )
+
+    def columns_between(self, first: int, last: int) -> Grid:
+        widths = np.clip(self.widths - first, 0, last - first)
+        return replace(self, starts=self.starts + np.minimum(first, self.widths), widths=widths)
+
+
+def is_value(cell: str) -> bool:
+    return parse_number(cell) is not None or is_stamp(cell)
+
+
+def is_word(cell: str) -> bool:
+    return not (is_missing(cell) or is_failed(cell) or is_value(cell))
+
+
+def read_grid(text: str, reading: ReadLog) -> Grid:
+    separator = SEPARATORS.get(reading.options.separator, "")
+    if declared := re.match(r'"?sep=(.)"?[,;\t]*(?=\n)', text):  # a hint for Excel
+        text, separator = text[declared.end() :], separator or declared[1]
+    if not separator or separator not in SEPARATORS.values():
+        separator = find_separator(text, reading.options)
+        name = next(name for name, each in SEPARATORS.items() if each == separator)
+        if separator in text:
+            reading.assume(f"Columns are separated by {name}s.")
+    return Grid.of_text(text, separator)
+
+
+def read_text_table(text: str) -> list[Row]:
+    """The cells of a small pasted or saved table, with decimal commas turned to points."""
+    grid = read_grid(tidy_lines(text.lstrip("\ufeff")), ReadLog(ReadOptions()))
+    rows = grid.head(len(grid))
+    if grid.separator != ",":
+        rows = [
+            [cell.replace(",", ".") if _has_decimal_comma(cell) else cell for cell in row] for row in rows
+        ]
+    return [Row(int(line), row) for line, row in zip(grid.lines, rows, strict=True)]
+
+
+def find_separator(text: str, options: ReadOptions) -> str:
+    """The one that turns most of the text into values, and keeps the rows alike."""
+    middle = len(text) // 2
+    lines = text[:20_000].split("\n")[:200]
+    if middle > 2000:
+        lines += text[middle : middle + 5000].split("\n")[1:-1][:40]
+    lines = [line for line in lines if line.strip()]
+    if _is_one_column_with_commas(lines, options):
+        return "\t"
+    numeric = [line for line in lines if re.match(r'[\s,;"]*[-+]?\.?\d', line)]
+    if len(numeric) > 1:  # titles and settings say nothing of how the rows are laid out
+        lines = numeric
+
+    def merit(separator: str) -> tuple[int, int]:
+        rows = [_unquoted(line, separator).split(separator if separator != " " else None) for line in lines]
+        cells = [cell.strip().replace(_HELD, separator) for row in rows if len(row) > 1 for cell in row]
+        digits = sum(sum(map(str.isdigit, cell)) for cell in cells if is_value(cell))
+        return digits, sum(len(row) > 1 for row in rows) * (separator != " ")
+
+    merits = {each: merit(each) for each in SEPARATORS.values()}
+    whole = sum(sum(map(str.isdigit, line)) for line in lines if is_value(line.strip(' "')))
+    best = max(digits for digits, _ in merits.values())
+    # Words in a column of notes hold digits too, so a near tie goes to the more trusted separator.
+    close = [each for each, (digits, _) in merits.items() if digits >= 0.7 * best]
+    chosen = max(close, key=lambda each: merits[each][1]) if not best else close[0]
+    if chosen == " " and (whole >= best and not _is_spaced(lines)):
+        return "\t"
+    if chosen == " " and merits[","][0] and merits[","][1] == len(lines) and not _is_spaced(lines):
+        return ","
+    return chosen
+
+
+def _is_spaced(lines: Sequence[str]) -> bool:
+    """Whether most lines are several values with only spaces between them."""
+    rows = [line.split() for line in lines if not is_stamp(line.strip())]
+    return sum(len(row) > 1 and all(map(is_value, row)) for row in rows) > len(lines) / 3
+
+
+def _is_one_column_with_commas(lines: Sequence[str], options: ReadOptions) -> bool:
+    numeric = [line.strip() for line in lines if re.match(r"\s*[-+]?\d", line)]
+    if not numeric or not all(re.fullmatch(r"[-+]?\d+(,\d+)?([eE][-+]?\d+)?", line) for line in numeric):
+        return False
+    words = [line for line in lines if not re.match(r"\s*[-+]?\d", line)]
+    padded = any(re.search(r",0\d|^-0,", line) for line in numeric)
+    one_name = bool(words) and not any("," in line for line in words)
+    return options.decimal_mark == "comma" or one_name or (padded and not words)
+
+
+def _has_decimal_comma(cell: str) -> bool:
+    return bool(re.fullmatch(r"[-+]?\d+,\d+(?:[eE][-+]?\d+)?(?: ?(?:±|\+-) ?[\d,]+)?[^\d,]*", cell))
+
+
+def _unquoted(text: str, separator: str) -> str:
+    """Without the quotes round cells. A quote elsewhere, as in 12" fin, is just a character."""
+    if '"' not in text:
+        return text
+    mark = r" \t" if separator == " " else re.escape(separator)
+    opening = rf'"(?:(?<![^\n{mark}]")|(?<=[\n{mark}] "))'
+    # A cell may run over a few lines, but a stray quote must not swallow the table.
+    line = r'(?:[^"\n]++|"")*+'
+    pattern = rf"{opening}({line}(?:\n{line}){{0,3}}+)\"(?= *(?:[\n{mark}]|\Z))"
+
+    def hold(match: re.Match[str]) -> str:
+        return match[1].replace('""', '"').replace(separator, _HELD).replace("\n", _BREAK)
+
+    return re.sub(pattern, hold, text)

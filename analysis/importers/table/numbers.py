@@ -1,0 +1,163 @@
+"""Numbers as people and instruments write them."""
+
+import math
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...core import units
+from ...core.constants import Array, Mask
+from ...core.errors import InputError
+from ..options import ReadLog, quoted
+from .cells import Cells, column_by_column
+
+OVERLOAD = 9e37  # SCPI instruments write 9.9E37 for a reading out of range
+
+_MISSING = {"", "nan", "-nan", "na", "n/a", "#n/a", "null", "none", "mm", "-", "--", "---", "—", "–"}
+_FAILED = re.compile(r"[-+]?inf(inity)?|ovf|#[\w/]+[!?]", re.IGNORECASE)
+_EXPONENT = r"(?:[eE][-+]?\d+)?"
+_CELL = re.compile(rf"([-+]?)((?:\d+(?:[.,' ]\d+)*\.?|[.,]\d+))({_EXPONENT}) ?(.*)")
+_PLAIN = {mark: rf"^[-+]?(?:\d+[{mark}]?\d*|[{mark}]\d+){_EXPONENT}$" for mark in ".,"}
+_GROUPED = {mark: re.compile(rf"[1-9]\d{{0,2}}(?:[{mark}]\d{{3}})+") for mark in ".,' "}
+# What only a decimal mark can look like: not three digits after it, or no thousands before it.
+_DECIMAL = {
+    mark: rf"[{mark}](?:\d\d?(?:\D|$)|\d{{4}}|\d+[eE])|(?:^[-+−]?0?|\d{{4}}|\d[^\d{mark}]\d{{3}})[{mark}]\d"
+    for mark in ".,"
+}
+_DOUBTFUL = r"^[-+−–(]?\d+MARK\d{3}(?:\s?[^\d\s.,]{1,6})?$"  # with any of the signs, or a unit
+
+
+@dataclass(frozen=True)
+class Numbers:
+    values: Array
+    bad: Mask  # written, but neither a number nor a mark for a missing one
+    unit: str  # from the heading, or typed beside the numbers
+
+
+def is_missing(text: str) -> bool:
+    return text.lower() in _MISSING
+
+
+def is_failed(text: str) -> bool:
+    """An overflow or a spreadsheet's error, which stands where a number should."""
+    return bool(_FAILED.fullmatch(text))
+
+
+def parse_number(text: str, mark: str = ".") -> tuple[float, str] | None:
+    """The number and any unit beside it. The decimal `mark` only settles the likes of 1,234."""
+    if len(text) > 60:
+        return None
+    if not text.isascii():
+        text = unicodedata.normalize("NFKC", text.replace("²", "^2").replace("³", "^3"))
+        text = text.replace("−", "-").replace("–", "-").replace("’", "'")
+    if negative := re.fullmatch(r"\(([\d.,]+)\)|([\d.,]+)-", text):  # spreadsheets' other ways with a minus
+        text = f"-{negative[1] or negative[2]}"
+    match = _CELL.fullmatch(text)
+    if not match or (match[4] and not units.is_common(match[4])):
+        return None
+    sign, digits, exponent, unit = match.groups()
+    whole, fraction = digits, ""
+    last = max(digits.rfind("."), digits.rfind(","))
+    if last >= 0 and digits.count(digits[last]) == 1:
+        thousands = digits[last] != mark and not exponent and _GROUPED[digits[last]].fullmatch(digits)
+        if not thousands:
+            whole, fraction = digits[:last], digits[last + 1 :]
+    if whole and not whole.isdigit() and not any(each.fullmatch(whole) for each in _GROUPED.values()):
+        return None
+    if fraction and not fraction.isdigit():
+        return None
+    return float(f"{sign}{''.join(filter(str.isdigit, whole))}.{fraction}{exponent}"), unit
+
+
+def read_columns(columns: Sequence[Cells], headed: Sequence[str], reading: ReadLog) -> list[Numbers]:
+    """The columns of one table, which share a decimal mark. `headed` are the units in their headings."""
+    if reading.options.decimal_mark == "comma" or any(each.contains(",") for each in columns):
+        marks = _decimal_marks(columns, reading)
+    else:
+        marks = ["."] * len(columns)
+    return column_by_column(_read, max(map(len, columns), default=0), columns, marks, headed)
+
+
+def _plain(cells: Cells) -> Array | None:
+    """The quick way, for a column of nothing but plain numbers and empty cells."""
+    filled = cells.filled()
+    with suppress(ValueError):
+        cells.take(np.flatnonzero(filled[:100])).floats()  # Arrow is slow to fail on a long column
+        if filled.all():
+            return cells.floats()
+        values = np.full(len(cells), np.nan)
+        values[filled] = cells.take(np.flatnonzero(filled)).floats()
+        return values
+    return None
+
+
+def _decimal_marks(columns: Sequence[Cells], reading: ReadLog) -> list[str]:
+    if reading.options.decimal_mark != "auto":
+        return ["," if reading.options.decimal_mark == "comma" else "."] * len(columns)
+    shown = [_mark_shown(each) for each in columns]
+    usual = {each for each in shown if each}
+    for cells, mark in zip(columns, shown, strict=True):
+        if mark:
+            continue
+        pattern = "," if usual <= {"."} else r"\." if usual == {","} else "[.,]"
+        if not len(doubtful := np.flatnonzero(cells.matching(_DOUBTFUL.replace("MARK", pattern)))):
+            continue
+        example = quoted(cells[doubtful[0]])
+        if usual != {"."}:
+            raise InputError(
+                f"The mark in {example} may be for decimals or for thousands. "
+                "Say which mark is the decimal one with --set decimal_mark=comma or decimal_mark=point."
+            )
+        text = f"The comma in {example} is taken to mark thousands. If not, give --set decimal_mark=comma."
+        reading.warn("thousands", text)
+    if "," in usual:
+        reading.assume("A comma in a number is its decimal mark.")
+    return [mark or ("," if usual == {","} else ".") for mark in shown]
+
+
+def _mark_shown(cells: Cells) -> str:
+    """The decimal mark that a column proves it uses, if any."""
+    for part in (cells.take(np.arange(min(len(cells), 1000))), cells):
+        points, commas = (int(part.matching(_DECIMAL[mark]).sum()) for mark in ".,")
+        if points or commas:
+            return "." if points >= commas else ","
+        if not (cells.contains(".") or cells.contains(",")):
+            break
+    return ""
+
+
+def _read(cells: Cells, mark: str, unit: str) -> Numbers:
+    if mark == "." or not cells.contains("."):
+        quick = _plain(cells if mark == "." else cells.with_points())
+        if quick is not None:
+            return _finished(quick, unit)
+    values = np.full(len(cells), np.nan)
+    plain = cells.matching(_PLAIN[mark])
+    values[plain] = cells.take(np.flatnonzero(plain)).with_points().floats()
+    others = np.flatnonzero(~plain & cells.filled())
+    rest = cells.take(others)
+    found = {text: parse_number(text, mark) for text in set(rest.texts())}
+    typed = Counter(each[1] for each in found.values() if each and each[1])
+    # Among bare numbers, only the heading's unit is sure to mean the same as none.
+    if not unit and typed and len(others) > plain.sum():
+        unit = min(typed, key=lambda each: (-typed[each], each))
+
+    def read(text: str) -> float:
+        number, beside = found[text] or (math.nan if is_missing(text) else math.inf, "")
+        if beside in ("", unit):
+            return number
+        return units.convert(number, beside, unit) if unit and units.compatible(beside, unit) else math.inf
+
+    values[others] = rest.mapped(read)
+    return _finished(values, unit)
+
+
+def _finished(values: Array, unit: str) -> Numbers:
+    bad = (values > OVERLOAD) | (values < -OVERLOAD)
+    values[bad] = np.nan
+    return Numbers(values, bad, unit)

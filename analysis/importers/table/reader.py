@@ -1,0 +1,194 @@
+"""The one reader of tables: rows of text to columns of numbers, with an account of all that is left out."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
+
+from ...core.constants import Array, Mask
+from ...core.dataset import Column, Dataset
+from ...core.errors import InputError
+from ..limits import check_limit
+from ..options import ReadLog, on_lines, quoted
+from .cells import Cells
+from .clock import DAY, has_date, is_stamp, past_midnight, read_stamps
+from .grid import Grid, is_word
+from .headings import Heading
+from .layout import TableLayout
+from .numbers import Numbers, parse_number, read_columns
+from .timebase import CLOCK, has_time, timed, without_empty_rows
+
+SIMULATED = "simulated"  # the column that marks exported data as not measured
+
+_SUMMARY = r"(?i)^(?:#\s|//|(?:(?:grand )?totals?|summ?e?|mean|average|avg|median|std|stdev|min|max|count)\b)"
+
+
+def read_table(table: TableLayout, reading: ReadLog, time: Array | None = None) -> list[Dataset]:
+    """The table's data sets. `time` is for layouts that give it some other way than by a column."""
+    columns, runs, kept = _columns(table, reading)
+    groups: dict[str, list[Column]] = {}
+    latest = ""
+    for column, run in zip(columns, runs, strict=True):
+        latest = run or latest  # a column that someone added belongs to the run before it
+        groups.setdefault(latest, []).append(column)
+    if len(groups) <= 1:
+        return timed(latest or table.name, columns, reading, None if time is None else time[kept])
+    # Capstone may write one time column for all the runs.
+    clocks = [run for run, group in groups.items() if all(has_time([each]) for each in group)]
+    shared = groups.pop(clocks[0]) if len(clocks) == 1 else []
+    datasets: list[Dataset] = []
+    for run, group in groups.items():
+        if not has_time(group):
+            filled = np.any([np.isfinite(each.values) for each in group], axis=0)
+            group = [
+                *(replace(each, values=np.where(filled, each.values, np.nan)) for each in shared),
+                *group,
+            ]
+        datasets += timed(run or table.name, without_empty_rows(group), reading)
+    return datasets
+
+
+def read_cells(body: Grid, headings: Sequence[Heading], reading: ReadLog) -> list[Column]:
+    """A column for each heading and a value for each row, for layouts that know their own shape."""
+    cells = body.columns(len(headings))
+    return _reported(
+        body, headings, cells, _numbers(cells, headings, reading), np.ones(len(body), bool), reading
+    )
+
+
+def _columns(table: TableLayout, reading: ReadLog) -> tuple[list[Column], list[str], Mask]:
+    body = table.body
+    if not len(body):
+        return [], [], np.zeros(len(body), bool)
+    width, overlong = _width(table)
+    headings = [*table.headings, *[Heading("")] * width][:width]
+    cells = body.columns(width)
+    numbers = _numbers(cells, headings, reading)
+    kept = ~_lines_of_text(body, cells, numbers, reading)
+    damaged = (overlong | _cut_short(table, numbers)) & kept
+    if damaged.any():
+        text = f"The wrong number of cells makes {on_lines(body.lines[damaged].tolist())} unusable."
+        reading.warn("ragged-rows", text)
+        for each in numbers:
+            each.values[damaged], each.bad[damaged] = np.nan, False
+        if not table.headings:
+            kept &= ~damaged
+    columns = _reported(body, headings, cells, numbers, kept, reading)
+    used = [n for n in range(width) if headings[n].name or cells[n].filled()[kept].any()]
+    if marks := [n for n in used if headings[n].name.lower() == SIMULATED]:
+        reading.simulated |= bool(cells[marks[0]].matching(r"(?i)^(?:true|yes|1)$").any())
+    used = [n for n in used if n not in marks]
+    if not table.headings:
+        reading.assume("There is no header, so columns are known by their numbers.")
+    named = [replace(columns[n], name=columns[n].name or f"Column {i}") for i, n in enumerate(used, 1)]
+    return _with_dates_joined(named), [headings[n].run for n in used], kept
+
+
+def _width(table: TableLayout) -> tuple[int, Mask]:
+    """How many columns there are, and the rows that have numbers beyond them."""
+    body = table.body
+    widths = body.widths[~body.wordy] if not body.wordy.all() else body.widths
+    usual = int(np.median(widths[:: max(1, len(widths) // 1000)]))
+    width = max(1, len(table.headings), min(usual, max(map(len, body.head(200)))))
+    check_limit(width, "columns")
+    check_limit(width * len(body), "cells")
+    if body.separator == "," and 0 < len(table.headings) < width and _are_split_decimals(table):
+        raise InputError(
+            f"Line {body.lines[0]} and those after it have more cells than the header has names. Commas seem "
+            "to be both the separator and the decimal mark. Save it again with semicolons or decimal points."
+        )
+    overlong = np.zeros(len(body), bool)
+    longer = np.flatnonzero(body.widths > width)
+    for place in range(width, min(width + 4, int(body.widths.max()))):
+        overlong[longer] |= body.take(longer).column(place).matching(r"^[-+]?\.?\d")
+    return width, overlong
+
+
+def _are_split_decimals(table: TableLayout) -> bool:
+    rows = table.body.head(50)
+    extra = [cell for row in rows for cell in row[len(table.headings) :]]
+    return all(map(str.isdigit, extra)) and not any("." in cell for row in rows for cell in row)
+
+
+def _cut_short(table: TableLayout, numbers: Sequence[Numbers]) -> Mask:
+    """Rows that lack cells where that cannot be taken for empty ones at the end."""
+    body = table.body
+    needed = max(
+        (n + 1 for n, each in enumerate(numbers) if np.isfinite(each.values).mean() >= 0.5), default=0
+    )
+    short = body.widths < needed
+    if table.headings and body.separator != " ":
+        short[:-1], short[-1] = False, short[-1] and short.sum() == 1
+    return np.asarray(short)
+
+
+def _numbers(cells: Sequence[Cells], headings: Sequence[Heading], reading: ReadLog) -> list[Numbers]:
+    found: dict[int, Numbers] = {}
+    for index, column in enumerate(cells):
+        sample = column.sample()
+        stamps, values = sum(map(is_stamp, sample)), sum(parse_number(each) is not None for each in sample)
+        if stamps > max(values, len(sample) / 4):
+            seconds = read_stamps(column, reading)
+            if not any(map(has_date, sample)):
+                seconds = past_midnight(seconds)
+            found[index] = Numbers(seconds, np.isnan(seconds) & column.filled(), CLOCK)
+        elif sum(map(is_word, sample)) > 4 * values:
+            found[index] = Numbers(
+                np.full(len(column), np.nan), np.zeros(len(column), bool), headings[index].unit
+            )
+            if headings[index].name.lower() != SIMULATED:
+                name = _name(headings, index)
+                reading.assume(f"{name} holds text, such as {quoted(sample[0])}, and is not read.")
+    rest = [index for index in range(len(cells)) if index not in found]
+    read = read_columns([cells[n] for n in rest], [headings[n].unit for n in rest], reading)
+    found |= zip(rest, read, strict=True)
+    return [found[index] for index in range(len(cells))]
+
+
+def _lines_of_text(body: Grid, cells: Sequence[Cells], numbers: Sequence[Numbers], reading: ReadLog) -> Mask:
+    """Comments, messages, repeated headers and totals among the rows."""
+    good, bad = np.zeros((2, len(body)), np.int16)
+    for each in numbers:
+        good += np.isfinite(each.values)
+        bad += each.bad
+    stray = (bad > 2 * good) | (body.wordy & (good == 0) & (body.widths < len(cells)))
+    stray |= (bad > 0) & (bad >= good) & (body.widths < np.median(body.widths[:1000]))
+    # A total has its label where a number or a trial's name should be, at the foot of the table.
+    suspects = numbers[0].bad.copy()
+    suspects[-5:] = True
+    stray[suspects] |= cells[0].take(np.flatnonzero(suspects)).matching(_SUMMARY)
+    if stray.any():
+        reading.skip(body.lines[stray].tolist(), " ".join(body.row(int(np.argmax(stray)))))
+    return np.asarray(stray)
+
+
+def _reported(
+    body: Grid,
+    headings: Sequence[Heading],
+    cells: Sequence[Cells],
+    numbers: Sequence[Numbers],
+    kept: Mask,
+    reading: ReadLog,
+) -> list[Column]:
+    for index, each in enumerate(numbers):
+        if len(bad := np.flatnonzero(each.bad & kept)):
+            where = f"{on_lines(body.lines[bad].tolist())} ({quoted(cells[index][bad[0]])})"
+            text = f"{_name(headings, index)} has no usable number on {where}; read as missing."
+            reading.warn("bad-cells", text)
+    rows = slice(None) if kept.all() else kept
+    return [
+        Column(head.name, each.unit, each.values[rows]) for head, each in zip(headings, numbers, strict=True)
+    ]
+
+
+def _name(headings: Sequence[Heading], index: int) -> str:
+    return quoted(headings[index].name or f"Column {index + 1}")
+
+
+def _with_dates_joined(columns: list[Column]) -> list[Column]:
+    """A time of day next to a column of bare dates counts from the first date."""
+    for index, (dates, clock) in enumerate(pairwise(columns)):
+        if dates.unit == clock.unit == CLOCK and not (np.nan_to_num(dates.values) % DAY).any():
+            columns[index + 1] = replace(clock, values=dates.values + clock.values % DAY)
+    return columns

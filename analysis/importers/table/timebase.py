@@ -1,0 +1,230 @@
+"""Finding a table's time column, and turning it into seconds that rise."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from ...core import units
+from ...core.constants import Array, Mask
+from ...core.dataset import Column, Dataset
+from ..limits import check_limit
+from ..options import ReadLog, quoted
+from .cells import Indices
+from .clock import DAY
+from .headings import find_column, is_time_name
+
+CLOCK = "clock"  # the unit of dates and times of day, until the time base has been found
+
+
+def timed(name: str, columns: Sequence[Column], reading: ReadLog, time: Array | None = None) -> list[Dataset]:
+    """The columns on their time base, or on `time`. There are several data sets where time starts again."""
+    if not any(np.isfinite(each.values).any() for each in columns):
+        reading.assume(f"{quoted(name)} holds no numbers, and is left out.")
+        return []
+    sections = _sections(columns) if time is None and not reading.options.time_column else [columns]
+    if len(sections) == 1:
+        return _parts(name, columns, reading, time)
+    datasets = [each for section in sections for each in _parts(name, without_empty_rows(section), reading)]
+    names = [column.name for each in datasets for column in each.columns if not is_time_name(column.name)]
+    if len(set(names)) == len(names) and all(each.time is not None for each in datasets):
+        reading.assume("Channels with their own time columns keep their own times, in shared rows.")
+        return [join(name, datasets)]
+    return [Dataset(f"{name} {n}", each.columns, each.time) for n, each in enumerate(datasets, 1)]
+
+
+def join(name: str, datasets: Sequence[Dataset]) -> Dataset:
+    """Timed data sets in shared rows, with NaN where one has no sample. Nothing is resampled."""
+    times = [each.time for each in datasets if each.time is not None]
+    columns = [column for each in datasets for column in each.columns]
+    if all(np.array_equal(time, times[0], equal_nan=True) for time in times):
+        return Dataset(name, columns, times[0])
+    stamps = np.concatenate(times)
+    source = np.repeat(np.arange(len(times)), [len(time) for time in times])
+    order = np.argsort(stamps, kind="stable")
+    new_row = np.append(True, (np.diff(stamps[order]) != 0) | (np.diff(source[order]) <= 0))
+    time = stamps[order][new_row]
+    check_limit(sum(len(time) - len(each.values) for each in columns), "cells")  # the empty ones to be added
+    rows = np.empty(len(stamps), np.int64)
+    rows[order] = np.cumsum(new_row) - 1
+    columns = []
+    for index, dataset in enumerate(datasets):
+        for column in dataset.columns:
+            values = np.full(len(time), np.nan)
+            values[rows[source == index]] = column.values
+            columns.append(Column(column.name, column.unit, values))
+    return Dataset(name, columns, time)
+
+
+def without_empty_rows(columns: Sequence[Column]) -> list[Column]:
+    return _rows(columns, np.any([np.isfinite(each.values) for each in columns], axis=0))
+
+
+def has_time(columns: Sequence[Column]) -> bool:
+    return any(map(_is_time, columns))
+
+
+def is_steady(time: Array, tolerance: float = 0.5) -> bool:
+    """Whether most steps are near the usual one, as between samples and not between trials."""
+    steps = np.diff(time[np.isfinite(time)][:5000])
+    steps = steps[steps > 0]
+    if not len(steps):
+        return False
+    usual = float(np.sort(steps)[len(steps) // 2])
+    return bool(np.mean(np.abs(steps - usual) <= tolerance * usual) >= 0.7)
+
+
+def _is_time(column: Column) -> bool:
+    return column.unit == CLOCK or (is_time_name(column.name) and not _other_unit(column.unit))
+
+
+def _other_unit(unit: str) -> bool:
+    return units.is_common(unit) and units.seconds_in(unit) is None
+
+
+def _sections(columns: Sequence[Column]) -> list[Sequence[Column]]:
+    """Tables side by side, each beginning with a time column of the same name."""
+    starts = [index for index, each in enumerate(columns) if each.name == columns[0].name]
+    if not _is_time(columns[0]) or 1 in np.diff([*starts, len(columns)]):
+        return [columns]
+    return [columns[start:end] for start, end in zip(starts, [*starts[1:], None], strict=True)]
+
+
+def _parts(
+    name: str, columns: Sequence[Column], reading: ReadLog, time: Array | None = None
+) -> list[Dataset]:
+    rate, source = reading.options.rate, None
+    if time is None or reading.options.time_column:
+        source = _time_column(columns, reading)
+        time = None if source is None else _seconds(source, reading)
+    plain = [Column(each.name, "s", each.values) if each.unit == CLOCK else each for each in columns]
+    if rate:
+        reading.assume(f"Rows are in order, at the given rate of {rate:g} Hz.")
+        return [Dataset(name, plain, np.arange(len(plain[0].values)) / rate)]
+    if time is None or not np.isfinite(time).any():
+        return [Dataset(name, plain)]
+    stamps = time[np.isfinite(time)]
+    if (source is None or source.unit == CLOCK or stamps[0] > 1e8) and _falls(stamps):
+        reading.assume("The newest row came first, so the order is reversed.")
+        plain, time = _rows(plain, slice(None, None, -1)), time[::-1]
+    if source is not None and (source.unit == CLOCK or stamps.min() > 1e8):
+        time = time - np.nanmin(time)
+    found = _rising(name, plain, time, reading)
+    if source is not None:
+        outcome = "is the time base" if found else "does not rise steadily, so it is no time base"
+        reading.assume(f"{quoted(source.name)} {outcome}.")
+    return found or [Dataset(name, plain)]
+
+
+def _falls(stamps: Array) -> bool:
+    return bool(stamps[-1] < stamps[0] and (np.diff(stamps) <= 0).all())
+
+
+def _time_column(columns: Sequence[Column], reading: ReadLog) -> Column | None:
+    if reading.options.time_column:
+        return columns[find_column(columns, reading.options.time_column)]
+    varied = [each for each in columns if _varies(each.values)]
+    in_seconds = [each for each in varied if units.seconds_in(each.unit)]
+    for candidates in (
+        [each for each in in_seconds if is_time_name(each.name)],
+        [each for each in in_seconds if each.values is columns[0].values and is_steady(each.values)],
+        sorted(
+            (each for each in varied if each.unit == CLOCK), key=lambda each: -len(np.unique(each.values))
+        ),
+        [each for each in varied if _is_time(each)],
+        [each for each in in_seconds if (np.diff(each.values) > 0).all()],
+    ):
+        if candidates:
+            return candidates[0]
+    first = columns[0]
+    unnamed = first.name == "Column 1" and len(columns) > 1 and len(first.values) > 2
+    evenly = unnamed and (np.diff(first.values) > 0).all() and is_steady(first.values, 0.05)
+    return first if evenly and ((first.values % 1).any() or reading.options.time_unit != "auto") else None
+
+
+def _varies(values: Array) -> bool:
+    return len(values) > 1 and bool(np.fmin.reduce(values) < np.fmax.reduce(values))
+
+
+def _seconds(column: Column, reading: ReadLog) -> Array | None:
+    if column.unit == CLOCK:
+        return column.values
+    chosen = reading.options.time_unit
+    if scale := units.seconds_in(column.unit if chosen == "auto" else chosen):
+        return column.values if scale == 1 else column.values * scale
+    known = column.values[np.isfinite(column.values)]
+    if reading.options.rate or not len(known):
+        return None
+    name, advice = quoted(column.name), "--set time_unit=s, ms, us, min or h"
+    for scale, unit in ((1, "s"), (1e-3, "ms"), (1e-6, "µs"), (1e-9, "ns")):
+        if 9e8 < known[0] * scale < 4e9:
+            reading.assume(f"{name} counts {unit} since 1970.")
+            return np.asarray((column.values - known.min()) * scale + 1e9)
+    if 20_000 < known[0] < 80_000 and re.search("(?i)dat|stamp|fecha", column.name):
+        reading.assume(f"{name} counts days, as spreadsheets do.")
+        return np.asarray((column.values - known.min()) * DAY)
+    steps = np.diff(known)
+    if (steps < 0).mean() > 0.2 if len(steps) else True:
+        return None
+    if column.unit or not ((known % 1).any() or np.median(steps) <= 1):
+        cause = f"is in {quoted(column.unit)}, which is no unit of time" if column.unit else "has no unit"
+        reading.warn("no-time-unit", f"{name} {cause}. Give its unit with {advice}.")
+        return None
+    reading.warn("assumed-time", f"{name} has no unit, and was read as seconds. Otherwise use {advice}.")
+    return column.values
+
+
+def _rising(name: str, columns: list[Column], time: Array, reading: ReadLog) -> list[Dataset]:
+    """Nothing, where `time` is too disorderly to be a time base."""
+    if (time[1:] > time[:-1]).all():
+        return [Dataset(name, columns, time)]
+    known = np.flatnonzero(np.isfinite(time))
+    stamps = time[known]
+    back = np.flatnonzero(np.diff(stamps) < 0)
+    if len(back) and (len(back) > len(stamps) / 4 or not (is_steady(stamps, 0.2) or len(stamps) > 200)):
+        return []
+    time, restarts, strays = time.copy(), [], []
+    for index in map(int, back):
+        if index > 0 and stamps[index - 1] < stamps[index + 1]:
+            strays.append(known[index])
+        elif index + 2 == len(stamps) or stamps[index] < stamps[index + 2]:
+            strays.append(known[index + 1])
+        else:
+            restarts.append(int(known[index + 1]))
+    check_limit(len(restarts), "data sets")
+    if strays:
+        time[strays] = np.nan
+        text = f"Times out of order are not used: {len(strays)}, the first in row {strays[0] + 1}."
+        reading.warn("time-order", text)
+    if restarts:
+        text = (
+            f"Time starts again in row {restarts[0] + 1}, so the rows are read as {len(restarts) + 1} parts."
+        )
+        reading.warn("time-restarts", text)
+    parts = [slice(start, end) for start, end in zip([0, *restarts], [*restarts, None], strict=True)]
+    return [
+        Dataset(f"{name} part {n}" if restarts else name, _rows(columns, part), _spread(time[part], reading))
+        for n, part in enumerate(parts, 1)
+    ]
+
+
+def _spread(time: Array, reading: ReadLog) -> Array:
+    """A coarse clock gives several rows one stamp. They are spaced evenly up to the next."""
+    known = np.flatnonzero(np.isfinite(time))
+    stamps = time[known]
+    fresh = np.concatenate([[True], stamps[1:] > np.maximum.accumulate(stamps)[:-1]])[: len(stamps)]
+    if fresh.all():
+        return time
+    reading.assume("Rows that share a time stamp are spaced evenly up to the next stamp.")
+    firsts = np.flatnonzero(fresh)
+    counts = np.diff([*firsts, len(stamps)])
+    spans = np.diff(stamps[firsts])
+    usual = float(np.median(spans / counts[:-1])) if len(spans) else np.nan
+    steps = np.minimum(np.append(spans / counts[:-1], usual), 4 * usual)  # never across a pause
+    group = np.cumsum(fresh) - 1
+    time[known] = stamps[firsts][group] + (np.arange(len(stamps)) - firsts[group]) * steps[group]
+    return time
+
+
+def _rows(columns: Sequence[Column], rows: slice | Mask | Indices) -> list[Column]:
+    return [Column(each.name, each.unit, each.values[rows]) for each in columns]

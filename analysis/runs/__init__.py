@@ -1,1 +1,0 @@
-"""The run, its folder, recovery and export."""

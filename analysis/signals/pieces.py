@@ -1,0 +1,85 @@
+"""A signal as spectra need it: evenly spaced, unbroken, and about its still level."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..core.constants import Array
+from ..core.run import Signal
+from .spans import gaps
+
+FEWEST_SAMPLES = 8
+
+
+@dataclass(frozen=True)
+class Piece:
+    """A stretch without gaps. `values` has a row for each signal."""
+
+    start: float
+    rate: float
+    values: Array
+
+    @property
+    def size(self) -> int:
+        return int(self.values.shape[1])
+
+    @property
+    def time(self) -> Array:
+        return self.start + np.arange(self.size, dtype=float) / self.rate
+
+    @property
+    def duration(self) -> float:
+        return self.size / self.rate
+
+
+def even_pieces(signals: Sequence[Signal]) -> list[Piece]:
+    """The stretches that all the signals cover, at the first one's rate, less each one's level and drift."""
+    if min((len(each.time) for each in signals), default=0) < FEWEST_SAMPLES:
+        return []
+    first, rate = signals[0], signals[0].rate
+    levelled = [Signal(each.time, _levelled(each)) for each in signals]
+    pieces = []
+    for start, end in _shared_spans(signals):
+        own = first.between(start, end).time
+        if len(own) >= FEWEST_SAMPLES:
+            grid = own[0] + np.arange(round((own[-1] - own[0]) * rate) + 1) / rate
+            rows = [_on_grid(each.between(own[0], own[-1]), each, grid) for each in levelled]
+            pieces.append(Piece(float(own[0]), rate, np.array(rows)))
+    return pieces
+
+
+def tapered(size: int, ramp: int) -> Array:
+    """A window that rises from zero and falls back to it, over `ramp` samples at each end."""
+    steps = np.arange(size)
+    return np.asarray(np.sin(np.pi / 2 * np.minimum(np.minimum(steps, steps[::-1]) / ramp, 1.0)) ** 2)
+
+
+def _levelled(signal: Signal) -> Array:
+    time, values = signal.time - signal.time.mean(), signal.values - signal.values.mean()
+    return np.asarray(values - time * ((time @ values) / (time @ time or 1.0)))
+
+
+def _shared_spans(signals: Sequence[Signal]) -> list[tuple[float, float]]:
+    start, end = max(float(s.time[0]) for s in signals), min(float(s.time[-1]) for s in signals)
+    spans = []
+    for before, after in sorted(gap for each in signals for gap in gaps(each.time)):
+        spans.append((start, min(before, end)))
+        start = max(start, after)
+    return [(low, high) for low, high in [*spans, (start, end)] if high > low]
+
+
+def _on_grid(inside: Signal, whole: Signal, grid: Array) -> Array:
+    # Stamps this near the grid were only rounded. Any more would shift one probe's phase against another's.
+    if len(inside.time) == len(grid) and np.abs(inside.time - grid).max() < 0.1 * (grid[1] - grid[0]):
+        return inside.values
+    from scipy.interpolate import Akima1DInterpolator  # straight lines would cut the crests
+
+    near = slice(max(np.searchsorted(whole.time, grid[0]) - 3, 0), np.searchsorted(whole.time, grid[-1]) + 3)
+    time, kept = np.unique(whole.time[near], return_index=True)
+    if len(time) < 3:
+        return np.asarray(np.interp(grid, whole.time, whole.values))
+    curve = Akima1DInterpolator(time, whole.values[near][kept], method="makima")
+    return np.asarray(curve(np.clip(grid, time[0], time[-1])))

@@ -1,0 +1,170 @@
+"""Reading a run folder: finished, still being recorded, or left behind by a crash."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ..core.constants import Array
+from ..core.dataset import Column, Contents, Dataset
+from ..core.errors import InputError
+from ..core.results import Finding
+from ..core.run import Run
+from ..core.run_info import VERSION, Event, RunInfo, restore_settings
+from .documents import read_json, write_json
+from .finish import INFO, JOURNAL, finish, journal_rows, retire_journal, survey
+
+if TYPE_CHECKING:
+    from ..core.reduction import Reduction
+
+INTERRUPTED = "The program or the computer stopped during the run."
+
+
+def is_run(path: Path) -> bool:
+    return (path / INFO).is_file()
+
+
+def find_runs(folder: Path) -> list[Path]:
+    """The run folders at or under `folder`, in name order."""
+    return sorted(path.parent for path in folder.rglob(INFO) if path.is_file())
+
+
+class RunFolder:
+    """Opening a run whose recorder has died recovers it, on disk where that can be written."""
+
+    def __init__(self, path: Path, cause: str = INTERRUPTED) -> None:
+        self.path = path
+        self.info = self._read_info()
+        self._unfinished: dict[str, list[str]] | None = None  # each stream's columns, while in the journal
+        if (path / JOURNAL).exists():
+            self._settle(cause)
+        elif self.info.status == "recording":
+            self.info = self._read_info()  # it may have been finished this very moment
+            if self.info.status == "recording":
+                raise InputError(f"{path} is damaged: the run was never finished, and {JOURNAL} is missing.")
+
+    def stream(self, name: str, columns: Sequence[str] | None = None) -> dict[str, Array]:
+        """One instrument's rows: `time`, a column per role, `raw.NAME`, `clock.device`, `clock.host`."""
+        if self._unfinished is not None:
+            names = list(columns or self._unfinished[name])
+            try:
+                chunks = list(journal_rows(self.path, name, names)) or [[np.empty(0)] * len(names)]
+                return {each: np.concatenate([chunk[i] for chunk in chunks]) for i, each in enumerate(names)}
+            except FileNotFoundError:  # finished since it was opened
+                self.info, self._unfinished = self._read_info(), None
+        return _read_parquet(self.path / Path(self.info.streams[name].file).name, columns)
+
+    def contents(self) -> Contents:
+        """Each instrument's stream as a data set of calibrated channels."""
+        datasets = [
+            Dataset(name, [Column(role, self.info.channels[role].unit, table[role]) for role in table], time)
+            for name, time, table in self._calibrated()
+        ]
+        info = self.info
+        return Contents("Flumebench run", datasets, self.warnings(), [], info.status, info.simulated)
+
+    def run(self, reduction: Reduction) -> Run:
+        signals = {
+            role: self.info.channels[role].signal(reduction.channel(role), time, values)
+            for _, time, table in self._calibrated()
+            for role, values in table.items()
+        }
+        info = self.info
+        return Run(
+            name=self.path.resolve().name,
+            settings=restore_settings(info.settings, reduction.settings),
+            signals=signals,
+            rig=info.rig,
+            preset=info.preset,
+            simulated=info.simulated,
+            commanded=frozenset(name for name, each in info.settings.items() if each.commanded),
+            warnings=tuple(self.warnings()),
+            path=self.path,
+            info=info,
+        )
+
+    def warnings(self) -> list[Finding]:
+        info = self.info
+        found = [Finding("damaged", each.text, "doubtful") for each in info.events if each.kind == "damage"]
+        if info.status == "recording":
+            found.append(Finding("recording", "This run is still being recorded."))
+        elif info.status != "complete":
+            found.append(
+                Finding(info.status, f"The run ended as {info.status}. {info.reason}".strip(), "doubtful")
+            )
+        for name, stream in info.streams.items():
+            if times := [each.time for each in info.events if (each.kind, each.name) == ("restart", name)]:
+                text = f"'{name}' was reset or reconnected at {times[0]:.1f} s, so its counts may jump there."
+                found.append(Finding("restart", text, "doubtful"))
+            if stream.rejected:
+                text = f"Incomplete or garbled lines from '{name}' were skipped: {stream.rejected}."
+                found.append(Finding("skipped-lines", text))
+            if stream.lost:
+                found.append(Finding("lost-rows", f"Rows from '{name}' never arrived: {stream.lost}."))
+        return found
+
+    def add_events(self, events: Iterable[Event]) -> None:
+        """Add what was learnt just after a finished run, such as its zero drift."""
+        self.info = self.info.model_copy(update={"events": (*self.info.events, *events)})
+        write_json(self.path / INFO, self.info)
+
+    def _calibrated(self) -> Iterable[tuple[str, Array, dict[str, Array]]]:
+        for name in list(self.info.streams):
+            if roles := self.info.roles_of(name):
+                table = self.stream(name, ["time", *roles])
+                yield name, table.pop("time"), table
+
+    def _read_info(self) -> RunInfo:
+        if not is_run(self.path):
+            raise InputError(f"{self.path} is not a run folder: it has no {INFO}.")
+        return read_json(self.path / INFO, RunInfo, VERSION)
+
+    def _settle(self, cause: str) -> None:
+        from filelock import Timeout
+
+        from .writer import release, run_lock
+
+        lock = run_lock(self.path)
+        try:
+            # A recorder that has just been killed keeps its lock for a moment.
+            lock.acquire(timeout=0.2 if self.info.status == "recording" else 10)
+        except Timeout:
+            pass  # its recorder is alive
+        except OSError:
+            self._presume_dead(cause)  # a folder that cannot be written is not being recorded into
+        else:
+            try:
+                self.info = self._read_info()
+                self._presume_dead(cause)
+                with suppress(OSError):
+                    if self.info.streams:  # only the last step of finishing was left
+                        retire_journal(self.path, self.info)
+                    else:
+                        self.info = finish(self.path, self.info)
+            finally:
+                release(lock)
+        if not self.info.streams:
+            try:
+                self.info, self._unfinished = survey(self.path, self.info)
+            except FileNotFoundError:
+                self.info = self._read_info()
+
+    def _presume_dead(self, cause: str) -> None:
+        if self.info.status == "recording":
+            self.info = self.info.model_copy(update={"status": "recovered", "reason": cause})
+
+
+def _read_parquet(path: Path, columns: Sequence[str] | None) -> dict[str, Array]:
+    import pyarrow as pa
+    import pyarrow.parquet as pq
+
+    try:
+        with pq.ParquetFile(path, page_checksum_verification=True) as file:
+            table = file.read(columns)
+        return {name: table[name].to_numpy() for name in columns or table.column_names}
+    except (OSError, KeyError, pa.ArrowException) as error:
+        raise InputError(f"{path} is missing or damaged: {str(error).splitlines()[0]}") from None

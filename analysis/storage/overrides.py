@@ -1,0 +1,42 @@
+"""Reading a recorded run with other roles, or another sample rate, than it was recorded with."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from ..core.errors import InputError, unknown
+from ..core.run import Run
+from .folder import RunFolder
+
+if TYPE_CHECKING:
+    from ..core.reduction import Reduction
+
+
+def remapped(run: Run, reduction: Reduction, roles: Sequence[tuple[str, str]]) -> Run:
+    """Each role is given the recorded channel named beside it, as for two probes that were swapped."""
+    recorded = list(run.signals)
+    numbered = {str(number): name for number, name in enumerate(recorded, 1)}
+    sources = {role: numbered.get(column, column) for role, column in roles}
+    for role, source in sources.items():
+        if source not in recorded:
+            raise unknown("channel", source, recorded)
+        if reduction.channel(role).unit != reduction.channel(source).unit:
+            raise InputError(f"The channel {source} is another kind of quantity than {role}.")
+    others = {name: signal for name, signal in run.signals.items() if name not in sources.values()}
+    return replace(run, signals=others | {role: run.signals[source] for role, source in sources.items()})
+
+
+def at_rate(folder: RunFolder, run: Run, rate: float) -> Run:
+    """Rows evenly spaced, for an instrument that sends no time but is known to keep its rate."""
+    devices = {folder.info.channels[role].device for role in run.signals}
+    if len(devices) != 1:
+        raise InputError(
+            f"--set rate needs a run from one instrument, and {run.name} is from {len(devices)}."
+        )
+    times = folder.stream(devices.pop(), ["time"])["time"]
+    signals = {
+        role: replace(each, time=times.searchsorted(each.time) / rate) for role, each in run.signals.items()
+    }
+    return replace(run, signals=signals)

@@ -1,1 +1,0 @@
-"""Sessions, procedures and campaigns, as state machines without Qt."""

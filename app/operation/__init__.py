@@ -1,0 +1,1 @@
+"""Running a test, without Qt: the session, checklists, campaigns and calibration."""

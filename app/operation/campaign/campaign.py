@@ -1,0 +1,285 @@
+"""A plan and its folder together: what is done, how good it is, and what comes next."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from ....analysis.core.errors import InputError, unknown
+from ....analysis.core.fields import Value
+from ....analysis.core.results import Result, Verdict
+from ....analysis.core.run import Run
+from ....analysis.core.run_info import RunInfo, restore_settings, store_settings
+from ....analysis.core.settings import Settings
+from ....analysis.core.uncertainty import Uncertain
+from ....analysis.storage.edits import Edit, add_edits
+from ....analysis.storage.folder import RunFolder
+from ....analysis.storage.naming import next_run
+from ...results.analyzing import Analysis, analyze, is_sound
+from ...results.campaign_verdicts import Tag, headline, judged, tag_of
+from ..session import RunRequest
+from .feasibility import Equipment, load_range
+from .ledger import Ledger
+from .peak import Search, Trial, search
+from .plan import Entry, Plan, PlanRow, parse_plan
+
+_KINDS_OF_BENCH = {True: "the simulator", False: "real instruments"}
+
+
+@dataclass(frozen=True)
+class Done:
+    """The run that counts for an entry."""
+
+    path: Path
+    analysis: Analysis
+
+
+class Campaign:
+    def __init__(self, folder: Path, plan: Plan, equipment: Equipment, shuffle: int | None = None) -> None:
+        """Begin in `folder`, or go on with what is there. Call `close` to let other programs in."""
+        self.plan, self.equipment, self.rig = plan, equipment, equipment.rig
+        self.metric = headline(self.rig.reduction.metrics)
+        self.done: dict[str, Done] = {}
+        self.queue: list[Entry] = []  # every entry in order, but for those that a finished search left over
+        self.searches: dict[int, Search] = {}  # by point
+        self.revision = 0  # rises with every change, so that a view knows when to draw
+        self._tags = self.rig.run_tags(equipment.preset)
+        self._attempts: dict[str, list[Path]] = defaultdict(list)
+        new = {
+            "rig": self.rig.name,
+            "preset": Path(equipment.preset).stem,
+            "simulated": equipment.bench.simulated,
+            "plan": plan.text,
+            "shuffle": shuffle,
+            "settings": store_settings(_lasting(equipment.settings)),
+        }
+        self.ledger = Ledger(folder, new)
+        try:
+            self._refuse_another_bench(shuffle)
+            self.base = restore_settings(self.ledger.state.settings, self.rig.reduction.settings)
+            self._adopt(plan)
+            self._note_changed_settings()
+            for path, info in self.ledger.runs().items():
+                self._take(path, info)
+            counted = {each.path.name for each in self.done.values()}
+            self._save(redo=tuple(name for name in self.ledger.state.redo if name in counted))
+        except BaseException:
+            self.close()
+            raise
+
+    @property
+    def pending(self) -> list[Entry]:
+        return [entry for entry in self.queue if self.is_pending(entry)]
+
+    @property
+    def paths(self) -> list[Path]:
+        """Of every attempt, whether it counts or not."""
+        return sorted(path for paths in self._attempts.values() for path in paths)
+
+    def is_pending(self, entry: Entry) -> bool:
+        done, state = self.done.get(entry.id), self.ledger.state
+        return done.path.name in state.redo if done else entry.id not in state.skipped
+
+    def condition(self, entry: Entry) -> dict[str, Value | None]:
+        """Each control and plan column. What the plan leaves out is as it was when the campaign began."""
+        held = [name for name in self.rig.controls if name in self.base]
+        values = {name: self.base.get(name) for name in (*self.plan.settings, *held)} | dict(
+            entry.point.values
+        )
+        if entry.point.kind == "peak":
+            done, found = self.done.get(entry.id), self.searches[entry.point.number]
+            load = _load(done, self.rig.load) if done else found.next_load
+            values[self.rig.load] = None if load is None else Uncertain(load)
+        return values
+
+    def request(self, entry: Entry, unsettled: str = "") -> RunRequest:
+        point, values = entry.point, sorted(self.condition(entry).items())
+        tag = Tag(
+            id=self.ledger.state.id,
+            point=point.number,
+            repeat=entry.repeat,
+            kind=point.kind,
+            condition="; ".join(f"{name}={_exactly(value)}" for name, value in values if value is not None),
+            unsettled=unsettled,
+        )
+        label = f"point{point.number}" if point.kind == "test" else point.kind
+        return RunRequest(
+            next_run(self.ledger.folder, label),
+            point.duration,
+            point.note,
+            tags={
+                **self._tags,
+                "campaign": tag.model_dump(),
+                "supersedes": [p.name for p in self._attempts[entry.id]],
+            },
+        )
+
+    def add_run(self, path: Path) -> None:
+        """Take in a run that has just ended, however it did, or that has been edited."""
+        self._take(path, RunFolder(path).info)
+        self._reckon()
+
+    def extend(self, plan: Plan) -> None:
+        self._adopt(plan)
+        self._reckon()
+
+    def skip(self, entry: Entry) -> None:
+        """Leave a run out, or think better of redoing it. A search for the peak is skipped as a whole."""
+        state, done = self.ledger.state, self.done.get(entry.id)
+        if done:
+            self._save(redo=tuple(name for name in state.redo if name != done.path.name))
+        else:
+            self._save(skipped=tuple(dict.fromkeys([*state.skipped, *self._with_its_search(entry)])))
+
+    def redo(self, entry: Entry) -> None:
+        """Put a finished or skipped run back in the queue."""
+        state, done = self.ledger.state, self.done.get(entry.id)
+        if done:
+            self._save(redo=tuple(dict.fromkeys([*state.redo, done.path.name])))
+        else:
+            self._save(skipped=tuple(sorted(set(state.skipped) - set(self._with_its_search(entry)))))
+
+    def move(self, entry: Entry, steps: int) -> None:
+        ids = [each.id for each in self.queue]
+        place = min(max(ids.index(entry.id) + steps, 0), len(ids) - 1)
+        ids.remove(entry.id)
+        self._save(order=(*ids[:place], entry.id, *ids[place:]))
+
+    def overrule(self, entry: Entry, verdict: Verdict, note: str) -> None:
+        if not note.strip():
+            raise InputError("Give a reason for overruling the verdict.")
+        path = self.done[entry.id].path
+        add_edits(path, Edit(kind="verdict", value=verdict, note=note.strip()))
+        self.add_run(path)
+
+    def log_change(self, text: str) -> None:
+        self.ledger.log_change(text)
+        self.revision += 1
+
+    def entry_of(self, name: str) -> Entry:
+        """The entry whose run is in the folder of this name."""
+        entries = {self.done[each.id].path.name: each for each in self.queue if each.id in self.done}
+        if name not in entries:
+            raise unknown("run", name, entries)
+        return entries[name]
+
+    def close(self) -> None:
+        self.ledger.close()
+
+    def _refuse_another_bench(self, shuffle: int | None) -> None:
+        state, now = self.ledger.state, self.equipment
+        for what, then, given in (
+            ("the rig", state.rig, self.rig.name),
+            ("the preset", state.preset or "none", Path(now.preset).stem or "none"),
+            ("", _KINDS_OF_BENCH[state.simulated], _KINDS_OF_BENCH[now.bench.simulated]),
+            ("the shuffle seed", state.shuffle, state.shuffle if shuffle is None else shuffle),
+        ):
+            if then != given:
+                began = f"{what} {'none' if then is None else then}".strip()
+                raise InputError(
+                    f"The campaign in {self.ledger.folder} began with {began}, not {given}. "
+                    "Go on as it began, or start a new one in another folder."
+                )
+
+    def _adopt(self, plan: Plan) -> None:
+        if not plan.extends(parse_plan(self.ledger.state.plan, self.rig)):
+            raise InputError(
+                f"The campaign in {self.ledger.folder} began with a different plan. Rows may be added at the "
+                "end, and repeats raised; for any other change, start a new campaign in another folder."
+            )
+        self.ledger.save(plan=plan.text)
+        self.plan = plan
+
+    def _note_changed_settings(self) -> None:
+        """An arm or a depth that is not as it was last time is a change to the rig."""
+        then, now = self.base, _lasting(self.equipment.settings)
+        changed = [
+            each
+            for each in now.fields
+            if each.name not in (*self.rig.controls, *self.plan.settings)
+            and each.editable(then.get(each.name)) != each.editable(now.get(each.name))
+        ]
+        for each in changed:
+            self.log_change(
+                f"{each.label}: {each.format(then.get(each.name))} to {each.format(now.get(each.name))}"
+            )
+        self.base = then.updated({each.name: now.get(each.name) for each in changed})
+        self.ledger.save(settings=store_settings(self.base))
+
+    def _take(self, path: Path, info: RunInfo) -> None:
+        if tag := tag_of(info):
+            entry = f"{tag.point}.{tag.repeat}"
+            self._attempts[entry] = list(dict.fromkeys([*self._attempts[entry], path]))
+            if info.status == "complete":
+                self.done[entry] = Done(path, self._analyzed(path, info))
+
+    def _analyzed(self, path: Path, info: RunInfo) -> Analysis:
+        try:
+            return analyze(path)[0].without_samples()
+        except InputError as error:  # the run is kept, and the campaign goes on
+            result = Result(self.rig.reduction.metrics)
+            result.warn("no-result", str(error), "repeat")
+            return Analysis(
+                Run(path.name, restore_settings(info.settings, self.base.fields), info=info), result
+            )
+
+    def _save(self, **changes: object) -> None:
+        self.ledger.save(**changes)
+        self._reckon()
+
+    def _reckon(self) -> None:
+        state = self.ledger.state
+        analyses = judged([each.analysis for each in self.done.values()], is_sound)
+        self.done = {
+            entry: replace(done, analysis=analysis)
+            for (entry, done), analysis in zip(self.done.items(), analyses, strict=True)
+        }
+        self.searches = {p.number: self._search(p) for p in self.plan.points if p.kind == "peak"}
+        over = {number for number, found in self.searches.items() if found.next_load is None}
+        place = {entry: index for index, entry in enumerate(state.order)}
+        entries = sorted(self.plan.entries(state.shuffle), key=lambda each: place.get(each.id, len(place)))
+        self.queue = [each for each in entries if each.id in self.done or each.point.number not in over]
+        self.revision += 1
+
+    def _search(self, point: PlanRow) -> Search:
+        trials: list[Trial] = [
+            (_load(done, self.rig.load), None if _stalled(done) else metric_of(done, self.metric.name))
+            for repeat in range(1, point.repeats + 1)
+            if (done := self.done.get(Entry(point, repeat).id))
+        ]
+        return search(trials, *load_range(self.equipment, point), point.target or 0.0)
+
+    def _with_its_search(self, entry: Entry) -> list[str]:
+        if entry.point.kind != "peak":
+            return [entry.id]
+        return [each.id for each in self.queue if each.point.number == entry.point.number]
+
+
+def metric_of(done: Done, name: str) -> Uncertain | None:
+    """Nothing, from a run that should be repeated."""
+    return done.analysis.result.metrics.get(name) if is_sound(done.analysis) else None
+
+
+def describe(values: Mapping[str, Value | None], settings: Settings) -> str:
+    return ", ".join(
+        settings.field(name).format(value) for name, value in values.items() if value is not None
+    )
+
+
+def _stalled(done: Done) -> bool:
+    return done.analysis.verdict != "good" and any(e.code == "stall" for e in done.analysis.result.warnings)
+
+
+def _load(done: Done, name: str) -> float:
+    return done.analysis.run.settings.value(name)
+
+
+def _lasting(settings: Settings) -> Settings:
+    """Without what was measured under one condition."""
+    return settings.updated({each.name: None for each in settings.fields if each.stale_after})
+
+
+def _exactly(value: Value) -> str:
+    return f"{value.value:.9g}" if isinstance(value, Uncertain) else str(value)

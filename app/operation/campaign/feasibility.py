@@ -1,0 +1,149 @@
+"""What a plan runs on: whether it can, and how long it will take."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+
+from ....analysis.core import units
+from ....analysis.core.errors import InputError
+from ....analysis.core.fields import Value
+from ....analysis.core.run import Run, Signal
+from ....analysis.core.settings import Settings
+from ....analysis.core.uncertainty import Uncertain
+from ....analysis.waves.fields import AMPLITUDE, WEDGE_AMPLITUDE
+from ....devices.bench import Bench
+from ....devices.simulated.simulator import SimulatorOptions
+from ...rig import Rig
+from ..simulation import as_option
+from .plan import SHORTEST, TARGET, Entry, Plan, PlanRow
+
+# Typical times in seconds, for the estimate. They are also the waits where no probe can tell.
+SETTLING, WAVES_ARRIVING, CALMING = 8.0, 15.0, 30.0
+TYPICAL_PEAK_RUNS = 7
+
+
+class Equipment(Protocol):
+    """A session, or what one would be made from."""
+
+    @property
+    def rig(self) -> Rig: ...
+    @property
+    def preset(self) -> str: ...
+    @property
+    def settings(self) -> Settings: ...
+    @property
+    def bench(self) -> Bench: ...
+
+
+@dataclass(frozen=True)
+class Unconnected:
+    rig: Rig
+    preset: str
+    settings: Settings
+    bench: Bench
+
+
+def wave_control(rig: Rig) -> str:
+    """The control that turns the waves off at zero, on a rig that makes any."""
+    return next((name for name in rig.controls if name in (AMPLITUDE.name, WEDGE_AMPLITUDE.name)), "")
+
+
+def load_range(equipment: Equipment, point: PlanRow) -> tuple[float, float]:
+    """The loads that a peak row may try, in SI."""
+    declared = equipment.settings.field(equipment.rig.load)
+    control = equipment.bench.controls.get(declared.name)
+    floor = units.convert(control.min, control.unit, declared.unit) if control and control.min else 0.0
+    return max(floor, declared.minimum or 0.0), declared.parse_number(point.values[declared.name]).value
+
+
+def built_in(equipment: Equipment, values: Mapping[str, Value | None]) -> list[str]:
+    """Those of `values` that a simulator was built otherwise, and cannot follow while it runs."""
+    return [
+        name
+        for device in equipment.bench.devices.values()
+        if isinstance(options := device.options, SimulatorOptions)
+        for name, value in values.items()
+        if name not in equipment.bench.actuators
+        and not equipment.settings.field(name).stale_after
+        and options.settings.get(name) != as_option(value)
+    ]
+
+
+def check_plan(plan: Plan, equipment: Equipment, *, can_rebuild: bool = False) -> None:
+    """Raise for the first thing that would go wrong. `can_rebuild`: the caller restarts a simulator."""
+    rig, bench = equipment.rig, equipment.bench
+    if not bench.channels:
+        raise InputError("A campaign records, and this bench has no channels. Use a checklist instead.")
+    for group in rig.reduction.missing(bench.channels):
+        raise InputError(f"The bench has no channel for {' or '.join(group)}, which the results need.")
+    if (wavemaker := bench.controls.get(wave_control(rig))) and wavemaker.safe and wavemaker.min:
+        raise InputError(f"The tank must calm between runs, so the bench must allow {wave_control(rig)} = 0.")
+    tried = set()
+    for point in plan.points:
+        _check_options(plan, point, rig)
+        _check_limits(plan, point, equipment)
+        for name in [] if can_rebuild else built_in(equipment, point.values):
+            cure = "Set it in Set up and leave this column out, or run the plan with `flumebench campaign`."
+            raise plan.mistake(point, name, f"The simulator cannot change this while it runs. {cure}")
+        if (given := frozenset(point.values)) not in tried:
+            tried.add(given)
+            _try_reducing(plan, point, equipment)
+
+
+def tank_time(entries: Sequence[Entry], rig: Rig) -> float:
+    """Seconds, if no run ends early, and not counting what is done by hand."""
+    total, last, waves = 0.0, None, bool(wave_control(rig))
+    for entry in entries:
+        point = entry.point
+        if point.kind == "peak" and entry.repeat > TYPICAL_PEAK_RUNS:
+            continue
+        moved = point.kind == "peak" or point.values != last
+        wait = WAVES_ARRIVING if waves else SETTLING * moved
+        total += CALMING * waves + max(wait, point.settle) + point.duration
+        last = point.values
+    return total
+
+
+def clock_time(seconds: float) -> str:
+    minutes = round(seconds / 60)
+    if seconds < 90:
+        return f"{seconds:.0f} s"
+    return f"{minutes} min" if minutes < 60 else f"{minutes // 60} h {minutes % 60:02} min"
+
+
+def _check_options(plan: Plan, point: PlanRow, rig: Rig) -> None:
+    if point.shortest and point.shortest > point.duration:
+        raise plan.mistake(point, SHORTEST.name, "It is longer than the duration, which is the longest.")
+    if point.shortest and not point.target:
+        raise plan.mistake(point, SHORTEST.name, f"A run ends early only with a column '{TARGET.name}'.")
+    if point.kind == "peak":
+        if not rig.load:
+            raise plan.mistake(point, "kind", f"{rig.title} has no load, so there is no peak to find.")
+        highest = point.values.get(rig.load)
+        if not isinstance(highest, Uncertain) or highest.value <= 0:
+            raise plan.mistake(point, rig.load, "A peak row gives the highest load to try, above zero.")
+
+
+def _check_limits(plan: Plan, point: PlanRow, equipment: Equipment) -> None:
+    for name, value in point.values.items():
+        control = equipment.bench.controls.get(name)
+        if control and isinstance(value, Uncertain):
+            setting = units.convert(value.value, equipment.settings.field(name).unit, control.unit)
+            try:
+                control.check(name, setting)
+            except InputError as error:
+                raise plan.mistake(point, name, str(error).removeprefix(f"{name}: ")) from None
+
+
+def _try_reducing(plan: Plan, point: PlanRow, equipment: Equipment) -> None:
+    """Only the reduction knows which settings it cannot do without, so it is given a made-up run."""
+    time = np.linspace(0.0, 10.0, 501)
+    signals = dict.fromkeys(equipment.bench.channels, Signal(time, 1 + 0.1 * np.sin(6 * time)))
+    try:
+        equipment.rig.reduction(Run("trial", equipment.settings.updated(point.values), signals))
+    except InputError as error:
+        raise InputError(f"{plan.source}, row {point.line}: {error}") from None

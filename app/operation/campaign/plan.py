@@ -1,0 +1,204 @@
+"""The test plan: a table whose headings are settings, and the runs that it stands for."""
+
+from __future__ import annotations
+
+import random
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+from ....analysis.core import units
+from ....analysis.core.errors import InputError, unknown
+from ....analysis.core.fields import Field, Value
+from ....analysis.core.settings import Settings
+from ....analysis.importers.table import grid
+from ....analysis.importers.table.headings import split_heading
+from ....analysis.importers.text import decode
+from ...results.campaign_verdicts import KINDS, Kind
+from ...rig import Rig
+
+MOST_RUNS = 5000
+PEAK_RUNS = 12
+PEAK_TARGET = 0.015
+
+DURATION = Field("duration", "Duration", "s", positive=True, maximum=7 * 86400.0)
+REPEATS = Field("repeats", "Repeats", kind="integer", minimum=1, maximum=MOST_RUNS)
+KIND = Field("kind", "Kind", kind="choice", choices=KINDS, default="test")
+TARGET = Field("target", "Target uncertainty", display="%", positive=True, maximum=0.5)
+SHORTEST = Field("shortest", "Shortest duration", "s", positive=True)
+SETTLE = Field("settle", "Settling time", "s", minimum=0.0, default=0.0)
+NOTE = Field("note", "Note", kind="text", aliases=("notes", "comment", "comments", "remark", "remarks"))
+OWN_COLUMNS = (DURATION, REPEATS, KIND, TARGET, SHORTEST, SETTLE, NOTE)
+
+
+class CellError(InputError):
+    """A mistake in one cell. Rows are numbered as in a spreadsheet, where the headings are a row too."""
+
+    def __init__(self, source: str, line: int, heading: str, message: object) -> None:
+        super().__init__(f"{source}, row {line}, column '{heading}': {message}")
+        self.line, self.heading = line, heading
+
+
+@dataclass(frozen=True)
+class PlanRow:
+    """One row of values. In a peak row the load is the highest to try, and `repeats` the most runs."""
+
+    number: int
+    values: Mapping[str, Value]
+    duration: float  # the longest, where there is a target
+    repeats: int = 1
+    kind: Kind = "test"
+    target: float | None = None  # the random 95% uncertainty to reach, as a share
+    shortest: float | None = None
+    settle: float = 0.0
+    note: str = field(default="", compare=False)
+    line: int = field(default=0, compare=False)
+
+
+@dataclass(frozen=True)
+class Entry:
+    """One planned run."""
+
+    point: PlanRow
+    repeat: int
+
+    @property
+    def id(self) -> str:
+        return f"{self.point.number}.{self.repeat}"
+
+
+@dataclass(frozen=True)
+class Plan:
+    text: str
+    source: str  # what messages call it
+    headings: Mapping[str, str]  # as written, by the name that each stands for
+    points: Sequence[PlanRow]
+
+    @property
+    def settings(self) -> list[str]:
+        """The settings that it gives a value anywhere."""
+        return [name for name in self.headings if any(name in point.values for point in self.points)]
+
+    def entries(self, shuffle: int | None = None) -> list[Entry]:
+        """Shuffling moves only test runs, so that tares and references keep their places."""
+        entries = [Entry(point, n + 1) for point in self.points for n in range(point.repeats)]
+        if shuffle is None:
+            return entries
+        draw = random.Random(shuffle).random  # the one method whose sequence Python promises to keep
+        tests = iter(sorted((each for each in entries if each.point.kind == "test"), key=lambda _: draw()))
+        return [next(tests) if each.point.kind == "test" else each for each in entries]
+
+    def extends(self, earlier: Plan) -> bool:
+        """Whether it only adds rows at the end, or repeats."""
+        return len(self.points) >= len(earlier.points) and all(
+            new.repeats >= old.repeats and replace(new, repeats=old.repeats) == old
+            for new, old in zip(self.points, earlier.points, strict=False)
+        )
+
+    def mistake(self, point: PlanRow, name: str, message: object) -> CellError:
+        return CellError(self.source, point.line, self.headings.get(name, name), message)
+
+
+def read_plan_text(path: Path) -> str:
+    try:
+        return decode(path.read_bytes())
+    except OSError as error:
+        raise InputError(f"Cannot read the plan {path}: {error.strerror}.") from None
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+
+
+def read_plan(path: Path, rig: Rig) -> Plan:
+    return parse_plan(read_plan_text(path), rig, path.name)
+
+
+def parse_plan(text: str, rig: Rig, source: str = "The plan") -> Plan:
+    rows = [row for row in grid.read_text_table(text) if any(map(str.strip, row.cells))]
+    rows = [row for row in rows if not _is_remark(row)]
+    top = next((i for i, row in enumerate(rows) if DURATION.name in map(_key, row.cells)), None)
+    if top is None:
+        example = ",".join([*rig.controls, "duration (s)", "repeats"])
+        raise InputError(f"{source} has no column 'duration'. Its first row should be like: {example}")
+    columns = _columns(rows[top], rig, source)
+    points = [_point(n, row, columns, rig, source) for n, row in enumerate(rows[top + 1 :], 1)]
+    if not points:
+        raise InputError(f"{source} has headings but no rows.")
+    if (count := sum(point.repeats for point in points)) > MOST_RUNS:
+        raise InputError(f"{source} has {count} runs, and a campaign takes {MOST_RUNS} at most.")
+    return Plan(text, source, {each.field.name: each.heading for each in columns.values()}, points)
+
+
+@dataclass(frozen=True)
+class _Column:
+    heading: str
+    field: Field
+    unit: str
+
+
+def _is_remark(row: grid.Row) -> bool:
+    """Not a spreadsheet's #N/A, and not a row of values whose note begins with #: neither may vanish."""
+    first, *rest = (cell.strip() for cell in row.cells)
+    return bool(re.match(r"#(\s|.*[a-z])", first)) and not any(cell[:1].isdigit() for cell in rest)
+
+
+def _key(heading: str) -> str:
+    return re.sub(r"[\s_-]+", "_", split_heading(heading)[0].casefold())
+
+
+def _columns(row: grid.Row, rig: Rig, source: str) -> dict[int, _Column]:
+    fields = [*OWN_COLUMNS, *rig.reduction.settings]
+    known = {_key(text): each for each in fields for text in (each.label, *each.aliases)}
+    known |= {each.name: each for each in fields}
+    columns: dict[int, _Column] = {}
+    for index, heading in enumerate(cell.strip() for cell in row.cells):
+        if not heading:
+            continue
+        name, unit = (heading, "") if heading in known else (_key(heading), split_heading(heading)[1])
+        try:
+            if name not in known:
+                raise unknown("setting", name, [each.name for each in fields])
+            if any(each.field is known[name] for each in columns.values()):
+                raise InputError(f"{known[name].name} has a column already.")
+            unit = known[name].unit if unit in ("", "-") else unit
+            units.conversion(unit, known[name].unit)
+        except InputError as error:
+            raise CellError(source, row.line, heading, error) from None
+        columns[index] = _Column(heading, known[name], unit)
+    return columns
+
+
+def _point(number: int, row: grid.Row, columns: Mapping[int, _Column], rig: Rig, source: str) -> PlanRow:
+    cells = {index: cell.strip() for index, cell in enumerate(row.cells) if cell.strip()}
+    for index in sorted(cells.keys() - columns.keys()):
+        raise InputError(f"{source}, row {row.line}, column {index + 1}: '{cells[index]}' has no heading.")
+    given = {}
+    for index, column in columns.items():
+        name = column.field.name
+        try:
+            if index in cells:
+                given[name] = column.field.parse(cells[index], column.unit)
+            elif name == DURATION.name or name in rig.controls:
+                raise InputError("It is empty, and needs a value.")
+        except InputError as error:
+            raise CellError(source, row.line, column.heading, str(error).removeprefix(f"{name}: ")) from None
+    own = Settings(
+        OWN_COLUMNS, {each.name: given.pop(each.name) for each in OWN_COLUMNS if each.name in given}
+    )
+    kind = next(each for each in KINDS if each == own.text(KIND.name))
+
+    def number_in(column: Field) -> float | None:
+        return own.value(column.name) if column.name in own else None
+
+    return PlanRow(
+        number,
+        given,
+        own.value(DURATION.name),
+        round(number_in(REPEATS) or (PEAK_RUNS if kind == "peak" else 1)),
+        kind,
+        number_in(TARGET) or (PEAK_TARGET if kind == "peak" else None),
+        number_in(SHORTEST),
+        own.value(SETTLE.name),
+        own.text(NOTE.name),
+        row.line,
+    )

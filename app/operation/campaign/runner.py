@@ -1,0 +1,250 @@
+"""Working through a campaign's queue. The window's timer and the command's loop both tick it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+
+from ....analysis.core.errors import InputError
+from ....analysis.core.fields import Value
+from ....analysis.core.uncertainty import Uncertain
+from ....analysis.waves.fields import PROBE
+from ....devices.acquisition import messages as m
+from ..checklist import checks
+from ..session import RunRequest, Session
+from .campaign import Campaign
+from .feasibility import CALMING, SETTLING, WAVES_ARRIVING, built_in, wave_control
+from .plan import Entry
+from .stopping import Stopper
+
+PATIENCE = 120.0  # seconds to wait for a steady rig, before recording all the same and flagging the run
+_LOOK_EVERY = 0.5
+
+Steps = Iterator[None]  # yields wherever it has to wait
+
+
+class Runner:
+    """Only `wait` blocks. It begins paused, and whatever goes wrong pauses it with a `problem`."""
+
+    def __init__(self, campaign: Campaign, session: Session) -> None:
+        self.campaign, self.session = campaign, session
+        self.entry: Entry | None = None  # the one under way
+        self.status = self.problem = ""
+        self.prompt = ""  # what the operator must do, and then `confirm`
+        self.progress: float | None = None
+        self.pausing = False  # once the run being recorded has ended
+        self.saving = False
+        self.outgrown = False  # the next run needs a simulator built with other settings
+        self._steps: Steps | None = None
+        self._request: RunRequest | None = None
+        self._hands_known = True
+        self._unsettled = ""
+        session.subscribe(self._hear)
+
+    @property
+    def running(self) -> bool:
+        return self._steps is not None
+
+    @property
+    def recording(self) -> bool:
+        return self._request is not None and self.session.recording is self._request
+
+    def resume(self) -> None:
+        if not self.session.connected:
+            raise InputError("The bench is not connected.")
+        moved = {*self.campaign.plan.settings, *self.campaign.base} & self.session.bench.actuators.keys()
+        if moved and not self.session.armed:
+            raise InputError("The rig is not armed. Arm it first.")
+        self.pausing, self.problem = False, ""
+        self._steps = self._steps or self._work()
+
+    def pause(self) -> None:
+        """A run being recorded is finished first. The rig stays as it is."""
+        if self.recording:
+            self.pausing = True
+        else:
+            self._halt()
+
+    def interrupt(self, reason: str) -> None:
+        """The rig has been stopped, and the operator may have turned things off by hand as well."""
+        self._hands_known = False
+        if self.running:
+            self._halt(reason)
+
+    def confirm(self) -> None:
+        self.prompt = ""
+
+    def skip(self, entry: Entry) -> None:
+        self.campaign.skip(entry)
+        if self.entry and not self.campaign.is_pending(self.entry):
+            carry_on = not self.pausing
+            self._halt("The operator skipped this run.")
+            self.problem, self._steps = "", self._work() if carry_on else None
+
+    def tick(self) -> None:
+        if self._steps is None:
+            return
+        try:
+            next(self._steps)
+        except StopIteration:
+            self._halt()
+        except InputError as error:
+            self._halt(str(error))
+
+    def wait(self, seconds: float) -> None:
+        """For a loop with no timer, between ticks. An unpaced simulator stands still for the disk."""
+        if self.saving:
+            self.session.pump(0.05)
+        elif self.running:
+            self.session.wait(seconds)
+
+    def close(self) -> None:
+        self._halt("The campaign was closed.")
+        self.session.unsubscribe(self._hear)
+
+    def _halt(self, problem: str = "") -> None:
+        if self.recording and self.session.connected:
+            self.session.finish("aborted", problem)
+        self._steps = self.entry = self.progress = None
+        self.status = self.prompt = ""
+        self.pausing = self.saving = False
+        self.problem = problem
+
+    def _hear(self, report: m.Report) -> None:
+        match report:
+            case m.Stopped(reason):
+                self.interrupt(reason)
+            case m.Closed(error):
+                self.interrupt(error or "The bench was disconnected.")
+            case m.Finished(folder) if self._request:
+                self._request = None
+                if folder:
+                    self.campaign.add_run(folder)
+
+    def _work(self) -> Steps:
+        while not self.pausing:
+            yield from self._after_other_recordings()
+            self.entry = next(iter(self.campaign.pending), None)
+            if self.entry is None:
+                self._rest()
+                return
+            yield from self._set_up(self.entry)
+            if self.campaign.pending[:1] == [self.entry] and not self.session.recording:
+                yield from self._record(self.entry)
+            yield
+
+    def _after_other_recordings(self) -> Steps:
+        while self.session.recording or self._request:
+            self.status = "Waiting for the run being recorded to end"
+            yield
+
+    def _set_up(self, entry: Entry) -> Steps:
+        wanted = self.campaign.condition(entry)
+        if fixed := built_in(self.session, wanted):
+            self.outgrown = True
+            raise InputError(f"The simulator was started with another {fixed[0]}, and cannot change it.")
+        self._unsettled, self.progress = "", None
+        waves = wave_control(self.session.rig)
+        if waves in wanted:
+            yield from self._set({waves: Uncertain(0.0)})
+            yield from self._settle("Calming the tank", self._blind_wait(CALMING))
+        yield from self._set(wanted)
+        self._hands_known = True
+        blind = self._blind_wait(WAVES_ARRIVING if waves else SETTLING)
+        yield from self._settle("Settling", max(entry.point.settle, blind))
+        self._insist_on(wanted)
+
+    def _set(self, wanted: Mapping[str, Value | None]) -> Steps:
+        """Hands first, while nothing new is moving. The waves come last, but for what is measured in them."""
+        session, waves = self.session, wave_control(self.session.rig)
+        names = sorted(
+            wanted, key=lambda name: (bool(session.settings.field(name).stale_after), name == waves)
+        )
+        self.prompt = "\n".join(filter(None, (self._instruction(name, wanted[name]) for name in names)))
+        by_hand = bool(self.prompt)
+        while self.prompt:
+            self.status = "Waiting for you"
+            yield
+        for name in names:
+            if wanted[name] is None:
+                session.settings = session.settings.updated({name: None})
+            elif self._differs(name, wanted[name]):
+                session.set(name, wanted[name])
+        if by_hand:
+            session.changed_at = session.now
+
+    def _differs(self, name: str, value: Value | None) -> bool:
+        declared = self.session.settings.field(name)
+        return value is not None and declared.editable(value) != declared.editable(
+            self.session.settings.get(name)
+        )
+
+    def _instruction(self, name: str, value: Value | None) -> str:
+        declared, is_control = self.session.settings.field(name), name in self.session.rig.controls
+        in_doubt = is_control and not self._hands_known
+        if value is None or declared.stale_after or not (in_doubt or self._differs(name, value)):
+            return ""
+        if is_control:
+            return self.session.instruction(name, value)
+        return f"By hand: set {declared.label.lower()} to {declared.format(value)}."
+
+    def _blind_wait(self, usual: float) -> float:
+        """With nothing to watch, only time can settle the rig."""
+        session = self.session
+        has_eyes = not wave_control(session.rig) or checks.roles_on_bench(session, [PROBE.name])
+        return 0.0 if session.rig.settling and has_eyes else usual
+
+    def _settle(self, doing: str, least: float) -> Steps:
+        session, began = self.session, self.session.now
+        while True:
+            left = session.changed_at + least - session.now
+            why = f"{left:.0f} s to go" if left > 0 else checks.unsettled(session)
+            if not why:
+                return
+            if session.state.ramping:  # a slow ramp is no failure to settle
+                began = session.now
+            elif session.now - began > least + PATIENCE:
+                self._unsettled = why
+                return
+            self.status, looked = f"{doing}: {why[0].lower()}{why[1:]}", session.now
+            while session.now < looked + _LOOK_EVERY:
+                yield
+
+    def _record(self, entry: Entry) -> Steps:
+        session, point, wanted = self.session, entry.point, self.campaign.condition(entry)
+        stopper = Stopper.of(point, session.rig.reduction, self.campaign.metric)
+        request = self.campaign.request(entry, self._unsettled)
+        session.record(request)
+        self._request, started = request, False
+        while self._request:
+            elapsed = session.progress.elapsed
+            self.saving |= elapsed >= point.duration or (started and session.state.progress is None)
+            started |= session.progress.start is not None
+            if self.saving:
+                self.status = "Saving"
+            else:
+                self._insist_on(wanted)
+                if stopper and stopper.is_enough(elapsed, session.so_far):
+                    session.finish()
+                    self.saving = True
+                self.progress = elapsed / point.duration
+                self.status = (
+                    f"Recording: {elapsed:.0f} of {point.duration:g} s{stopper.news if stopper else ''}"
+                )
+            yield
+        self.saving = False
+        if session.finished and session.finished.status != "complete":
+            raise InputError(session.finished.reason or "The run did not complete.")
+
+    def _insist_on(self, wanted: Mapping[str, Value | None]) -> None:
+        for name in self.session.rig.controls:
+            if self._differs(name, wanted.get(name)):
+                raise InputError(
+                    f"{self.session.settings.field(name).label} was changed from the plan's value."
+                )
+
+    def _rest(self) -> None:
+        """Nobody may be watching when the last run ends."""
+        for name, control in self.session.bench.actuators.items() if self.session.armed else ():
+            with suppress(InputError):  # the safe value need not be a possible test condition
+                self.session.set(name, self.session.settings.field(name).parse(control.safe, control.unit))

@@ -1,0 +1,121 @@
+"""A campaign in words and in JSON, the same for the window and the command."""
+
+from __future__ import annotations
+
+from ....analysis.core.results import Result
+from ...results.analyzing import Analysis
+from .campaign import Campaign, describe
+from .feasibility import clock_time, tank_time
+from .peak import Search
+from .plan import Entry, PlanRow
+from .references import effects
+
+
+def title(campaign: Campaign, entry: Entry) -> str:
+    point = entry.point
+    values = dict(point.values)
+    if point.kind == "peak" and entry.id in campaign.done:
+        values[campaign.rig.load] = campaign.done[entry.id].analysis.run.settings[campaign.rig.load]
+    elif point.kind == "peak":
+        del values[campaign.rig.load]
+    condition = describe(values, campaign.base) or f"Point {point.number}"
+    if point.kind == "test":
+        return condition + f" ({entry.repeat} of {point.repeats})" * (point.repeats > 1)
+    return f"{point.kind.capitalize()}: {condition}"
+
+
+def reasons(analysis: Analysis) -> list[str]:
+    """Why a run is less than good, the worst first."""
+    doubts = [each for each in analysis.result.warnings if each.verdict != "good"]
+    return [each.message for each in sorted(doubts, key=lambda each: each.verdict != "repeat")]
+
+
+def run_line(campaign: Campaign, entry: Entry) -> str:
+    done = campaign.done[entry.id]
+    result = f"{campaign.metric.label} {done.analysis.result.format(campaign.metric.name)}"
+    said = f"{done.path.name}: {title(campaign, entry)}. {result}: {done.analysis.verdict}."
+    return " ".join([said, *reasons(done.analysis)])
+
+
+def tally(campaign: Campaign) -> str:
+    pending = campaign.pending
+    done = sum(entry.id in campaign.done and not campaign.is_pending(entry) for entry in campaign.queue)
+    skipped = len(campaign.queue) - done - len(pending)
+    at_most = "at most " * any(entry.point.kind == "peak" for entry in pending)
+    parts = [f"{done} of {at_most}{len(campaign.queue)} runs done"]
+    parts += [f"{skipped} skipped"] * bool(skipped)
+    parts += [f"about {clock_time(tank_time(pending, campaign.rig))} to go"] * bool(pending)
+    return ", ".join(parts) + "."
+
+
+def advice(campaign: Campaign) -> list[str]:
+    """What the operator should know before the tank is drained."""
+    lines = [_peak_line(campaign, point, found) for point, found in _searched(campaign)]
+    for verdict, words in (("repeat", "To be repeated"), ("doubtful", "Doubtful")):
+        names = sorted(each.path.name for each in campaign.done.values() if each.analysis.verdict == verdict)
+        if names:
+            more = f" and {len(names) - 4} more" * (len(names) > 4)
+            lines.append(f"{words}: {', '.join(names[:4])}{more}.")
+    return lines
+
+
+def conclusions(campaign: Campaign) -> list[str]:
+    changes = [f"Change after run {each.after_run}: {each.text}. {said}" for each, said in effects(campaign)]
+    return [tally(campaign), *advice(campaign), *changes]
+
+
+def as_json(campaign: Campaign) -> dict[str, object]:
+    runs = [
+        {
+            "name": done.path.name,
+            "point": entry.point.number,
+            "repeat": entry.repeat,
+            "kind": entry.point.kind,
+            "verdict": done.analysis.verdict,
+            "metrics": done.analysis.result.metrics_json(),
+            "warnings": done.analysis.result.warnings_json(),
+        }
+        for entry in campaign.queue
+        if (done := campaign.done.get(entry.id))
+    ]
+    peaks = [
+        {"point": point.number, "load": found.load, "reached": _reached(found)}
+        | Result([campaign.metric], {campaign.metric.name: found.power} if found.power else {}).metrics_json()
+        for point, found in _searched(campaign)
+    ]
+    changes = [
+        {"text": change.text, "after_run": change.after_run, "effect": said}
+        for change, said in effects(campaign)
+    ]
+    return {
+        "campaign": str(campaign.ledger.folder),
+        "simulated": campaign.ledger.state.simulated,
+        "planned": len(campaign.queue),
+        "pending": len(campaign.pending),
+        "runs": runs,
+        "peaks": peaks,
+        "changes": changes,
+    }
+
+
+def _searched(campaign: Campaign) -> list[tuple[PlanRow, Search]]:
+    begun = {entry.point.number for entry in campaign.queue if entry.id in campaign.done}
+    return [(campaign.plan.points[n - 1], found) for n, found in campaign.searches.items() if n in begun]
+
+
+def _reached(found: Search) -> bool:
+    return found.next_load is None and found.power is not None and not found.at_limit
+
+
+def _peak_line(campaign: Campaign, point: PlanRow, found: Search) -> str:
+    load = campaign.base.field(campaign.rig.load)
+    others = describe({name: each for name, each in point.values.items() if name != load.name}, campaign.base)
+    where = f" at {others}" * bool(others)
+    if found.power is None:
+        return f"No peak{where}: no load tried has given power."
+    value = f"{campaign.metric.format(found.power)}, with {load.label.lower()} {load.format(found.load)}"
+    if found.at_limit:
+        return f"No peak{where}: power is highest at the end of the loads allowed, {value}."
+    return (
+        f"Peak{where}: {value}." if _reached(found) else f"Best so far{where}, short of the target: {value}."
+    )

@@ -1,0 +1,266 @@
+"""Doing one step of a checklist. The window shows an action's fields, presses its buttons and ticks it."""
+
+from __future__ import annotations
+
+import time
+from typing import Generic, TypeVar
+
+import numpy as np
+
+from ....analysis.core.errors import InputError
+from ....analysis.core.fields import Field, Value
+from ....analysis.core.uncertainty import Uncertain
+from . import checks
+from .logbook import Logbook
+from .procedure import CheckStep, RepeatStep, Step, StopwatchStep, ValueStep, ZeroStep
+
+Kind = TypeVar("Kind", bound=Step, covariant=True)
+
+
+class Action(Generic[Kind]):
+    """A confirmation; the other kinds build on it. An action is over once the logbook has moved on."""
+
+    def __init__(self, step: Kind, logbook: Logbook) -> None:
+        self.step, self.logbook, self.session = step, logbook, logbook.session
+        self.button = "Done"
+        self.enabled = True
+        self.other_button = ""
+        self.field: Field | None = None  # what the operator may type
+        self.entry = ""  # and what they have typed, or what is proposed
+        self.status = ""
+        self.progress: float | None = None
+        self.begin()
+
+    def begin(self) -> None:
+        pass
+
+    def instructions(self) -> list[str]:
+        """What pressing the button will set, and what the operator must set by hand."""
+        lines = []
+        for name, given in self.step.set.items():
+            field = self.session.settings.field(name)
+            if name in self.session.rig.controls:
+                automatic = f"This sets {field.label.lower()} to {field.format(field.parse(given))}."
+                lines.append(self.session.instruction(name, given) or automatic)
+        return lines
+
+    def press(self) -> None:
+        self.apply()
+        self.logbook.complete()
+
+    def press_other(self) -> None:
+        pass
+
+    def tick(self) -> None:
+        pass
+
+    def cancel(self) -> None:
+        """The operator is leaving the step unfinished."""
+
+    def apply(self) -> None:
+        for name, given in self.step.set.items():
+            self.session.set(name, given)
+
+    def typical(self, name: str) -> Value | None:
+        """The preset's usual value for a setting."""
+        return self.session.rig.typical(self.session.preset).get(name)
+
+
+class ValueAction(Action[ValueStep]):
+    field: Field
+
+    def begin(self) -> None:
+        self.field = self.step.field(self.session.rig)
+        self.button = "Set" if self.step.setting in self.session.bench.actuators else "Done"
+        self.entry = self.field.editable(self._proposal())
+
+    def instructions(self) -> list[str]:
+        try:
+            by_hand = self.session.instruction(self.step.setting, self._value())
+        except InputError:
+            by_hand = ""
+        return super().instructions() + ([by_hand] if by_hand and not self.step.observed else [])
+
+    def press(self) -> None:
+        value = self._value()
+        self.apply()
+        if self.step.setting:
+            self.session.set(self.step.setting, value)
+        self.logbook.complete(self.field.format(value), entry=self.entry)
+
+    def _value(self) -> Value:
+        if not self.entry.strip():
+            raise InputError("Type what you measured, or Skip this step.")
+        value = self.field.parse(self.entry, self.field.shown_unit)
+        known = self.session.settings.optional(self.step.setting)
+        if isinstance(value, Uncertain) and not value.parts and known:
+            return Uncertain(value.value, known.parts)  # measuring a length again does not make it exact
+        return value
+
+    def _proposal(self) -> Value | None:
+        step, typical = self.step, self.typical(self.step.setting)
+        if step.observed and not self.session.bench.simulated:
+            return None  # a typical value must not pass for a measurement
+        present = self.session.settings.optional(step.setting)
+        starts_afresh = bool(step.first) and present is not None and present.value == 0
+        if step.id in self.logbook.state.entries and not starts_afresh:
+            last = self.field.parse(self.logbook.state.entries[step.id], self.field.shown_unit)
+            answers = self.logbook.state.answers
+            if step.increment is None or not isinstance(last, Uncertain) or answers[-1].step == step.id:
+                return last
+            return last + step.step_size(
+                self.field, (typical if isinstance(typical, Uncertain) else last).value
+            )
+        if step.first is not None:
+            return self.field.parse(step.first, step.unit or None)
+        return (
+            typical if step.setting in self.session.rig.controls else self.session.settings.get(step.setting)
+        )
+
+
+class StopwatchAction(Action[StopwatchStep]):
+    """The time can be typed too, for someone with a stopwatch of their own."""
+
+    _started: float | None
+
+    def begin(self) -> None:
+        self.field = Field("time", "Time", "s", positive=True)
+        self.press_other()
+
+    def press(self) -> None:
+        if self._started is not None:
+            self.entry = f"{self._clock() - self._started:.2f}"
+            self._started = None
+        elif self.entry.strip():
+            self._keep()
+        else:
+            self.apply()
+            self._started, self._started_on_bench = self._clock(), self.session.now
+        self.tick()
+
+    def press_other(self) -> None:
+        self._started, self._started_on_bench = None, 0.0
+        self.entry = ""
+        self.tick()
+
+    def tick(self) -> None:
+        self.progress = None
+        if self._started is not None:
+            self.status = f"{self._clock() - self._started:.1f} s"
+            self._follow_float()
+        if self._started is not None:
+            self.button, self.other_button = "Stop", ""
+        elif self.entry.strip():
+            self.button, self.other_button = "Use this time", "Time again"
+            try:
+                self.status = self.step.field(self.session.rig).format(self._answer())
+            except InputError:
+                self.status = ""
+        else:
+            self.button, self.other_button, self.status = "Start", "", ""
+
+    def _clock(self) -> float:
+        return self.session.now if self.session.bench.simulated else time.perf_counter()
+
+    def _answer(self) -> Uncertain:
+        assert self.field
+        seconds = self.field.parse_number(self.entry)
+        if not seconds.parts:
+            seconds = Uncertain.stated(seconds.value, self.step.reaction, "Stopwatch")
+        distance = self.step.length()
+        return seconds if distance is None else distance / seconds
+
+    def _keep(self) -> None:
+        field = self.step.field(self.session.rig)
+        answer = field.parse(self._answer())
+        if self.step.setting:
+            self.session.set(self.step.setting, answer)
+        if self.step.save:
+            self.session.save_entry(self.logbook.request())
+        over = "" if self.step.distance is None else f" ({self.entry} s)"
+        self.logbook.complete(field.format(answer) + over)
+
+    def _follow_float(self) -> None:
+        """A simulated tank has nothing to look at, so the float rides the simulated flow and times itself."""
+        distance = self.step.length()
+        if distance and self.session.bench.simulated and self.step.watch in self.session.traces:
+            times, speeds = self.session.traces[self.step.watch].samples(self._started_on_bench)
+            travelled = np.cumsum(speeds * np.diff(times, prepend=self._started_on_bench))
+            if len(past := np.flatnonzero(travelled >= distance.value)):
+                self.entry, self._started = f"{times[past[0]] - self._started_on_bench:.2f}", None
+            elif len(travelled):
+                self.progress = float(travelled[-1]) / distance.value
+                self.status += f": simulated float at {travelled[-1]:.1f} m"
+
+
+class ZeroAction(Action[ZeroStep]):
+    def begin(self) -> None:
+        self._roles = checks.roles_on_bench(self.session, self.step.channels)
+        self._started: float | None = None
+        self.button = "Zero" if self._roles else "Done"
+
+    def press(self) -> None:
+        self.apply()
+        if not self._roles:
+            self.logbook.complete("nothing to zero")
+            return
+        self._started, self.enabled, self.status = self.session.now, False, "Averaging. Hands off."
+
+    def tick(self) -> None:
+        if self._started is None:
+            return
+        self.progress = (self.session.now - self._started) / self.step.seconds
+        if self.progress >= 1:
+            self._started, self.enabled, self.status, self.progress = None, True, "", None
+            self.logbook.complete("; ".join(map(self._zero, self._roles)))
+
+    def _zero(self, role: str) -> str:
+        field, drift = self.session.fields[role], self.session.zero(role, self.step.seconds)
+        return (
+            f"{field.label} zeroed" if drift is None else f"{field.label} had drifted {field.format(drift)}"
+        )
+
+
+class CheckAction(Action[CheckStep]):
+    """Watches from the start, unless the step has something to set first."""
+
+    def begin(self) -> None:
+        self._started = None if self.step.set else self.session.now
+        self._checked = -np.inf
+        self.button, self.enabled = ("Apply", True) if self.step.set else ("Done", False)
+
+    def press(self) -> None:
+        if self._started is None:
+            self.apply()
+            self._started, self.button, self.enabled = self.session.now, "Done", False
+        elif self.enabled:
+            self.logbook.complete("passed" if self._measurable else "judged by eye")
+
+    def tick(self) -> None:
+        now = self.session.now
+        if self._started is None or abs(now - self._checked) < 0.25:
+            return
+        self._checked = now
+        if not self._measurable:
+            self.enabled, self.status = True, "No sensor on this bench can tell. Check it by eye."
+        elif now - self._started < self.step.seconds:
+            self.status = "Watching…"
+        else:
+            problem = checks.problem(self.session, self.step)
+            self.enabled, self.status = not problem, problem or "The check passes."
+
+    @property
+    def _measurable(self) -> bool:
+        return bool(checks.roles_on_bench(self.session, self.step.channels))
+
+
+class RepeatAction(Action[RepeatStep]):
+    def begin(self) -> None:
+        self.button, self.other_button = self.step.again, self.step.onward
+
+    def press(self) -> None:
+        self.apply()
+        self.logbook.complete(self.step.again, then=self.step.back_to)
+
+    def press_other(self) -> None:
+        self.logbook.complete(self.step.onward)

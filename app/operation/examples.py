@@ -1,0 +1,84 @@
+"""The examples that open from the first screen, as copies of the user's own."""
+
+import shutil
+from contextlib import closing
+from functools import partial
+from pathlib import Path
+
+from ...analysis.core.errors import InputError
+from ...analysis.core.progress import Progress
+from ...analysis.storage.edits import Edit, SavedReading, add_edits, read_edits, saved_reading
+from ...analysis.storage.naming import file_name
+from ...analysis.storage.whole_files import staged
+from ..folders import data_folder
+from ..results.analyzing import sources
+from ..results.importing import reading_edit
+from ..rig import Example, Rig
+from .campaign.campaign import Campaign
+from .campaign.feasibility import Unconnected
+from .campaign.plan import read_plan
+from .campaign.runner import Runner
+from .session import Session
+from .simulation import simulated_bench
+
+
+def own_copy(rig: Rig, example: Example, progress: Progress) -> Path:
+    """The user's copy keeps their edits from one day to the next."""
+    folder = data_folder() / "Examples" / file_name(f"{rig.name}-{example.title}")
+    if not example.simulated:
+        return _copy(rig, example, folder)
+    plans = sorted(example.path.glob("*.csv"))
+
+    def report(before: int, fraction: float) -> None:
+        progress((before + fraction) / len(plans))
+
+    for seed, plan in enumerate(plans):
+        _simulate(rig, plan, folder / plan.stem, seed, partial(report, seed))
+    return folder
+
+
+def _simulate(rig: Rig, plan_file: Path, folder: Path, seed: int, progress: Progress) -> None:
+    """Run whatever is left of the campaign."""
+    preset = plan_file.stem
+    settings = rig.typical(preset)
+    bench = simulated_bench(rig, preset, settings, seed=seed, speed=None)
+    with closing(
+        Campaign(folder, read_plan(plan_file, rig), Unconnected(rig, preset, settings, bench))
+    ) as campaign:
+        if not campaign.pending:
+            return
+        with Session(rig, preset, settings, bench) as session:
+            session.wait_until(lambda: session.connected)
+            runner = Runner(campaign, session)
+            runner.resume()
+            while runner.running:
+                runner.tick()
+                runner.wait(2.0)
+                progress(len(campaign.done) / len(campaign.queue))
+        if runner.problem:
+            raise InputError(f"The example could not be simulated. {runner.problem}")
+
+
+def _copy(rig: Rig, example: Example, folder: Path) -> Path:
+    copy = _copy_into(folder, example.path)
+    settings = {  # a file that a setting names comes too: the package may move
+        name: str(_copy_into(folder, Path(text))) if Path(text).is_absolute() else text
+        for name, text in example.settings.items()
+    }
+    saved = SavedReading(rig=rig.name, preset=example.preset, roles=tuple(example.roles), settings=settings)
+    credit = [Edit(kind="note", note=example.credit)] if example.credit else []
+    for source in sources(copy):
+        if saved_reading(read_edits(source)) is None:
+            add_edits(source, reading_edit(saved), *credit)
+    return copy
+
+
+def _copy_into(folder: Path, path: Path) -> Path:
+    """Only what is missing is copied, and without the package's permissions."""
+    for original in filter(Path.is_file, path.rglob("*") if path.is_dir() else [path]):
+        target = folder / original.relative_to(path.parent)
+        if not target.exists():
+            target.parent.mkdir(parents=True, exist_ok=True)
+            with staged(target) as unfinished:
+                shutil.copyfile(original, unfinished)
+    return folder / path.name

@@ -1,0 +1,91 @@
+"""The Test place."""
+
+from pkgutil import resolve_name
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QSplitter, QTabWidget, QWidget
+
+from ...log import log_unexpected
+from ...operation.session import Session
+from ..state.current_test import CurrentTest
+from ..state.preferences import remember_splits
+from ..widgets.builders import button, clear, column, holder, label, row, scrolling
+from .campaign.view import CampaignView
+from .charts import LiveCharts
+from .checklist import ChecklistView
+from .panel import RigPanel
+
+_ABOUT = (
+    "A test follows a checklist, with live charts and the curve filling in as you go. A campaign works "
+    "through a table of conditions, and records and judges each one. Both run on the simulator too."
+)
+
+
+class TestingView(QWidget):
+    """Its parts are made anew for each test."""
+
+    guides: QTabWidget
+    checklist: ChecklistView
+    campaign: CampaignView
+    charts: LiveCharts
+    panel: RigPanel
+
+    def __init__(self, test: CurrentTest) -> None:
+        super().__init__()
+        self._test = test
+        self._body = column(margin=8)
+        self.setLayout(self._body)
+        test.started.connect(self._rebuild)
+        test.ended.connect(self._rebuild)
+        test.campaign_opened.connect(self._show_campaign)
+        self._rebuild()
+
+    def _rebuild(self) -> None:
+        clear(self._body)
+        session, checklist = self._test.session, self._test.checklist
+        if not (session and checklist):
+            self._body.addLayout(column(None, row(None, self._ways_in(), None), None, None))
+            return
+        self.checklist = ChecklistView(self._test, checklist)
+        self.campaign = CampaignView(self._test)
+        self.guides = QTabWidget(documentMode=True)
+        self.guides.tabBar().setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.guides.addTab(scrolling(self.checklist), "Checklist")
+        self.guides.addTab(scrolling(self.campaign), "Campaign")
+        self.guides.setMinimumWidth(250)
+        if session.fields and not checklist.logbook.procedure.steps:
+            self._show_campaign()
+        self.charts = LiveCharts(self._test, session)
+        self.panel = self._panel(session)
+        splitter = QSplitter(handleWidth=8)
+        beside = scrolling(self.panel)
+        beside.setMinimumWidth(320)
+        for part in (self.guides, self.charts, beside):
+            splitter.addWidget(part)
+        self.charts.setVisible(bool(session.fields))
+        splitter.setStretchFactor(1 if session.fields else 2, 1)
+        remember_splits(splitter, "test/splits", [320, 620, 400])
+        self._body.addWidget(splitter)
+
+    def _ways_in(self) -> QWidget:
+        self.set_up = button("Set up a test", self._test.setup_requested.emit, "primary", big=True)
+        plan = button("Plan a campaign…", lambda: self._test.plan_requested.emit(""), big=True)
+        parts = label("No test is running", "title"), label(_ABOUT, wrap=True), row(self.set_up, plan)
+        card = holder(column(*parts, margin=28, spacing=16), "card")
+        card.setFixedWidth(560)
+        return card
+
+    def _show_campaign(self) -> None:
+        self.guides.setCurrentIndex(1)
+
+    def _panel(self, session: Session) -> RigPanel:
+        if session.rig.panel:
+            try:
+                panel: RigPanel = resolve_name(session.rig.panel)(self._test, session)
+                return panel
+            except Exception as error:  # a plugin's panel is a convenience; the test can go on without it
+                text = (
+                    f"The rig's own panel failed, so the standard one is shown. See {log_unexpected(error)}."
+                )
+                self._test.said.emit(text, "warning")
+        return RigPanel(self._test, session)

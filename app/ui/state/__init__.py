@@ -1,0 +1,1 @@
+"""What the window's parts share: the test under way, its results, and preferences."""

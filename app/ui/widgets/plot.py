@@ -1,0 +1,202 @@
+"""A result's plots on screen."""
+
+import html
+from collections.abc import Sequence
+
+import numpy as np
+import pyqtgraph as pg
+from pyqtgraph.GraphicsScene.mouseEvents import MouseClickEvent
+from PySide6.QtCore import QSize, Qt
+from PySide6.QtGui import QColor, QResizeEvent
+from PySide6.QtWidgets import QWidget
+
+from ....analysis.core import units
+from ....analysis.core.constants import Array
+from ....analysis.core.results import Plot, Series
+from ....analysis.reports.document import Chart
+from .builders import column, combo, fill, label, row
+from .figures import FigureButton
+from .theme import theme
+
+_SYMBOLS = ("o", "s", "t1", "d", "t", "p", "star", "h")  # so that colour is never the only difference
+_MOST_IN_LEGEND = 12
+_OFF_CENTRE = 45  # pixels by which the y axis may push the x label towards the corner
+_BELOW_AXIS = 40  # pixels of the canvas that the y label cannot use
+
+
+def style_axis(axis: pg.AxisItem) -> None:
+    axis.setSIPrefixEnableRanges(())  # without this, pyqtgraph still scales the ticks of a labelled axis
+    axis.enableAutoSIPrefix(False)
+    axis.setPen(theme.colours.border)
+    axis.setTextPen(theme.colours.muted)
+
+
+def translucent(colour: str, alpha: int) -> QColor:
+    made = QColor(colour)
+    made.setAlpha(alpha)
+    return made
+
+
+class PlotView(QWidget):
+    """Drag to pan, scroll to zoom, double-click to see it all. The legend never covers the data."""
+
+    def __init__(self, empty: str = "Nothing to plot yet.") -> None:
+        super().__init__()
+        self.plot: Plot | None = None
+        self._canvas = pg.PlotWidget(enableMenu=False)
+        self._item = self._canvas.getPlotItem()
+        self._item.hideButtons()
+        self._item.showGrid(x=True, y=True, alpha=0.35)
+        self._item.setContentsMargins(2, 8, 12, 2)
+        self._canvas.scene().sigMouseClicked.connect(self._clicked)
+        self._legend = label(wrap=True)
+        self._legend.setTextFormat(Qt.TextFormat.RichText)
+        self._legend.setAlignment(Qt.AlignmentFlag.AlignHCenter)
+        self._empty = label(empty, "muted", wrap=True)
+        self._empty.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        self._canvas.setMinimumSize(160, 110)
+        self.saver = FigureButton(self._chart)
+        corner = column(None, row(None, self.saver))  # beside the x label, where it takes no room
+        corner.setContentsMargins(0, 0, 8, 0)
+        self._canvas.setLayout(corner)
+        self.setLayout(column((self._canvas, 1), self._legend, (self._empty, 1), spacing=1))
+        theme.changed.connect(self._restyle)
+        self._restyle()
+
+    def show_plot(self, plot: Plot | None) -> None:
+        if plot is None or self.plot is None or plot.name != self.plot.name:
+            self._item.enableAutoRange()
+        self.plot = plot
+        self._draw()
+
+    def hasHeightForWidth(self) -> bool:
+        """Otherwise a legend that wraps makes a layout give this plot its neighbour's share."""
+        return False
+
+    def sizeHint(self) -> QSize:
+        return QSize(600, 480)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._label_axes()
+
+    def _chart(self) -> Chart | None:
+        if self.plot is None:
+            return None
+        zoomed = not self._item.vb.autoRangeEnabled()[0]
+        low, high = (
+            units.convert(end, self.plot.x.shown_unit, self.plot.x.unit) for end in self._item.viewRange()[0]
+        )
+        return Chart([self.plot], limits=(low, high) if zoomed else None)
+
+    def _label_axes(self) -> None:
+        """A y label longer than its axis goes on two lines, so that the unit is never what is lost."""
+        if self.plot is None:
+            return
+        field, room = self.plot.y, self._canvas.height() - _BELOW_AXIS
+        lines, metrics = [field.heading], self.fontMetrics()
+        if metrics.horizontalAdvance(field.heading) > room:
+            lines = [metrics.elidedText(field.label, Qt.TextElideMode.ElideRight, room)]
+            lines += [field.heading.removeprefix(field.label).strip()] * bool(field.shown_unit)
+        self.saver.fit((self.width() - metrics.horizontalAdvance(self.plot.x.heading)) / 2 - _OFF_CENTRE)
+        for side, texts in (("bottom", [self.plot.x.heading]), ("left", lines)):
+            self._item.setLabel(side, "<br>".join(map(html.escape, texts)), color=theme.colours.text)
+
+    def _clicked(self, event: MouseClickEvent) -> None:
+        if event.double():
+            self._item.enableAutoRange()
+
+    def _restyle(self) -> None:
+        self._canvas.setBackground(theme.colours.surface)
+        for side in ("bottom", "left"):
+            style_axis(self._item.getAxis(side))
+        self._draw()
+
+    def _draw(self) -> None:
+        plot = self.plot
+        self._item.clear()
+        self._canvas.setVisible(plot is not None)
+        self._empty.setVisible(plot is None)
+        groups = list(dict.fromkeys(each.group or each.label for each in plot.series)) if plot else []
+        self._legend.setVisible(len(groups) > 1)
+        if plot is None:
+            return
+        self._canvas.setAccessibleName(plot.title)
+        self._label_axes()
+        self._item.getAxis("left").setLogMode(plot.log_y)
+        self._item.setAspectLocked(plot.equal_axes)
+        for series in plot.series:
+            self._add(plot, series, groups.index(series.group or series.label))
+        self._legend.setText(_legend(plot, groups))
+
+    def _add(self, plot: Plot, series: Series, index: int) -> None:
+        def up(values: Array) -> Array:
+            shown = plot.y.shown(np.asarray(values, dtype=float))
+            return np.log10(np.where(shown > 0, shown, np.nan)) if plot.log_y else shown
+
+        colour = theme.colours.of_series(index)
+        x, y = plot.x.shown(np.asarray(series.x, dtype=float)), up(series.y)
+        known = np.isfinite(x) & np.isfinite(y)
+        if not known.any():
+            return
+        if series.band is not None:
+            edges = (pg.PlotCurveItem(x, up(edge), connect="finite") for edge in series.band)
+            self._item.addItem(pg.FillBetweenItem(*edges, brush=translucent(colour, 50)))
+        bars: dict[str, Array] = {}
+        if series.y_error is not None:
+            bars |= {"top": up(series.y + series.y_error) - y, "bottom": y - up(series.y - series.y_error)}
+        if series.x_error is not None:
+            bars["width"] = 2 * plot.x.shown_difference(series.x_error)
+        if bars:
+            bars = {side: np.nan_to_num(sizes[known], posinf=0.0, neginf=0.0) for side, sizes in bars.items()}
+            self._item.addItem(pg.ErrorBarItem(x=x[known], y=y[known], pen=translucent(colour, 150), **bars))
+        if series.style == "points":
+            size, symbol = 7 if len(x) < 200 else 3, _SYMBOLS[index % len(_SYMBOLS)]
+            self._item.addItem(
+                pg.ScatterPlotItem(x[known], y[known], size=size, symbol=symbol, pen=None, brush=colour)
+            )
+        else:
+            dashes = Qt.PenStyle.DashLine if series.style == "dashed" else Qt.PenStyle.SolidLine
+            smooth = len(x) < 2000  # wide, smoothed lines are slow
+            pen = pg.mkPen(colour, width=1.6 if smooth else 1, style=dashes)
+            self._item.addItem(pg.PlotCurveItem(x, y, pen=pen, connect="finite", antialias=smooth))
+
+
+class PlotChooser(QWidget):
+    """One of several plots, chosen by title. Until the operator chooses, it is the one at `position`."""
+
+    def __init__(self, position: int = 0, empty: str = "Nothing to plot yet.") -> None:
+        super().__init__()
+        self.plots: dict[str, Plot] = {}
+        self.view = PlotView(empty)
+        self.choice = combo(name="Plot")
+        self.choice.activated.connect(self._chosen)
+        self.header = row((self.choice, 1))
+        self._position = position
+        self._wanted = ""
+        self.setLayout(column(self.header, (self.view, 1), spacing=3))
+        self.choice.hide()
+
+    def show_plots(self, plots: Sequence[Plot]) -> None:
+        names = [plot.name for plot in plots]
+        if names != list(self.plots):
+            fill(self.choice, ((plot.title, plot.name) for plot in plots))
+        self.plots = dict(zip(names, plots, strict=True))
+        index = names.index(self._wanted) if self._wanted in names else min(self._position, len(names) - 1)
+        self.choice.setCurrentIndex(index)
+        self.choice.setVisible(bool(plots))
+        self.view.show_plot(plots[index] if plots else None)
+
+    def _chosen(self) -> None:
+        self._wanted = self.choice.currentData()
+        self.view.show_plot(self.plots[self._wanted])
+
+
+def _legend(plot: Plot, groups: Sequence[str]) -> str:
+    entries = []
+    for index, group in enumerate(groups[:_MOST_IN_LEGEND]):
+        styles = {each.style for each in plot.series if (each.group or each.label) == group}
+        glyph = "●■▲◆▼⬟★⬢"[index % len(_SYMBOLS)] if "points" in styles else "━" if "line" in styles else "╍"
+        text = html.escape(group).replace(" ", "&nbsp;")
+        entries.append(f'<span style="color:{theme.colours.of_series(index)}">{glyph}</span>&nbsp;{text}')
+    more = len(groups) - _MOST_IN_LEGEND
+    return " &nbsp; ".join(entries) + (f" &nbsp; and {more} more" if more > 0 else "")

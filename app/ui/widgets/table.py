@@ -1,0 +1,110 @@
+"""A read-only table that copies to a spreadsheet."""
+
+from collections.abc import Mapping, Sequence
+
+from PySide6.QtCore import QAbstractTableModel, QEvent, QModelIndex, QPersistentModelIndex, Qt
+from PySide6.QtGui import QAction, QEnterEvent, QGuiApplication, QKeySequence
+from PySide6.QtWidgets import QAbstractItemView, QTableView
+
+from ....analysis.core.fields import Field
+from ....analysis.core.results import Table
+from ....analysis.exports.spreadsheet import as_clipboard_text
+from .builders import button, row, tip_text
+
+Index = QModelIndex | QPersistentModelIndex
+
+
+class _Cells(QAbstractTableModel):
+    def __init__(self) -> None:
+        super().__init__()
+        self.headings: Sequence[str] = ()
+        self.rows: Sequence[Sequence[str]] = ()
+        self.meanings: Mapping[str, str] = {}
+
+    def rowCount(self, parent: Index | None = None) -> int:
+        return len(self.rows)
+
+    def columnCount(self, parent: Index | None = None) -> int:
+        return len(self.headings)
+
+    def data(self, index: Index, role: int = Qt.ItemDataRole.DisplayRole) -> str | None:
+        if role not in (Qt.ItemDataRole.DisplayRole, Qt.ItemDataRole.ToolTipRole):
+            return None
+        text = self.rows[index.row()][index.column()]
+        if role == Qt.ItemDataRole.DisplayRole:
+            return text
+        return tip_text(f"{text}: {meaning}" if (meaning := self.meanings.get(text)) else text)
+
+    def headerData(self, section: int, orientation: Qt.Orientation, role: int = 0) -> str | None:
+        shown = orientation == Qt.Orientation.Horizontal and role == Qt.ItemDataRole.DisplayRole
+        return self.headings[section] if shown and section < len(self.headings) else None
+
+
+class TableView(QTableView):
+    def __init__(self) -> None:
+        super().__init__()
+        self._cells = _Cells()
+        self._table: Table | None = None
+        self.setModel(self._cells)
+        self.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
+        self.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
+        self.setHorizontalScrollMode(QAbstractItemView.ScrollMode.ScrollPerPixel)
+        self.setShowGrid(False)
+        self.setWordWrap(False)
+        self.setTabKeyNavigation(False)
+        self.setAlternatingRowColors(True)
+        self.verticalHeader().hide()
+        self.verticalHeader().setDefaultSectionSize(23)
+        self.horizontalHeader().setStretchLastSection(True)
+        self.horizontalHeader().setHighlightSections(False)
+        self.horizontalHeader().setDefaultAlignment(Qt.AlignmentFlag.AlignLeft)
+        copy = QAction("Copy the table", self)
+        copy.setShortcut(QKeySequence.StandardKey.Copy)
+        copy.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
+        copy.triggered.connect(self.copy)
+        self.addAction(copy)
+        self.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
+        self.copier = button("Copy", self.copy, tip="The whole table, for a spreadsheet (Ctrl+C)")
+        self.copier.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.copier.setStyleSheet("padding: 0 8px; min-height: 0;")
+        self.horizontalHeader().setLayout(row(None, self.copier))
+        self.copier.hide()
+
+    def enterEvent(self, event: QEnterEvent) -> None:
+        """The button would hide a heading, so it is there only under the pointer."""
+        self.copier.setText("Copy")
+        self.copier.setVisible(bool(self.rows))
+
+    def leaveEvent(self, event: QEvent) -> None:
+        self.copier.hide()
+
+    @property
+    def rows(self) -> Sequence[Sequence[str]]:
+        return self._cells.rows
+
+    def explain(self, fields: Sequence[Field]) -> None:
+        """Pointing at a cell that names one of these says what it means."""
+        self._cells.meanings = {each.label: each.help for each in fields}
+
+    def show_table(self, table: Table) -> None:
+        rows = [
+            [f.format(value, unit=False) for f, value in zip(table.columns, row, strict=True)]
+            for row in table.rows
+        ]
+        self.show_text([field.heading for field in table.columns], rows, table)
+
+    def show_text(
+        self, headings: Sequence[str], rows: Sequence[Sequence[str]], copied: Table | None = None
+    ) -> None:
+        """`copied` is what goes to the clipboard in place of the text, so that numbers arrive as numbers."""
+        self._cells.beginResetModel()
+        self._cells.headings, self._cells.rows, self._table = headings, rows, copied
+        self._cells.endResetModel()
+        self.horizontalHeader().setStretchLastSection(False)  # or it keeps the width that it is given
+        self.resizeColumnsToContents()
+        self.horizontalHeader().setStretchLastSection(True)
+
+    def copy(self) -> None:
+        table = self._table or Table.of_text(self._cells.headings, self._cells.rows)
+        QGuiApplication.clipboard().setText(as_clipboard_text(table))
+        self.copier.setText("Copied")

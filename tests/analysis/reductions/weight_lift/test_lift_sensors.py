@@ -1,0 +1,121 @@
+"""Lifts from a height or angle sensor, and from the simulated rotor."""
+
+import math
+
+import numpy as np
+import pytest
+
+from flumebench.analysis.core.reduction import Reduced
+from flumebench.analysis.core.run import Run, Signal
+from flumebench.app.operation.session import RunRequest, Session
+from flumebench.app.operation.simulation import simulated_bench
+from flumebench.app.results.analyzing import SourceOptions, analyze
+from flumebench.app.rigs.weight_lift import RIG
+from support.simulate import simulate
+
+TIME = np.arange(0, 20, 0.02)
+WEIGHT = 0.2 * 9.80665
+
+
+def sensed(values, role="height", **settings):
+    return RIG.reduction(
+        Run("lift", RIG.settings("", {"mass": 0.2, **settings}), {role: Signal(TIME, values)})
+    )
+
+
+def noisy(values, seed=0):
+    return values + np.random.default_rng(seed).normal(0, 0.001, len(values))
+
+
+def faults(result):
+    return {each.code for each in result.warnings if each.verdict != "good"}
+
+
+@pytest.mark.parametrize("afterwards", [0.9, 0.1], ids=["held at the top", "lowered"])
+def test_the_rests_around_a_lift_are_left_out(afterwards):
+    result = sensed(noisy(np.interp(TIME, [4, 12, 15, 17], [0.1, 0.9, 0.9, afterwards])))
+    assert result.metrics["power"].value == pytest.approx(WEIGHT * 0.1, rel=0.01)
+    assert result.window == pytest.approx((4, 12), abs=0.5)
+    assert not faults(result)
+
+
+def test_the_interval_covers_the_true_power_through_noise_and_ripple():
+    def covered(seed):
+        height = 0.09 * TIME + 0.008 * np.sin(math.tau * 0.9 * TIME + seed)
+        power = sensed(noisy(height, seed)).metrics["power"]
+        return abs(power.value - WEIGHT * 0.09) <= power.u95
+
+    assert sum(map(covered, range(40))) >= 36
+
+
+@pytest.mark.parametrize(
+    ("angle", "settings"),
+    [(6 * TIME, {}), (6 * TIME % math.tau, {}), (-6 * TIME, {"reversed": True})],
+    ids=["counting", "wrapping", "reversed"],
+)
+def test_an_angle_gives_the_rise_of_its_turns(angle, settings):
+    result = sensed(angle, "angle", rise_per_turn=0.1, **settings)
+    assert result.metrics["power"].value == pytest.approx(WEIGHT * 0.1 * 6 / math.tau, rel=1e-3)
+
+
+def test_an_angle_needs_the_rise_per_turn():
+    result = sensed(6 * TIME, "angle")
+    assert "power" not in result.metrics
+    assert any("'rise_per_turn'" in each.message for each in result.warnings)
+
+
+def test_only_forward_turns_count_in_irregular_waves():
+    height = noisy(np.interp(TIME, [0, 4, 6, 9, 13, 15, 20], [0, 0.4, 0.1, 0.1, 0.5, 0.2, 0.2]))
+    assert sensed(height, spread=0.1).metrics["power"].value == pytest.approx(WEIGHT * 0.8 / 20, rel=0.03)
+
+
+@pytest.mark.parametrize(
+    "height", [0 * TIME, -0.05 * TIME, 0.02 * np.sin(6 * TIME)], ids=["still", "back", "rocks"]
+)
+def test_a_weight_that_does_not_rise_has_stalled(height):
+    result = sensed(noisy(height))
+    assert "stall" in faults(result)
+    assert 0 <= result.metrics["power"].value < 0.005
+
+
+def test_the_simulated_rotor_turns_once_a_wave_and_slips_when_overloaded():
+    light, heavy = (RIG.reduction(simulate(RIG, "rotor-fixed", 12, mass=mass)) for mass in (0.3, 0.7))
+    assert light.metrics["turns_per_wave"].value == pytest.approx(1, abs=0.005)
+    assert light.metrics["power"].value == pytest.approx(0.3 * 9.80665 * 0.095 * 0.9645, rel=0.005)
+    assert light.metrics["efficiency"].value == pytest.approx(0.069 * 0.3 / 0.5, rel=0.03)
+    assert not faults(light) and faults(heavy) == {"stall"}
+    assert heavy.metrics["power"].value < 0.01
+
+
+@pytest.mark.parametrize(
+    ("preset", "step", "published"), [("rotor-fixed", 0.1, 0.44), ("rotor-tethered", 0.05, 0.30)]
+)
+def test_the_simulated_peak_is_the_published_one(preset, step, published):
+    runs = [
+        simulate(RIG, preset, 10, wavelength=f"{feet} ft", mass=step * count)
+        for feet in (4, 5, 5.5, 6, 7)
+        for count in (3, 4, 5, 6)
+    ]
+    summary = RIG.reduction.summary([Reduced(run, RIG.reduction(run)) for run in runs]).metrics
+    assert summary["peak_power"].value == pytest.approx(published, rel=0.15)
+    assert summary["best_wavelength"].value / 1.219 == pytest.approx(1.38, abs=0.01)
+    assert summary["best_pitch_ratio"].value == pytest.approx(1.38, abs=0.01)
+
+
+def test_power_falls_when_the_frequencies_spread():
+    narrow, wide = (
+        RIG.reduction(simulate(RIG, "rotor-tethered", 40, mass=0.182, spread=spread)) for spread in (0, 0.2)
+    )
+    assert 0 < wide.metrics["power"].value < 0.7 * narrow.metrics["power"].value
+
+
+def test_a_mass_changed_during_a_run_is_not_passed_over(tmp_path):
+    settings = RIG.settings("rotor-fixed", RIG.preset("rotor-fixed").start)
+    bench = simulated_bench(RIG, "rotor-fixed", settings, speed=None)
+    with Session(RIG, "rotor-fixed", settings, bench, record=RunRequest(tmp_path / "run", 20)) as session:
+        session.wait(12)
+        session.set("mass", 0.1)
+        session.wait(10)
+        session.wait_until(lambda: session.finished)
+    assert "control-changed" in faults(analyze(tmp_path / "run")[0].result)
+    assert not faults(analyze(tmp_path / "run", SourceOptions(window=(0, 11)))[0].result)

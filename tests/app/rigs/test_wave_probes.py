@@ -1,0 +1,84 @@
+import numpy as np
+import pytest
+from PySide6.QtCore import Qt
+from PySide6.QtTest import QTest
+
+from flumebench.analysis.wavemaker.gains import read_gains
+from flumebench.app.rigs.wave_probes.designer import WavemakerDialog
+from flumebench.app.ui.widgets import files
+from support.seas import wavenumber
+
+
+def open_designer(operator):
+    (tools,) = [each.menu() for each in operator.window.menuBar().actions() if each.text() == "&Tools"]
+    next(each for each in tools.actions() if each.text().startswith("Wavemaker")).trigger()
+    return operator.window.findChild(WavemakerDialog)
+
+
+def true_gain(frequency):
+    return 1 - np.exp(-0.27 * wavenumber(frequency, 1.016))
+
+
+def test_the_checklist_calibrates_the_tank_and_the_designer_learns_from_it(operator, monkeypatch):
+    operator.start("wave-probes")
+    while operator.checklist.primary.text() != "Next frequency":
+        operator.finish_step()
+    operator.click(operator.checklist.other)
+    operator.finish_step()
+    assert operator.step is None
+    (saved,) = operator.saved_runs(1)
+    assert saved.verdict == "good"
+    assert saved.result.metrics["peak_period"].value == pytest.approx(1.25, rel=0.005)
+    assert saved.result.metrics["gain"].value == pytest.approx(true_gain(0.8), rel=0.02)
+
+    dialog = open_designer(operator)
+    monkeypatch.setattr(files, "ask_folder", lambda parent, title, start: start)
+    operator.click(dialog.learn_runs)
+    operator.wait(lambda: dialog.gains.points)
+    assert dialog.gains.simulated
+    assert dialog.gains.points[0].gain == pytest.approx(true_gain(0.8), rel=0.02)
+
+
+def test_reflections_are_announced_live_and_escape_in_the_designer_is_stop(operator):
+    operator.start("wave-probes", procedure="No checklist", fault="reflections")
+    panel = operator.window.testing.panel
+    operator.type(panel.form.editors["wedge_amplitude"], "40")
+    operator.wait(lambda: "Reflections" in panel.advice.text())
+    dialog = open_designer(operator)
+    dialog.activateWindow()
+    operator.wait(dialog.isActiveWindow)
+    with operator.qtbot.waitSignal(operator.test.stopped, timeout=60_000):
+        QTest.keyClick(dialog, Qt.Key.Key_Escape)
+
+
+def test_design_try_learn_and_save(operator, monkeypatch, tmp_path):
+    dialog = open_designer(operator)
+    operator.type(dialog.form.editors["wavelength"], "5 ft")
+    assert dialog.form.editors["frequency"].text() == ""
+    operator.type(dialog.form.editors["amplitude"], "150")
+    assert "would break" in dialog.refusal.text()
+    assert not dialog.save.isEnabled()
+
+    operator.type(dialog.form.editors["amplitude"], "40")
+    shares = []
+    for _ in range(2):
+        operator.click(dialog.try_it)
+        operator.wait(dialog.learn_try.isEnabled)
+        shares.append(float(dialog.message.text().split("saw ")[1].split("%")[0]))
+        operator.click(dialog.learn_try)
+    assert shares == pytest.approx([100 * true_gain(1.012), 100], abs=2)
+
+    monkeypatch.setattr(
+        files, "ask_save", lambda parent, title, suggested, filters: tmp_path / suggested.name
+    )
+    operator.click(dialog.save)
+    operator.click(dialog.save_gains)
+    stroke = np.loadtxt(tmp_path / "regular.txt")[:, 0].max() * 0.0254
+    assert stroke == pytest.approx(0.04 / true_gain(1.012), rel=0.02)
+    assert read_gains(tmp_path / "simulated-wavemaker-gains.json") == dialog.gains
+
+    operator.click(dialog.new_gains)
+    operator.choose(dialog.form.editors["sea"], "three-component")
+    monkeypatch.setattr(files, "ask_folder", lambda *_: tmp_path / "series")
+    operator.click(dialog.save_series)
+    assert len(list((tmp_path / "series").iterdir())) == 11

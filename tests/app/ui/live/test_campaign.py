@@ -1,0 +1,149 @@
+"""Planning and running a campaign with the mouse and the keys."""
+
+import pytest
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QGuiApplication
+from PySide6.QtTest import QTest
+
+from flumebench.app.ui.widgets import files
+from support.campaigns import completed, hand_set_bench, stored_runs
+
+
+def open_editor(operator, **choices):
+    operator.start("prony-brake", procedure="No checklist", **choices)
+    view = operator.window.testing.campaign
+    operator.click(view.primary)
+    editor = operator.window.plan_editor
+    assert editor.isVisible()
+    assert not editor.isModal()
+    return view, editor
+
+
+def paste(editor, text):
+    QGuiApplication.clipboard().setText(text)
+    QTest.keyClick(editor.grid, Qt.Key.Key_V, Qt.KeyboardModifier.ControlModifier)
+
+
+def click_at(view, rectangle):
+    QTest.mouseClick(view.viewport(), Qt.MouseButton.LeftButton, pos=rectangle.center())
+
+
+def choose_run(view, row):
+    runs = view.queue.list
+    click_at(runs, runs.visualItemRect(runs.item(row)))
+
+
+def test_a_plan_is_built_mended_saved_and_opened(operator, tmp_path, monkeypatch):
+    _, editor = open_editor(operator)
+    for name, text in {"flow_speed": "0.6 to 1 by 0.2", "brake_torque": "0, 1", "repeats": "2"}.items():
+        operator.type(editor.ranges.boxes[name], text, enter=False)
+    operator.click(editor.ranges.tares)
+    operator.click(editor.build)
+    assert editor.estimate.text() == "14 runs, about 8 min"
+
+    click_at(editor.grid, editor.grid.visualItemRect(editor.grid.item(3, 1)))
+    paste(editor, "lots")
+    assert "row 4, column 'brake_torque (N*m)'" in editor.message.text()
+    assert not editor.start.isEnabled()
+    paste(editor, "1.5")
+    assert editor.start.isEnabled()
+
+    for ask in ("ask_save", "ask_open"):
+        monkeypatch.setattr(files, ask, lambda *_: tmp_path / "plan.csv")
+    built = editor.grid.cells
+    operator.click(editor.save)
+    operator.choose(editor.shipped, "Tandem foil")
+    assert editor.estimate.text().startswith("8 runs")
+    operator.click(editor.open_file)
+    assert editor.grid.cells == built
+
+
+def test_a_saved_plan_keeps_its_numbers_and_a_locked_file_is_named(operator, tmp_path, monkeypatch):
+    _, editor = open_editor(operator)
+    path = tmp_path / "plan.csv"
+    monkeypatch.setattr(files, "ask_save", lambda *_: path)
+    paste(editor, "duration\tfriction_slope\tnote\n6\t-1e-05\t=1+1\n")
+    operator.click(editor.save)
+    assert path.read_text(encoding="utf-8-sig").splitlines()[1] == "6,-1e-05,'=1+1"
+
+    def refuse(*_):  # as Windows does while a spreadsheet has the file open
+        raise PermissionError(13, "Access is denied")
+
+    with monkeypatch.context() as locked:
+        locked.setattr(type(path), "replace", refuse)
+        editor.save.click()
+    assert f"Cannot write {path}: Access is denied. Close it" in editor.message.text()
+
+
+def test_a_campaign_is_stopped_steered_and_continued_on_another_day(operator):
+    view, editor = open_editor(operator)
+    paste(editor, "flow_speed\tbrake_torque\tduration\n1\t1\t6\n1\t2\t6\n1\t3\t6\n1\t4\t6\n")
+    operator.click(editor.start)
+    runner = operator.test.runner
+    folder = runner.campaign.ledger.folder
+    operator.wait(lambda: runner.campaign.done)
+    operator.click(operator.window.header.stop)
+    operator.wait(lambda: "STOP" in view.problem.text() and not operator.session.recording)
+    operator.click(view.primary)
+    assert "not armed" in view.problem.text()
+
+    choose_run(view, 0)
+    assert "Too few whole revolutions" in view.queue.details.text()
+    operator.click(view.queue.overrule)
+    operator.type(view.queue.note, "Short on purpose")
+    assert "good, overruled" in view.queue.list.item(0).text()
+    choose_run(view, 2)
+    operator.click(view.queue.skip)
+    choose_run(view, 3)
+    operator.click(view.queue.first)
+    view.tabs.setCurrentWidget(view.changes)
+    operator.type(view.changes.text, "<b>Reversed</b> the cams")
+    operator.wait(lambda: "<b>Reversed</b> the cams" in view.changes.log.text())
+
+    operator.window.close()
+    operator.open_window()
+    operator.start("prony-brake", procedure="No checklist", speed=10.0)
+    view = operator.window.testing.campaign
+    operator.click(view.continue_last)
+    operator.wait(lambda: view.title.text() == "Paused")
+    assert [entry.id for entry in operator.test.runner.campaign.pending] == ["4.1", "2.1"]
+    choose_run(view, 0)
+    operator.click(view.queue.redo)
+    operator.click(view.primary)
+    operator.wait(lambda: view.title.text() == "All done")
+    assert view.tally.text() == "3 of 4 runs done, 1 skipped."
+    assert completed(folder) == {(1, 1): 2, (2, 1): 1, (4, 1): 1}
+    operator.saved_runs(len(stored_runs(folder)))
+    points = operator.test.saved.summary.plots[0].series[0]
+    assert sorted(points.x) == pytest.approx([1, 2, 4], abs=0.15)
+    assert all(points.y_error > 0)
+
+
+def test_a_hand_set_control_waits_for_the_space_bar(operator, tmp_path):
+    with hand_set_bench(tmp_path) as bench_file:
+        view, editor = open_editor(operator, bench_file=bench_file)
+        paste(editor, "flow_speed,duration\n1.6,5")
+        assert "above the bench's maximum" in editor.message.text()
+        paste(editor, "flow_speed,duration\n0.6,5")
+        assert "asked to set flow speed by hand" in editor.notes.text()
+        operator.click(editor.start)
+        operator.wait(lambda: "(dial at 600)" in view.prompt.text())
+        assert "flow_speed" not in operator.session.settings
+        operator.window.activateWindow()
+        operator.wait(operator.window.isActiveWindow)
+        operator.key(Qt.Key.Key_Space)
+        operator.wait(lambda: view.status.text().startswith("Settling"))
+        assert operator.session.settings.value("flow_speed") == 0.6
+        operator.window.close()
+
+
+def test_a_prediction_seeds_the_editor_for_the_rig_that_fits(operator):
+    operator.go("Predict")
+    operator.window.predict.plan_seeded.emit("mass (kg),duration (s),repeats\n0.3,30,3\n")
+    editor = operator.window.plan_editor
+    # The preset's typical waves come with it, or it would run in still water.
+    assert (editor.rig.name, editor.grid.cells[1]) == ("weight-lift", ["1.6764", "0.0365", "0.3", "30", "3"])
+    assert not editor.start.isEnabled()
+    operator.click(editor.connect_bench)
+    operator.wait(editor.start.isEnabled)
+    assert (operator.session.rig.name, operator.test.logbook.procedure.steps) == ("weight-lift", ())

@@ -1,0 +1,8 @@
+import pytest
+
+
+@pytest.fixture
+def reviewer(operator):
+    from support.reviewing import Reviewer
+
+    return Reviewer(operator)

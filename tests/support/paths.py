@@ -1,0 +1,7 @@
+"""Where the checkout keeps things."""
+
+from pathlib import Path
+
+TESTS = Path(__file__).parents[1]
+ROOT = TESTS.parent
+FIXTURES = TESTS / "fixtures"
