@@ -58,6 +58,7 @@ class Rig:
     simulator: type[Simulator]
     controls: Sequence[str] = ()  # the settings that make a test condition, set by an actuator or by hand
     load: str = ""  # the control against which power has a peak
+    wave_control: str = ""  # the control that sets how high the waves are, on a rig that makes any
     readouts: Sequence[str] = ()  # the metrics shown large while testing
     live_seconds: float = 3.0  # how much of the newest data the readouts are reduced from
     live_warnings: Sequence[str] = ()  # the codes of its own warnings that mean something on so little data

@@ -1,11 +1,25 @@
 """The one error that means "the user can fix this"."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
+
+from .cure import Cure, with_options
 
 
 class InputError(Exception):
-    """Bad input. The message names the cause and the place, and is shown as it stands."""
+    """Bad input. `message` names the cause and the place; `str()` adds each cure as a command's option."""
+
+    def __init__(self, message: object = "", *, cures: Sequence[Cure] = ()) -> None:
+        super().__init__(message)
+        self.message = str(message)
+        self.cures = tuple(cures)
+
+    def __str__(self) -> str:
+        return with_options(self.message, self.cures)
+
+    def at(self, place: object) -> "InputError":
+        """The same error, with the file or the column where it arose put before it."""
+        return InputError(f"{place}: {self.message}", cures=self.cures)
 
 
 def unknown(kind: str, name: str, choices: Iterable[str]) -> InputError:

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Collection, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from .fields import Field, find
 from .repeats import mean_of_runs
 from .results import Result
 from .run import Run
+from .stretch import Stretch
 from .uncertainty import Uncertain
 
 
@@ -58,6 +59,20 @@ class Reduction:
     table_roles: Sequence[str] = ()  # settings that a table with one trial a row may give in place of samples
     formulas: Sequence[tuple[str, str]] = ()  # a name and a plain-text formula each, for reports
     comparisons: Sequence[Comparison] = ()
+    lead: str = ""  # the metric that a test is after, and that a verdict is about
+    divide: Callable[[Run], Sequence[Stretch]] | None = None  # gives `run.stretches`, before `reduce`
+    # Quantities to plot against time, each with a formula. Of those for one name, the first that works holds.
+    traces: Sequence[tuple[Field, str]] = ()
+
+    @property
+    def lead_field(self) -> Field:
+        """The leading metric. A rig that declares none is led by its `power`, or else by its first metric."""
+        wanted = self.lead or "power"
+        return next((metric for metric in self.metrics if metric.name == wanted), self.metrics[0])
+
+    def field_of(self, run: Run, name: str) -> Field:
+        """What one of a run's signals is, whether it has a role or not."""
+        return run.extras.get(name) or self.channel(name)
 
     def channel(self, role: str) -> Field:
         return find(self.channels, role, "role")
@@ -67,7 +82,9 @@ class Reduction:
         return [group for group in self.needs if not any(role in roles for role in group)]
 
     def __call__(self, run: Run) -> Result:
-        result = self.reduce(run)
+        roles = {name: signal for name, signal in run.signals.items() if name not in run.extras}
+        own = replace(run, signals=roles)
+        result = self.reduce(replace(own, stretches=self._stretches(own)))
         result.warnings[:0] = run.warnings
         return result.marked(run.simulated)
 
@@ -75,3 +92,11 @@ class Reduction:
         if not (self.summarize and runs):
             return Result(())
         return self.summarize(runs).marked(any(each.run.simulated for each in runs))
+
+    def _stretches(self, run: Run) -> tuple[Stretch, ...]:
+        span = run.span
+        if span is None:
+            return ()
+        if run.windowed or self.divide is None:
+            return (Stretch(*span, "steady"),)
+        return tuple(self.divide(run))

@@ -9,12 +9,23 @@ from typing import Literal
 
 import numpy as np
 
-from .constants import Array
+from .constants import Array, Span
+from .cure import Cure, with_options
 from .fields import Field, Value, find
 from .uncertainty import Uncertain
 
 Verdict = Literal["good", "doubtful", "repeat"]
 VERDICTS: tuple[Verdict, ...] = ("good", "doubtful", "repeat")
+
+# The shares of a result by which a fault may move it, and leave the run good, or only doubtful.
+HARMLESS, TOLERABLE = 0.02, 0.10
+
+
+def verdict_for(effect: float) -> Verdict:
+    """The weight of a fault that can move the result by this share of itself."""
+    if abs(effect) <= HARMLESS:
+        return "good"
+    return "doubtful" if abs(effect) <= TOLERABLE else "repeat"
 
 
 @dataclass(frozen=True)
@@ -26,6 +37,10 @@ class Finding:
     verdict: Verdict = "good"
     role: str = ""
     spans: tuple[tuple[float, float], ...] = ()  # the stretches to mark on the trace, in seconds
+    cures: tuple[Cure, ...] = ()
+
+    def __str__(self) -> str:
+        return with_options(self.message, self.cures)
 
 
 @dataclass(frozen=True)
@@ -79,13 +94,27 @@ class Result:
     tables: list[Table] = field(default_factory=list)
     window: tuple[float, float] | None = None  # the stretch that the metrics cover
     cycles: Array | None = None  # when each revolution or wave begins, and when the last ends
+    used: tuple[Span, ...] = ()  # the parts of `window` that were used, where some of it was not
+    left_out: dict[str, str] = field(default_factory=dict)  # why a declared metric has no value
+    idle: bool = False  # no output is expected of this run, as of an unloaded shaft
+
+    @property
+    def used_spans(self) -> tuple[Span, ...]:
+        """The stretches of time that the metrics come from."""
+        return self.used or ((self.window,) if self.window else ())
 
     @property
     def verdict(self) -> Verdict:
         return VERDICTS[max((VERDICTS.index(each.verdict) for each in self.warnings), default=0)]
 
-    def warn(self, code: str, message: str, verdict: Verdict = "good") -> None:
-        self.warnings.append(Finding(code, message, verdict))
+    def warn(self, code: str, message: str, verdict: Verdict = "good", *, cures: Sequence[Cure] = ()) -> None:
+        """Add a finding."""
+        self.warnings.append(Finding(code, message, verdict, cures=tuple(cures)))
+
+    def leave_out(self, reason: str, *names: str) -> None:
+        """Say why these metrics have no value. The first reason given for each stands."""
+        for name in names:
+            self.left_out.setdefault(name, reason)
 
     def marked(self, simulated: bool) -> Result:
         """The same result, with plots that know whether their data is simulated."""
@@ -98,7 +127,7 @@ class Result:
         return {each.name: _metric_json(self.metrics.get(each.name), each.unit) for each in self.fields}
 
     def warnings_json(self) -> list[dict[str, str]]:
-        return [{"code": each.code, "message": each.message} for each in self.warnings]
+        return [{"code": each.code, "message": str(each)} for each in self.warnings]
 
 
 def measured_series(label: str, points: Iterable[tuple[float, Uncertain]], group: str = "") -> Series:

@@ -10,8 +10,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from .constants import Array
+from .fields import Field
 from .results import Finding
 from .settings import Settings
+from .stretch import Stretch
 from .uncertainty import Uncertain
 
 if TYPE_CHECKING:
@@ -58,6 +60,9 @@ class Run:
     warnings: tuple[Finding, ...] = ()  # from recording or reading it
     path: Path | None = None
     info: RunInfo | None = None  # everything stored with a recorded run
+    extras: Mapping[str, Field] = field(default_factory=dict)  # what each signal is that has no role
+    stretches: tuple[Stretch, ...] = ()  # found before it is reduced, if its rig says how
+    windowed: bool = False  # someone chose these seconds, so none of them is trimmed away
 
     @property
     def span(self) -> tuple[float, float] | None:
@@ -66,6 +71,10 @@ class Run:
 
     def between(self, start: float, end: float) -> Run:
         return replace(self, signals={role: each.between(start, end) for role, each in self.signals.items()})
+
+    def within(self, start: float, end: float) -> Run:
+        """As `between`, for a window that someone chose: all of it is used, steady or not."""
+        return replace(self.between(start, end), windowed=True)
 
     def with_settings(self, changes: Mapping[str, object]) -> Run:
         """The run with corrected settings, which then count as known, not merely asked for."""

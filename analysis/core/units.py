@@ -26,6 +26,12 @@ _TO_SI = {
 }
 _BASES = {base for base, _ in _TO_SI.values()}  # no two of which convert
 
+_SI_UNITS = (
+    *("", "s", "m", "kg", "rad", "N", "V", "A", "W", "Pa", "Hz", "ohm", "degC", "N*m"),
+    *("m/s", "m/s^2", "rad/s", "rad/s^2", "m^2", "m^3", "m^3/s", "kg/s", "kg/m^3", "W/m", "N/m"),
+)
+_COUNTS = ("count", "counts", "bit", "bits", "lsb")  # Pint takes these for plain numbers
+
 # What people mean by a spelling, in any letter case. The first that fits the target wins:
 # "lb" is a force on a load cell and a mass on a winch, and Pint takes "Nm" for a yarn count.
 _MEANINGS = {
@@ -155,6 +161,18 @@ def is_common(text: str) -> bool:
         and bool(_COMMON.fullmatch(text.lower()))
         and not re.fullmatch(r"[a-z][123]", text.lower())
     )
+
+
+def si_unit(unit: str) -> str:
+    """The unit in which a channel that is read in `unit` is held. One that is not known stays as it is."""
+    unit = unit.strip()
+    if unit in _TO_SI:
+        return _TO_SI[unit][0]
+    if unit in _SI_UNITS or not is_unit(unit) or unit.lower() in _COUNTS:
+        return unit
+    likeliest = _registry().get_root_units(_readings(unit)[0])[1]
+    named = (name for name in _SI_UNITS if _registry().get_root_units(_readings(name)[0])[1] == likeliest)
+    return next(named, unit)
 
 
 def seconds_in(unit: str) -> float | None:

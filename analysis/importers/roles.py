@@ -11,7 +11,8 @@ import numpy as np
 from ..core import units
 from ..core.constants import Array
 from ..core.dataset import Column, Contents, Dataset
-from ..core.errors import InputError
+from ..core.errors import InputError, unknown
+from ..core.extras import channel_field, is_role, misspelt_role
 from ..core.fields import Field, find
 from ..core.reduction import Reduction
 from ..core.results import Finding
@@ -50,10 +51,13 @@ def runs_from(
     settings: Settings,
     roles: Pairs = (),
     explicit: Collection[str] = (),
+    worked_out: Collection[str] = (),
 ) -> list[Run]:
-    """A run for each data set, or each row of a table of trials. `explicit` settings beat the file's name."""
-    for role, _ in roles:
-        find([*reduction.channels, *_table_fields(reduction)], role, "role")
+    """A run for each data set, or each row of a table of trials.
+
+    A name in `roles` that is no role is an extra channel. `explicit` settings beat the file's name.
+    Formulas will give the channels in `worked_out`, so no column is sought for them.
+    """
     named = {
         name: text for name, text in settings_from_name(path.name, reduction).items() if name not in explicit
     }
@@ -68,7 +72,7 @@ def runs_from(
     for dataset in contents.datasets:
         name = path.stem if len(contents.datasets) == 1 else f"{path.stem}: {dataset.name}"
         try:
-            runs += _runs(dataset, replace(base, name=name), reduction, roles)
+            runs += _runs(dataset, replace(base, name=name), reduction, roles, worked_out)
         except InputError as error:
             failures.append((dataset.name, error))
     if not runs:
@@ -83,8 +87,10 @@ def runs_from(
     return [replace(run, warnings=(*run.warnings, *told, *left_out)) for run in runs]
 
 
-def _runs(dataset: Dataset, base: Run, reduction: Reduction, roles: Pairs) -> list[Run]:
-    plan = _plan(dataset, reduction, roles)
+def _runs(
+    dataset: Dataset, base: Run, reduction: Reduction, roles: Pairs, worked_out: Collection[str]
+) -> list[Run]:
+    plan = _plan(dataset, reduction, roles, worked_out)
     notes = [Finding("unsure-role", text) for text in plan.guesses.doubts.values()]
     if plan.guesses.found:
         listed = ", ".join(f"{role} = '{heading_of(dataset.columns[n])}'" for role, n in plan.guesses.found)
@@ -93,13 +99,15 @@ def _runs(dataset: Dataset, base: Run, reduction: Reduction, roles: Pairs) -> li
         )
     base = replace(base, warnings=(*base.warnings, *notes))
     fields = _table_fields(reduction) if plan.trials else reduction.channels
-    columns = [(role, _in_si(role, column, find(fields, role, "role"))) for role, column in plan.columns]
+    declared = {role: channel_field(fields, role, column.unit) for role, column in plan.columns}
+    columns = [(role, _in_si(role, column, declared[role])) for role, column in plan.columns]
     if plan.trials:
         return trial_runs(base, columns)
-    _require_roles(dataset, plan, reduction)
+    _require_roles(dataset, plan, reduction, worked_out)
     if dataset.time is None:
         raise InputError(_no_time(dataset, base))
-    return [_sampled(base, dataset.time, columns)]
+    extras = {name: field for name, field in declared.items() if not is_role(fields, name)}
+    return [_sampled(replace(base, extras=extras), dataset.time, columns)]
 
 
 def _sampled(base: Run, time: Array, columns: Sequence[tuple[str, Column]]) -> Run:
@@ -119,10 +127,10 @@ def _sampled(base: Run, time: Array, columns: Sequence[tuple[str, Column]]) -> R
     return replace(base, signals=signals, warnings=(*base.warnings, *notes))
 
 
-def _plan(dataset: Dataset, reduction: Reduction, roles: Pairs) -> _Plan:
+def _plan(dataset: Dataset, reduction: Reduction, roles: Pairs, worked_out: Collection[str] = ()) -> _Plan:
     places = [(role, *_mapped(dataset, text)) for role, text in roles]
     mapped = [(role, column) for role, _, column in places]
-    taken, given = {place for _, place, _ in places}, {role for role, _ in roles}
+    taken, given = {place for _, place, _ in places}, {*(role for role, _ in roles), *worked_out}
     table = _table_fields(reduction)
     settled = given.union(*(group for group in reduction.needs if given.intersection(group)))
     channels = [each for each in reduction.channels if each.name not in settled]
@@ -205,8 +213,12 @@ def _in_si(role: str, column: Column, field: Field) -> Column:
     return Column(column.name, field.unit, units.convert(column.values, column.unit, field.unit))
 
 
-def _require_roles(dataset: Dataset, plan: _Plan, reduction: Reduction) -> None:
-    for group in reduction.missing([role for role, _ in plan.columns]):
+def _require_roles(dataset: Dataset, plan: _Plan, reduction: Reduction, worked_out: Collection[str]) -> None:
+    named = [*(role for role, _ in plan.columns), *worked_out]
+    for group in reduction.missing(named):
+        for name in named:
+            if not is_role(reduction.channels, name) and misspelt_role(reduction.channels, name):
+                raise unknown("role", name, [role.name for role in reduction.channels])
         doubts = plan.guesses.doubts
         advice = next(
             (doubts[key] for role in group for key in (role, _stem(role)) if key in doubts),

@@ -53,4 +53,4 @@ def print_result(title: str, result: Result) -> None:
     if table.row_count:
         out.print(table)
     for warning in result.warnings:
-        out.print(f"Warning: {warning.message}", style="yellow", soft_wrap=True)
+        out.print(f"Warning: {warning}", style="yellow", soft_wrap=True)

@@ -127,10 +127,10 @@ def reduced(analysis: Analysis) -> Analysis:
             f"The window {window[0]:g}:{window[1]:g} is outside {raw.name}, which spans {start:g}:{end:g} s."
         )
     reduction, run = load_rig(raw.rig).reduction, filtered(analysis)
-    result = reduction(run.between(*window) if window else run)
+    result = reduction(run.within(*window) if window else run)
     if run is not raw:  # smoothing must not make a bad sensor look good
         seen = {(each.code, each.role) for each in result.warnings}
-        plain = reduction(raw.between(*window) if window else raw).warnings
+        plain = reduction(raw.within(*window) if window else raw).warnings
         result.warnings += [e for e in plain if e.code in _HIDDEN_BY_FILTERS and (e.code, e.role) not in seen]
     return replace(analysis, run=run, result=result)
 

@@ -18,6 +18,7 @@ RIG = Rig(
     simulator=LinearGeneratorSimulator,
     controls=("frequency", "amplitude", "load", "push"),
     load="load",
+    wave_control="amplitude",
     readouts=("rms_voltage", "power", "peak_power", "efficiency"),
     live_seconds=10.0,
     live_warnings=("end-stop", "over-rating", "off-centre", "reflections", "faint-waves"),

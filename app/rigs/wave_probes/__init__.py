@@ -16,6 +16,7 @@ RIG = Rig(
     reduction=REDUCTION,
     simulator=WaveProbesSimulator,
     controls=("frequency", "wedge_amplitude"),
+    wave_control="wedge_amplitude",
     readouts=("hm0", "wave_height", "peak_period", "reflection"),
     live_seconds=15.0,
     live_warnings=("reflections", "probe-spacing"),

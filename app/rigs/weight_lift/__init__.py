@@ -19,6 +19,7 @@ RIG = Rig(
     simulator=WeightLiftSimulator,
     controls=("wavelength", "amplitude", "mass", "spread"),
     load="mass",
+    wave_control="amplitude",
     readouts=("power", "efficiency", "turns_per_wave", "wave_amplitude"),
     live_seconds=10.0,
     live_warnings=("reflections",),
