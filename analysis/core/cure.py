@@ -7,11 +7,11 @@ from typing import Literal
 
 @dataclass(frozen=True)
 class Cure:
-    """A setting to give, a column to choose for a role, or a window of time to analyse."""
+    """A setting to give, a column to choose for a role, a window of time to analyse, or the rig."""
 
     name: str = ""  # the setting or the role
     value: str = ""  # a suggestion, as it would be typed; empty where only the user can know
-    kind: Literal["setting", "column", "window"] = "setting"
+    kind: Literal["setting", "column", "window", "rig"] = "setting"
     placeholder: str = "VALUE"  # what a command prints where there is no suggestion
 
     @classmethod
@@ -28,8 +28,8 @@ class Cure:
     def option(self) -> str:
         """As it is typed after a command."""
         value = self.value or self.placeholder
-        if self.kind == "window":
-            return f"--window {value}"
+        if self.kind in ("window", "rig"):
+            return f"--{self.kind} {value}"
         flag = "--map" if self.kind == "column" else "--set"
         argument = f"{self.name}={value}"
         return f'{flag} "{argument}"' if " " in argument or "[" in argument else f"{flag} {argument}"

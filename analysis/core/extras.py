@@ -22,7 +22,7 @@ def is_role(roles: Sequence[Field], name: str) -> bool:
 
 
 def is_column_reference(name: str) -> bool:
-    """Whether this is a formula's `{Header}`, which is read for the formula and then dropped."""
+    """Whether this is a formula's `{Header}`, a column that has no metrics of its own."""
     return name.startswith("{")
 
 
@@ -39,7 +39,7 @@ def extra_field(name: str, unit: str) -> Field:
         )
     if name in _KEPT_NAMES:
         raise InputError(f"'{name}' cannot name a channel: it is the name of the clock.")
-    label = name.replace("_", " ")
+    label = name.strip("{}").replace("_", " ")
     return Field(name, label[:1].upper() + label[1:], units.si_unit(unit), display=unit.strip())
 
 

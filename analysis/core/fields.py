@@ -11,6 +11,7 @@ from typing import Literal
 from . import units
 from .errors import InputError, unknown
 from .uncertainty import Uncertain
+from .uncertainty import rounded as rounded
 
 Value = Uncertain | tuple[float, ...] | str | bool
 
@@ -164,18 +165,6 @@ def find(fields: Iterable[Field], name: str, kind: str = "setting") -> Field:
             return each
         names += [f"{each.name}1", f"{each.name}2"] if each.numbered else [each.name]
     raise unknown(kind, name, names)
-
-
-def rounded(value: float, u95: float) -> str:
-    """`10.93 ± 0.41`: two figures of uncertainty and the value to match; four figures where it is exact."""
-    if not math.isfinite(value):
-        return "—"
-    if not 1e-9 * abs(value) < u95 < math.inf:
-        return f"{value:.0f}" if 1e4 <= abs(value) < 1e9 else f"{value + 0.0:.4g}"
-    places = 1 - math.floor(math.log10(float(f"{u95:.2g}")))
-    if places > 9:
-        return f"{value:.3g} ± {u95:.2g}"
-    return " ± ".join(f"{round(each, places) + 0.0:.{max(places, 0)}f}" for each in (value, u95))
 
 
 def _split(text: str) -> tuple[float, str]:

@@ -5,6 +5,9 @@ from __future__ import annotations
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
+from .earned import imprecision, with_exact_inputs_marked
+from .errors import unknown
+from .extra_metrics import with_extra_metrics
 from .fields import Field, find
 from .repeats import mean_of_runs
 from .results import Result
@@ -68,7 +71,8 @@ class Reduction:
     def lead_field(self) -> Field:
         """The leading metric. A rig that declares none is led by its `power`, or else by its first metric."""
         wanted = self.lead or "power"
-        return next((metric for metric in self.metrics if metric.name == wanted), self.metrics[0])
+        first = self.metrics[0] if self.metrics else Field("result", "Result")
+        return next((metric for metric in self.metrics if metric.name == wanted), first)
 
     def field_of(self, run: Run, name: str) -> Field:
         """What one of a run's signals is, whether it has a role or not."""
@@ -82,16 +86,26 @@ class Reduction:
         return [group for group in self.needs if not any(role in roles for role in group)]
 
     def __call__(self, run: Run) -> Result:
-        roles = {name: signal for name, signal in run.signals.items() if name not in run.extras}
-        own = replace(run, signals=roles)
+        """Reduce a run: find its stretches, reduce its roles, and add its other channels' means."""
+        run = with_exact_inputs_marked(run, {name: self.field_of(run, name) for name in run.signals})
+        own = replace(
+            run, signals={name: run.signals[name] for name in run.signals if name not in run.extras}
+        )
         result = self.reduce(replace(own, stretches=self._stretches(own)))
+        _refuse_undeclared(result)
+        if self.metrics:
+            result.lead = result.lead or self.lead_field.name
+        if self.lead or result.lead == "power":
+            result.warnings += imprecision(result)
         result.warnings[:0] = run.warnings
-        return result.marked(run.simulated)
+        return with_extra_metrics(result, run).marked(run.simulated)
 
     def summary(self, runs: Sequence[Reduced]) -> Result:
         if not (self.summarize and runs):
             return Result(())
-        return self.summarize(runs).marked(any(each.run.simulated for each in runs))
+        summary = self.summarize(runs)
+        _refuse_undeclared(summary)
+        return summary.marked(any(each.run.simulated for each in runs))
 
     def _stretches(self, run: Run) -> tuple[Stretch, ...]:
         span = run.span
@@ -100,3 +114,11 @@ class Reduction:
         if run.windowed or self.divide is None:
             return (Stretch(*span, "steady"),)
         return tuple(self.divide(run))
+
+
+def _refuse_undeclared(result: Result) -> None:
+    """A misspelt metric would otherwise pass for one that could not be worked out."""
+    declared = [field.name for field in result.fields]
+    for name in result.metrics:
+        if name not in declared:
+            raise unknown("metric", name, declared).at("The rig's reduction has a mistake")

@@ -50,7 +50,7 @@ class Series:
     label: str
     x: Array
     y: Array
-    style: Literal["points", "line", "dashed"] = "points"
+    style: Literal["points", "line", "dashed", "peak"] = "points"
     y_error: Array | None = None
     x_error: Array | None = None
     band: tuple[Array, Array] | None = None
@@ -97,6 +97,14 @@ class Result:
     used: tuple[Span, ...] = ()  # the parts of `window` that were used, where some of it was not
     left_out: dict[str, str] = field(default_factory=dict)  # why a declared metric has no value
     idle: bool = False  # no output is expected of this run, as of an unloaded shaft
+    lead: str = ""  # the metric that this result is about, where that is not the rig's usual one
+
+    @property
+    def lead_field(self) -> Field | None:
+        """The metric to show first: the leading one, or else the first that has a value."""
+        named = [field for field in self.fields if field.name == self.lead]
+        given = [field for field in self.fields if field.name in self.metrics]
+        return next(iter([*named, *given]), None)
 
     @property
     def used_spans(self) -> tuple[Span, ...]:

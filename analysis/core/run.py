@@ -61,7 +61,9 @@ class Run:
     path: Path | None = None
     info: RunInfo | None = None  # everything stored with a recorded run
     extras: Mapping[str, Field] = field(default_factory=dict)  # what each signal is that has no role
+    formulas: Mapping[str, str] = field(default_factory=dict)  # of the signals that were worked out
     stretches: tuple[Stretch, ...] = ()  # found before it is reduced, if its rig says how
+    point: bool = False  # a table's row: each signal is one steady value, so it shows no scatter or fault
     windowed: bool = False  # someone chose these seconds, so none of them is trimmed away
 
     @property

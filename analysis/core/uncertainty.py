@@ -16,6 +16,7 @@ from .constants import Array
 Z95 = 1.959963984540054
 MOST_COMPONENTS = 12
 _MANY_SOURCES = 200
+_EXACT = "exact"  # the key of a source that has no size, and only marks an input
 
 
 class Source(NamedTuple):  # a tuple, because all arithmetic hashes these
@@ -47,8 +48,16 @@ class Uncertain:
 
     @classmethod
     def stated(cls, value: float, u95: float, name: str) -> Uncertain:
-        """A value with a 95% systematic uncertainty, as on a data sheet."""
+        """A value with a 95% systematic uncertainty, as on a data sheet.
+
+        Values with the same `name` share one error, which cancels in their difference. See `independent`.
+        """
         return cls(value, {Source(name): u95 / Z95} if u95 else {})
+
+    @classmethod
+    def independent(cls, value: float, u95: float, name: str = "Stated") -> Uncertain:
+        """As `stated`, with an error that no other value shares, whatever its name."""
+        return cls(value, {Source(name, key=uuid.uuid4().hex): u95 / Z95} if u95 else {})
 
     @classmethod
     def scattered(cls, value: float, standard: float, dof: float, name: str) -> Uncertain:
@@ -57,6 +66,7 @@ class Uncertain:
 
     @property
     def standard(self) -> float:
+        """The standard uncertainty."""
         return math.hypot(*self.parts.values())
 
     @property
@@ -106,6 +116,26 @@ class Uncertain:
         shares = [Share(*key, math.sqrt(each), each / total) for key, each in variances.items() if each]
         return sorted(shares, key=lambda share: -share.fraction)
 
+    def marked_exact(self, name: str) -> Uncertain:
+        """The same number. Whatever is worked out from it lists `name` among its `exact_inputs`."""
+        return Uncertain(self.value, {**self.parts, Source(name, key=_EXACT): 0.0})
+
+    def exact_inputs(self) -> list[str]:
+        """The settings and sensors behind this number that were given no uncertainty."""
+        return [source.name for source in self.parts if source.key == _EXACT]
+
+    def __float__(self) -> float:
+        return float(self.value)
+
+    def __str__(self) -> str:
+        return rounded(self.value, self.u95)
+
+    def __repr__(self) -> str:
+        return f"Uncertain({self})"
+
+    def __format__(self, spec: str) -> str:
+        return f"{self.value:{spec}} ± {self.u95:{spec}}" if spec else str(self)
+
     def __add__(self, other: Uncertain | float) -> Uncertain:
         other = _lift(other)
         return _combine(self.value + other.value, (1.0, self), (1.0, other))
@@ -151,6 +181,8 @@ def propagate(function: Callable[..., float], *inputs: Uncertain) -> Uncertain:
         if step := each.standard * 1e-3:
             low, high = ([*values[:index], each.value + d, *values[index + 1 :]] for d in (-step, step))
             terms.append((float(function(*high) - function(*low)) / (2 * step), each))
+        elif each.parts:  # only marks, which are carried along
+            terms.append((0.0, each))
     return _combine(float(function(*values)), *terms)
 
 
@@ -205,6 +237,18 @@ def means_of_series(series: Sequence[Array], name: str, *, trend: int = 0) -> li
         Uncertain(mean, {source: part for source, part in zip(sources, row, strict=True) if part})
         for mean, row in zip(means, parts.tolist(), strict=True)
     ]
+
+
+def rounded(value: float, u95: float) -> str:
+    """`10.93 ± 0.41`: two figures of uncertainty and the value to match; four figures where it is exact."""
+    if not math.isfinite(value):
+        return "—"
+    if not 1e-9 * abs(value) < u95 < math.inf:
+        return f"{value:.0f}" if 1e4 <= abs(value) < 1e9 else f"{value + 0.0:.4g}"
+    places = 1 - math.floor(math.log10(float(f"{u95:.2g}")))
+    if places > 9:
+        return f"{value:.3g} ± {u95:.2g}"
+    return " ± ".join(f"{round(each, places) + 0.0:.{max(places, 0)}f}" for each in (value, u95))
 
 
 def t95(dof: float) -> float:

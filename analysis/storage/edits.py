@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from datetime import datetime
 from functools import cache
 from pathlib import Path
@@ -16,9 +16,22 @@ from ..core.stored import Stored
 from ..signals.filters import Filter
 from .documents import read_json, write_json
 
-VERSION = 1
+VERSION = 2  # adds the kinds channel, formula and zero
 
-Kind = Literal["setting", "window", "exclude", "verdict", "filter", "calibration", "reading", "mark", "note"]
+Kind = Literal[
+    "setting",
+    "window",
+    "exclude",
+    "verdict",
+    "filter",
+    "calibration",
+    "reading",
+    "mark",
+    "note",
+    "channel",
+    "formula",
+    "zero",
+]
 
 
 class SavedReading(Stored):
@@ -41,6 +54,9 @@ class Edit(Stored):
     filter       the role `name` goes through the Filter `value`, or through none
     calibration  the role `name` takes the keys in `value`, as a bench file has them; `note` says from where
     reading      `value` is a SavedReading
+    channel      `name` is read from the column `value`, written as `--map` takes it; None takes that back
+    formula      `name` is worked out by the text `value`, or by no formula
+    zero         `name` is zeroed on the seconds "START:END", on a reading such as "2 mm", or not at all
     mark         `note` is about the moment `value`, in seconds
     note         `note` is about the whole run
     """
@@ -62,6 +78,7 @@ class Edit(Stored):
             "calibration": dict[str, JsonValue] | None,
             "reading": SavedReading,
             "mark": float,
+            **dict.fromkeys(("channel", "formula", "zero"), str | None),
         }
         try:
             _adapter(shapes.get(self.kind, Any)).validate_python(self.value)
@@ -101,6 +118,12 @@ def add_edits(source: Path, *edits: Edit) -> None:
 def latest(edits: Sequence[Edit], kind: str) -> dict[str, Edit]:
     """The edits of one kind that hold, by name."""
     return {edit.name: edit for edit in edits if edit.kind == kind}
+
+
+def overlaid(texts: Mapping[str, str], edits: Sequence[Edit], kind: str) -> dict[str, str]:
+    """Formulas, zeros or columns by name, as the edits of that kind leave them."""
+    merged = {**texts, **{name: edit.value for name, edit in latest(edits, kind).items()}}
+    return {name: text for name, text in merged.items() if isinstance(text, str)}
 
 
 def saved_reading(edits: Sequence[Edit]) -> SavedReading | None:
@@ -148,6 +171,12 @@ def _what(edit: Edit) -> str:
             saved = SavedReading.model_validate(value)
             pairs = (f"{key} = {text}" for key, text in (*saved.roles, *saved.settings.items()))
             return f"Read as {', '.join(filter(None, (saved.rig, saved.preset, *pairs))) or 'plain columns'}"
+        case "channel":
+            return f"{name} read from {value}" if value else f"{name} no longer read"
+        case "formula":
+            return f"{name} = {value}" if value else f"{name} no longer worked out"
+        case "zero":
+            return f"{name} zeroed on {value}" if value else f"{name} not zeroed"
         case "mark":
             return f"Mark at {float(str(value)):g} s"
         case "note":

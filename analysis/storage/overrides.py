@@ -7,6 +7,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from ..core.errors import InputError, unknown
+from ..core.extras import channel_field, is_role
 from ..core.run import Run
 from .folder import RunFolder
 
@@ -19,22 +20,26 @@ def remapped(run: Run, reduction: Reduction, roles: Sequence[tuple[str, str]]) -
     recorded = list(run.signals)
     numbered = {str(number): name for number, name in enumerate(recorded, 1)}
     sources = {role: numbered.get(column, column) for role, column in roles}
+    extras = {name: field for name, field in run.extras.items() if name not in sources.values()}
     for role, source in sources.items():
         if source not in recorded:
             raise unknown("channel", source, recorded)
-        if reduction.channel(role).unit != reduction.channel(source).unit:
+        given = reduction.field_of(run, source)
+        wanted = channel_field(reduction.channels, role, given.shown_unit)
+        if wanted.unit != given.unit:
             raise InputError(f"The channel {source} is another kind of quantity than {role}.")
+        if not is_role(reduction.channels, role):
+            extras[role] = wanted
     others = {name: signal for name, signal in run.signals.items() if name not in sources.values()}
-    return replace(run, signals=others | {role: run.signals[source] for role, source in sources.items()})
+    moved = {role: run.signals[source] for role, source in sources.items()}
+    return replace(run, signals=others | moved, extras=extras)
 
 
 def at_rate(folder: RunFolder, run: Run, rate: float) -> Run:
     """Rows evenly spaced, for an instrument that sends no time but is known to keep its rate."""
     devices = {folder.info.channels[role].device for role in run.signals}
     if len(devices) != 1:
-        raise InputError(
-            f"--set rate needs a run from one instrument, and {run.name} is from {len(devices)}."
-        )
+        raise InputError(f"A rate suits a run from one instrument, and {run.name} is from {len(devices)}.")
     times = folder.stream(devices.pop(), ["time"])["time"]
     signals = {
         role: replace(each, time=times.searchsorted(each.time) / rate) for role, each in run.signals.items()

@@ -41,7 +41,7 @@ def recalibrated(folder: RunFolder, run: Run, reduction: Reduction, lines: Mappi
         if old.zero:  # the raw reading that was taken as zero still is
             unloaded = (old.zero - old.offset - before.sum()) / old.scale
             new = new.model_copy(update={"zero": float(unloaded * new.scale + new.offset + after[:1].sum())})
-        field = reduction.channel(role)
+        field = reduction.field_of(run, role)
         channels[role], signals[role] = new, new.signal(field, time, new.apply(*raw.values()) + after)
         gain = new.scale * units.conversion(new.unit, old.unit)[0] / old.scale
         events = tuple(
@@ -76,5 +76,7 @@ def _temperature_term(
     signal = run.signals.get(term.channel)
     if signal is None or not len(signal.time):
         raise InputError(f"The calibration needs the channel '{term.channel}', which {run.name} lacks.")
-    own = units.convert(signal.values, reduction.channel(term.channel).unit, channels[term.channel].unit)
+    own = units.convert(
+        signal.values, reduction.field_of(run, term.channel).unit, channels[term.channel].unit
+    )
     return np.asarray(term.slope * (np.interp(time, signal.time, own) - term.reference))

@@ -1,6 +1,5 @@
 """`flumebench analyze`"""
 
-import math
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Annotated
@@ -8,6 +7,7 @@ from typing import Annotated
 from typer import Argument
 
 from ...analysis.core.errors import InputError
+from ...analysis.formulas.zeros import read_span
 from ..results.analyzing import SourceOptions, summarize
 from ..results.batch import analyze_all
 from . import options
@@ -21,10 +21,12 @@ def command(
     roles: options.Roles = None,
     assignments: options.Assignments = None,
     window: options.Window = "",
+    formulas: options.Formulas = None,
+    zeros: options.Zeros = None,
     as_json: options.Json = False,
 ) -> None:
     """Reduce runs to results with their 95% uncertainty."""
-    reading = reading_from(rig, preset, roles, assignments, window)
+    reading = reading_from(rig, preset, roles, assignments, window, formulas, zeros)
     with progress_bar() as bar:
         batch = analyze_all(paths, reading, stage(bar, "Analysing"))
     analyses = [each for each in batch.analyses if not each.set_aside]
@@ -42,33 +44,43 @@ def command(
                 "excluded": each.excluded,
                 "metrics": each.result.metrics_json(),
                 "warnings": each.result.warnings_json(),
+                "left_out": each.result.left_out,
+                "used": [list(span) for span in each.result.used_spans],
             }
             for each in analyses
         ]
         print_json({"runs": runs, "summary": summary.metrics_json(), "warnings": summary.warnings_json()})
         return
     for each in analyses:
-        labels = [each.verdict, *["SIMULATED"] * each.run.simulated, *["excluded"] * each.excluded]
+        labels: list[str] = [each.verdict]
+        if each.run.simulated:
+            labels.append("SIMULATED")
+        if each.excluded:
+            labels.append("excluded")
         print_result(f"{each.run.name} ({', '.join(labels)})", each.result)
     if len(analyses) != 1 or batch.failures:
         print_result("Across all runs", summary)
 
 
 def reading_from(
-    rig: str, preset: str, roles: Sequence[str] | None, assignments: Sequence[str] | None, window: str
+    rig: str,
+    preset: str,
+    roles: Sequence[str] | None,
+    assignments: Sequence[str] | None,
+    window: str,
+    formulas: Sequence[str] | None = None,
+    zeros: Sequence[str] | None = None,
 ) -> SourceOptions:
-    settings = dict(options.pairs("--set", assignments))
-    return SourceOptions(
-        rig, preset, options.pairs("--map", roles), settings, _window(window) if window else None
-    )
-
-
-def _window(text: str) -> tuple[float, float]:
     try:
-        first, last = text.split(":")
-        start, end = float(first or -math.inf), float(last or math.inf)
-    except ValueError:
-        raise InputError(f"--window takes START:END in seconds, such as 13:30, not '{text}'.") from None
-    if not start < end:
-        raise InputError(f"--window {text} must end after it starts.")
-    return start, end
+        span = read_span(window) if window else None
+    except InputError as error:
+        raise error.at("--window") from None
+    return SourceOptions(
+        rig,
+        preset,
+        options.pairs("--map", roles),
+        dict(options.pairs("--set", assignments)),
+        span,
+        formulas=dict(options.pairs("--formula", formulas)),
+        zeros=dict(options.pairs("--zero", zeros)),
+    )

@@ -17,7 +17,19 @@ Assignments = Annotated[
 ]
 Roles = Annotated[
     list[str] | None,
-    Option("--map", metavar="ROLE=COLUMN", help="A header or a number from 1, then any [unit]."),
+    Option(
+        "--map",
+        metavar="ROLE=COLUMN",
+        help="A header or a number from 1, then any [unit]. Any other name than a role is an extra channel.",
+    ),
+]
+Formulas = Annotated[
+    list[str] | None,
+    Option("--formula", metavar="NAME=EXPRESSION", help="A channel from others: 'power=volts*{Current}'."),
+]
+Zeros = Annotated[
+    list[str] | None,
+    Option("--zero", metavar="NAME=START:END", help="The seconds in which a channel should read zero."),
 ]
 Window = Annotated[str, Option("--window", metavar="START:END", help="The seconds to reduce.")]
 BenchFile = Annotated[

@@ -8,36 +8,29 @@ from pathlib import Path
 
 from ...analysis.core.dataset import Contents
 from ...analysis.core.errors import InputError
-from ...analysis.core.reduction import Reduced, Reduction
+from ...analysis.core.reduction import Reduced
 from ...analysis.core.results import VERDICTS, Finding, Result, Verdict
 from ...analysis.core.run import Run
 from ...analysis.core.run_info import RunInfo
-from ...analysis.importers.files import looks_importable, read_file, split_options
-from ...analysis.importers.roles import runs_from
-from ...analysis.storage.edits import Edit, latest, read_edits, saved_filters, saved_reading, saved_window
-from ...analysis.storage.folder import RunFolder, find_runs, is_run
-from ...analysis.storage.overrides import at_rate, remapped
-from ...analysis.storage.recalibration import recalibrated
-from ..rig import Rig, load_rig, load_rigs, rig_names
+from ...analysis.formulas.channels import with_formulas
+from ...analysis.formulas.checks import check_extras
+from ...analysis.importers.files import read_file, split_options
+from ...analysis.storage.edits import (
+    Edit,
+    latest,
+    overlaid,
+    saved_filters,
+    saved_window,
+)
+from ...analysis.storage.folder import RunFolder
+from ..rig import load_rig
 from .campaign_verdicts import on_curve
+from .opening import open_runs
+from .opening import sources as sources
+from .source_options import SourceOptions as SourceOptions
+from .source_options import over_saved
 
 _HIDDEN_BY_FILTERS = ("clipped", "flat")
-
-
-@dataclass(frozen=True)
-class SourceOptions:
-    """How to read a source. Whatever is given here overrides what a run, or a file's edits, say."""
-
-    rig: str = ""
-    preset: str = ""
-    roles: Sequence[tuple[str, str]] = ()
-    settings: Mapping[str, str] = field(default_factory=dict)
-    window: tuple[float, float] | None = None
-    guess: bool = True  # whether the columns that `roles` leaves out may be given roles too
-    unsaved: Mapping[Path, Sequence[Edit]] = field(default_factory=dict)  # all the edits of read-only sources
-
-    def edits(self, source: Path) -> Sequence[Edit]:
-        return self.unsaved[source] if source in self.unsaved else read_edits(source)
 
 
 @dataclass(frozen=True)
@@ -83,19 +76,6 @@ def is_sound(analysis: Analysis) -> bool:
     return analysis.verdict != "repeat" and not analysis.excluded
 
 
-def sources(path: Path) -> list[Path]:
-    """The runs under a folder or, where it has none, its files. A run or a file is its own source."""
-    if not path.exists():
-        raise InputError(f"There is no file or folder {path}.")
-    if not path.is_dir() or is_run(path):
-        return [path]
-    runs = find_runs(path)
-    found = {*runs, *_headless(runs)} or {each for each in path.iterdir() if looks_importable(each)}
-    if not found:
-        raise InputError(f"{path} holds no runs, and no files that Flumebench can read.")
-    return sorted(found)
-
-
 def analyze(source: Path, reading: SourceOptions | None = None) -> list[Analysis]:
     """One entry for a run folder; for a file, one for each data set or each row of trials."""
     return [reduced(each) for each in opened(source, reading or SourceOptions())]
@@ -105,7 +85,7 @@ def opened(source: Path, reading: SourceOptions) -> list[Analysis]:
     """The first half of `analyze`: samples and settings, not yet filtered, with an empty result."""
     edits = reading.edits(source)
     reading = replace(reading, unsaved={source: edits} if source in reading.unsaved else {})
-    runs = (_open_run if source.is_dir() else _open_file)(source, _over_saved(reading, edits), edits)
+    runs = open_runs(source, over_saved(reading, edits), edits)
     given = split_options(reading.settings)[1]
     analyses = []
     for run in runs:
@@ -114,13 +94,25 @@ def opened(source: Path, reading: SourceOptions) -> list[Analysis]:
         changes = {name: edit.value for name, edit in latest(own, "setting").items() if name in known}
         # A file's runs were built with the given settings, and a row of a table may have improved on them.
         overrides = given if run.info else {name: run.settings.get(name) for name in given}
-        analyses.append(Analysis(run.with_settings({**changes, **overrides}), Result(()), own, reading))
+        run = _worked_out(run.with_settings({**changes, **overrides}), reading, own)
+        analyses.append(Analysis(run, Result(()), own, reading))
     return analyses
+
+
+def _worked_out(run: Run, options: SourceOptions, edits: Sequence[Edit]) -> Run:
+    """The run with its formulas and zeros: those it was recorded with, then its edits', then the options'."""
+    recorded = getattr(run.info, "formulas", {})
+    saved = overlaid(recorded, edits, "formula")
+    zeros = {**overlaid({}, edits, "zero"), **options.zeros}
+    reduction = load_rig(run.rig).reduction
+    # A saved formula that no longer works must not hide the run in which it is to be corrected.
+    forgiven = saved.keys() - options.formulas.keys()
+    return with_formulas(run, reduction, {**saved, **options.formulas}, zeros, forgiven=forgiven)
 
 
 def reduced(analysis: Analysis) -> Analysis:
     """The second half of `analyze`."""
-    raw, window = analysis.run, analysis.window
+    raw, window = analysis.run, None if analysis.run.point else analysis.window
     if window and raw.span and not (window[0] < raw.span[1] and window[1] > raw.span[0]):
         start, end = raw.span
         raise InputError(
@@ -128,6 +120,8 @@ def reduced(analysis: Analysis) -> Analysis:
         )
     reduction, run = load_rig(raw.rig).reduction, filtered(analysis)
     result = reduction(run.within(*window) if window else run)
+    used = result.window or window
+    result.warnings += check_extras(raw.between(*used) if used else raw, reduction)
     if run is not raw:  # smoothing must not make a bad sensor look good
         seen = {(each.code, each.role) for each in result.warnings}
         plain = reduction(raw.within(*window) if window else raw).warnings
@@ -141,7 +135,7 @@ def filtered(analysis: Analysis) -> Run:
     for role, each in saved_filters(analysis.edits).items():
         if role not in run.signals:
             continue
-        channel, signal = load_rig(run.rig).reduction.channel(role), run.signals[role]
+        channel, signal = load_rig(run.rig).reduction.field_of(run, role), run.signals[role]
         try:
             signal = each.apply(signal, angle=channel.unit == "rad")
             note = Finding("filtered", f"{channel.label} went through a {each}.")
@@ -164,7 +158,7 @@ def contents_of(source: Path, reading: SourceOptions) -> Contents:
     """The columns as they were recorded or written, which needs no rig."""
     if source.is_dir():
         return RunFolder(source).contents()
-    return read_file(source, split_options(_over_saved(reading, reading.edits(source)).settings)[0])
+    return read_file(source, split_options(over_saved(reading, reading.edits(source)).settings)[0])
 
 
 def summarize(analyses: Sequence[Analysis]) -> Result:
@@ -206,71 +200,3 @@ def _as_overruled(analysis: Analysis) -> Analysis:
     findings = [replace(each, verdict="good") for each in analysis.result.warnings]
     findings.append(Finding("overruled", analysis.verdict_note, analysis.verdict))
     return replace(analysis, result=replace(analysis.result, warnings=findings))
-
-
-def _headless(runs: Sequence[Path]) -> set[Path]:
-    """Folders beside these runs that hold the same streams. They were runs too, and must not vanish."""
-    streams = {file.name for run in runs for file in run.glob("*.parquet")}
-    files = (file for parent in {run.parent for run in runs} for file in parent.glob("*/*.parquet"))
-    return {file.parent for file in files if file.name in streams}
-
-
-def _over_saved(given: SourceOptions, edits: Sequence[Edit]) -> SourceOptions:
-    saved = saved_reading(edits)
-    if saved is None:
-        return given
-    if given.rig and saved.rig not in ("", given.rig):
-        return given
-    named = {role for role, _ in given.roles}
-    if saved.rig and named:  # a torque column takes the place of a force column
-        named = named.union(*(group for group in load_rig(saved.rig).reduction.needs if named & set(group)))
-    return replace(
-        given,
-        rig=given.rig or saved.rig,
-        preset=given.preset or saved.preset,
-        roles=[*(pair for pair in saved.roles if pair[0] not in named), *given.roles],
-        settings={**saved.settings, **given.settings},
-        guess=given.guess and saved.guess,
-    )
-
-
-def _open_run(source: Path, reading: SourceOptions, edits: Sequence[Edit]) -> list[Run]:
-    folder = RunFolder(source)
-    rig = load_rig(reading.rig or folder.info.rig)
-    run = replace(folder.run(rig.reduction), rig=rig.name)
-    lines = {role: e.value for role, e in latest(edits, "calibration").items() if isinstance(e.value, dict)}
-    if lines:
-        run = recalibrated(folder, run, rig.reduction, lines)
-    if reading.preset:
-        run = replace(run.with_settings(rig.preset(reading.preset).settings), preset=reading.preset)
-    options, given = split_options(reading.settings)
-    if options.rate:
-        run = at_rate(folder, run, options.rate)
-    return [remapped(run, rig.reduction, reading.roles).with_settings(given)]
-
-
-def _open_file(source: Path, reading: SourceOptions, _: Sequence[Edit]) -> list[Run]:
-    rig = load_rig(reading.rig) if reading.rig else _rig_with_preset(reading.preset, source)
-    options, given = split_options(reading.settings)
-    settings = rig.settings(reading.preset, given)
-    reduction = rig.reduction if reading.guess else _only(rig.reduction, reading.roles)
-    runs = runs_from(read_file(source, options), source, reduction, settings, reading.roles, given)
-    return [replace(run, rig=rig.name, preset=reading.preset) for run in runs]
-
-
-def _only(reduction: Reduction, roles: Sequence[tuple[str, str]]) -> Reduction:
-    """The reduction with no roles but these, so that none is left to guess."""
-    names = list(dict.fromkeys(role for role, _ in roles))
-    table_roles = [role for role in names if role in reduction.table_roles]
-    sampled = {each.name for each in reduction.channels}
-    channels = [reduction.channel(role) for role in names if role in sampled or role not in table_roles]
-    return replace(reduction, channels=channels, table_roles=table_roles)
-
-
-def _rig_with_preset(preset: str, source: Path) -> Rig:
-    owners = [rig for rig in load_rigs()[0] if preset in rig.preset_names] if preset else []
-    if len(owners) != 1:
-        raise InputError(
-            f"Say which rig {source.name} is from with --rig. Choose from: {', '.join(rig_names())}."
-        )
-    return owners[0]

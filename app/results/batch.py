@@ -14,6 +14,7 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from ...analysis.core.cure import Cure
 from ...analysis.core.errors import InputError
 from ...analysis.core.progress import Progress, unwatched
 from ...analysis.core.results import Finding
@@ -42,6 +43,7 @@ class Outcome:
     edits: Sequence[Edit] = ()
     set_aside: str = ""
     sampled: bool = True  # a row of a table of trials is not
+    cures: tuple[Cure, ...] = ()  # for what `message` says
 
     @property
     def name(self) -> str:
@@ -53,7 +55,9 @@ class Outcome:
 
     @property
     def finding(self) -> Finding:
-        return Finding("no-result", f"{self.name} gives no result. {self.message}", "repeat")
+        return Finding(
+            "no-result", f"{self.name} gives no result. {self.message}", "repeat", cures=self.cures
+        )
 
 
 @dataclass(frozen=True)
@@ -72,7 +76,7 @@ def analyze_all(
     analyses = [each.reduced for each in outcomes if each.reduced]
     failures = [each for each in outcomes if each.message and not each.set_aside]
     if failures and not analyses:
-        raise InputError(failures[0].message)
+        raise InputError(failures[0].message, cures=failures[0].cures)
     return SourceBatch(analyses, failures)
 
 
@@ -107,7 +111,8 @@ def attempt(source: Path, reading: SourceOptions) -> list[Outcome]:
         edits = reading.edits(source)
         return [_attempt_run(source, each) for each in opened(source, reading)]
     except Exception as error:
-        return [Outcome(source, None, _explain(error), edits)]
+        failure = _explain(error)
+        return [Outcome(source, None, failure.message, edits, cures=failure.cures)]
 
 
 def attempt_all(
@@ -172,15 +177,22 @@ def _cores() -> int:
 
 
 def _attempt_run(source: Path, analysis: Analysis) -> Outcome:
-    message, sampled = "", bool(analysis.run.signals)
+    failure, sampled = InputError(), bool(analysis.run.signals)
     try:
         analysis = reduced(analysis)
     except Exception as error:
-        message = _explain(error)
-    return Outcome(source, analysis.without_samples(), message, analysis.edits, sampled=sampled)
+        failure = _explain(error)
+    return Outcome(
+        source,
+        analysis.without_samples(),
+        failure.message,
+        analysis.edits,
+        sampled=sampled,
+        cures=failure.cures,
+    )
 
 
-def _explain(error: Exception) -> str:
-    if isinstance(error, InputError | OSError):
-        return str(error)
-    return explain_unexpected(error)
+def _explain(error: Exception) -> InputError:
+    if isinstance(error, InputError):
+        return error
+    return InputError(error if isinstance(error, OSError) else explain_unexpected(error))

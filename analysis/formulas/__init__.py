@@ -1,0 +1,1 @@
+"""Channels that are worked out from others. A formula is parsed here, and never given to Python."""

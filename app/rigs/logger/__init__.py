@@ -1,0 +1,15 @@
+"""Any sensors: a rig with no roles, whose channels are whatever the instruments send."""
+
+from ....analysis.core.reduction import Reduction
+from ....analysis.core.results import Result
+from ....devices.simulated.logger import DragPlateSimulator
+from ...rig import Rig
+
+RIG = Rig(
+    name="logger",
+    title="Any sensors",
+    description="Chart and record whatever an instrument sends, with means, spreads and your own formulas.",
+    reduction=Reduction(channels=(), settings=(), metrics=(), reduce=lambda run: Result(())),
+    simulator=DragPlateSimulator,
+    order=50,
+)
