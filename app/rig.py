@@ -51,6 +51,8 @@ class Example:
 
 @dataclass(frozen=True, kw_only=True)
 class Rig:
+    """One way of measuring. Its card, forms, options, checks and reports are generated from this."""
+
     name: str
     title: str
     description: str
@@ -58,6 +60,7 @@ class Rig:
     simulator: type[Simulator]
     controls: Sequence[str] = ()  # the settings that make a test condition, set by an actuator or by hand
     load: str = ""  # the control against which power has a peak
+    unloaded: float | None = None  # the load at which a stalled device starts again, in a campaign
     wave_control: str = ""  # the control that sets how high the waves are, on a rig that makes any
     readouts: Sequence[str] = ()  # the metrics shown large while testing
     live_seconds: float = 3.0  # how much of the newest data the readouts are reduced from

@@ -18,6 +18,8 @@ from .uncertainty import Uncertain
 
 @dataclass(frozen=True)
 class Reduced:
+    """A run, and the result that its rig gives for it."""
+
     run: Run
     result: Result
 
@@ -64,6 +66,8 @@ class Reduction:
     comparisons: Sequence[Comparison] = ()
     lead: str = ""  # the metric that a test is after, and that a verdict is about
     divide: Callable[[Run], Sequence[Stretch]] | None = None  # gives `run.stretches`, before `reduce`
+    # The settings, such as a friction, that a campaign's tare runs give for one of its other runs.
+    tare: Callable[[Run, Sequence[Reduced]], Mapping[str, Uncertain]] | None = None
     # Quantities to plot against time, each with a formula. Of those for one name, the first that works holds.
     traces: Sequence[tuple[Field, str]] = ()
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
@@ -13,6 +13,9 @@ from .constants import Array, Span
 from .cure import Cure, with_options
 from .fields import Field, Value, find
 from .uncertainty import Uncertain
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 Verdict = Literal["good", "doubtful", "repeat"]
 VERDICTS: tuple[Verdict, ...] = ("good", "doubtful", "repeat")
@@ -59,6 +62,8 @@ class Series:
 
 @dataclass(frozen=True)
 class Plot:
+    """Series on one pair of axes. The window, the report and a notebook all draw it."""
+
     name: str
     title: str
     x: Field
@@ -81,6 +86,18 @@ class Table:
     @classmethod
     def of_text(cls, headings: Sequence[str], rows: Sequence[Sequence[str]], title: str = "") -> Table:
         return cls(title, title, [Field(each, each, kind="text") for each in headings], rows)
+
+    def to_dataframe(self) -> pd.DataFrame:
+        """The rows in SI. A column of uncertain numbers has its 95% half-widths beside it, as `NAME_u95`."""
+        import pandas as pd
+
+        columns: dict[str, list[object]] = {}
+        for place, column in enumerate(self.columns):
+            cells = [row[place] for row in self.rows]
+            columns[column.name] = [cell.value if isinstance(cell, Uncertain) else cell for cell in cells]
+            if any(isinstance(cell, Uncertain) for cell in cells):
+                columns[f"{column.name}_u95"] = [c.u95 if isinstance(c, Uncertain) else None for c in cells]
+        return pd.DataFrame(columns)
 
 
 @dataclass
@@ -113,6 +130,7 @@ class Result:
 
     @property
     def verdict(self) -> Verdict:
+        """The worst that any finding makes of it: good, doubtful or repeat."""
         return VERDICTS[max((VERDICTS.index(each.verdict) for each in self.warnings), default=0)]
 
     def warn(self, code: str, message: str, verdict: Verdict = "good", *, cures: Sequence[Cure] = ()) -> None:
@@ -129,7 +147,18 @@ class Result:
         return replace(self, plots=[replace(plot, simulated=simulated) for plot in self.plots])
 
     def format(self, name: str) -> str:
+        """A metric for people, rounded to its uncertainty and with its unit."""
         return find(self.fields, name, "metric").format(self.metrics.get(name))
+
+    def to_dataframe(self) -> pd.DataFrame:
+        """A row for each metric that has a value: its label, value, u95 and SI unit."""
+        import pandas as pd
+
+        given = {field: self.metrics[field.name] for field in self.fields if field.name in self.metrics}
+        rows = {
+            field.name: (field.label, value.value, value.u95, field.unit) for field, value in given.items()
+        }
+        return pd.DataFrame.from_dict(rows, "index", columns=["label", "value", "u95", "unit"])
 
     def metrics_json(self) -> dict[str, object]:
         return {each.name: _metric_json(self.metrics.get(each.name), each.unit) for each in self.fields}

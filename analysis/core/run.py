@@ -17,6 +17,8 @@ from .stretch import Stretch
 from .uncertainty import Uncertain
 
 if TYPE_CHECKING:
+    import pandas as pd
+
     from .run_info import RunInfo
 
 _EXACT = Uncertain(0.0)
@@ -42,6 +44,7 @@ class Signal:
         return reading + self.offset_error + self.gain_error * reading.value
 
     def between(self, start: float, end: float) -> Signal:
+        """The samples from `start` to `end` seconds."""
         inside = slice(np.searchsorted(self.time, start), np.searchsorted(self.time, end, "right"))
         return replace(self, time=self.time[inside], values=self.values[inside])
 
@@ -68,15 +71,29 @@ class Run:
 
     @property
     def span(self) -> tuple[float, float] | None:
+        """The times of the first and last samples; None where there are none."""
         times = [signal.time for signal in self.signals.values() if len(signal.time)]
         return (min(float(t[0]) for t in times), max(float(t[-1]) for t in times)) if times else None
 
     def between(self, start: float, end: float) -> Run:
+        """The run with only its samples from `start` to `end` seconds."""
         return replace(self, signals={role: each.between(start, end) for role, each in self.signals.items()})
 
     def within(self, start: float, end: float) -> Run:
         """As `between`, for a window that someone chose: all of it is used, steady or not."""
         return replace(self.between(start, end), windowed=True)
+
+    def to_dataframe(self) -> pd.DataFrame:
+        """A column for each signal, in SI, indexed by time. Nothing is resampled: a missing sample is NaN."""
+        import pandas as pd
+
+        columns = {}
+        for name, signal in self.signals.items():
+            # Rows that arrived together can share a time, so each is told apart by its turn.
+            turn = np.arange(len(signal.time)) - np.searchsorted(signal.time, signal.time)
+            index = pd.MultiIndex.from_arrays([signal.time, turn], names=["time", "turn"])
+            columns[name] = pd.Series(signal.values, index)
+        return pd.DataFrame(columns).sort_index().droplevel("turn") if columns else pd.DataFrame()
 
     def with_settings(self, changes: Mapping[str, object]) -> Run:
         """The run with corrected settings, which then count as known, not merely asked for."""

@@ -24,11 +24,12 @@ from ...analysis.storage.edits import (
 )
 from ...analysis.storage.folder import RunFolder
 from ..rig import load_rig
-from .campaign_verdicts import on_curve
+from .campaign_verdicts import judged, on_curve
 from .opening import open_runs
 from .opening import sources as sources
 from .source_options import SourceOptions as SourceOptions
 from .source_options import over_saved
+from .tares import with_tares
 
 _HIDDEN_BY_FILTERS = ("clipped", "flat")
 
@@ -94,9 +95,19 @@ def opened(source: Path, reading: SourceOptions) -> list[Analysis]:
         changes = {name: edit.value for name, edit in latest(own, "setting").items() if name in known}
         # A file's runs were built with the given settings, and a row of a table may have improved on them.
         overrides = given if run.info else {name: run.settings.get(name) for name in given}
-        run = _worked_out(run.with_settings({**changes, **overrides}), reading, own)
+        run = run.with_settings({**changes, **overrides})
+        run = with_tares(run, load_rig(run.rig).reduction, {*changes, *overrides}, _sound_tare)
+        run = _worked_out(run, reading, own)
         analyses.append(Analysis(run, Result(()), own, reading))
     return analyses
+
+
+def _sound_tare(folder: Path) -> Analysis | None:
+    try:
+        (tare,) = judged(analyze(folder), is_sound)
+    except InputError:  # it is reported where it is analysed for itself
+        return None
+    return tare.without_samples() if is_sound(tare) else None
 
 
 def _worked_out(run: Run, options: SourceOptions, edits: Sequence[Edit]) -> Run:

@@ -67,11 +67,19 @@ class SourceBatch:
 
 
 def analyze_all(
-    paths: Sequence[Path], reading: SourceOptions | None = None, progress: Progress = unwatched
+    paths: Sequence[Path],
+    reading: SourceOptions | None = None,
+    progress: Progress = unwatched,
+    *,
+    keep_samples: bool = False,
 ) -> SourceBatch:
     """Everything at or under `paths`. It raises only for a wrong path, or if nothing gives a result."""
     found = find(paths)
-    done = dict(attempt_all(list(found), reading or SourceOptions(), progress))
+    reading = reading or SourceOptions()
+    if keep_samples:  # in this process, since a script may have no main guard for others to start from
+        done = {source: attempt(source, reading, keep_samples=True) for source in found}
+    else:
+        done = dict(attempt_all(list(found), reading, progress))
     outcomes = in_context([each for source in found for each in done[source]], found)
     analyses = [each.reduced for each in outcomes if each.reduced]
     failures = [each for each in outcomes if each.message and not each.set_aside]
@@ -105,11 +113,11 @@ def in_context(outcomes: Sequence[Outcome], aside: Mapping[Path, str]) -> list[O
     ]
 
 
-def attempt(source: Path, reading: SourceOptions) -> list[Outcome]:
+def attempt(source: Path, reading: SourceOptions, *, keep_samples: bool = False) -> list[Outcome]:
     edits: Sequence[Edit] = ()
     try:
         edits = reading.edits(source)
-        return [_attempt_run(source, each) for each in opened(source, reading)]
+        return [_attempt_run(source, each, keep_samples) for each in opened(source, reading)]
     except Exception as error:
         failure = _explain(error)
         return [Outcome(source, None, failure.message, edits, cures=failure.cures)]
@@ -176,15 +184,16 @@ def _cores() -> int:
     return min(len(affinity(0)) if affinity else os.cpu_count() or 1, _MOST_PROCESSES)
 
 
-def _attempt_run(source: Path, analysis: Analysis) -> Outcome:
+def _attempt_run(source: Path, analysis: Analysis, keep_samples: bool) -> Outcome:
     failure, sampled = InputError(), bool(analysis.run.signals)
     try:
         analysis = reduced(analysis)
     except Exception as error:
         failure = _explain(error)
+    kept = analysis if keep_samples else analysis.without_samples()
     return Outcome(
         source,
-        analysis.without_samples(),
+        kept,
         failure.message,
         analysis.edits,
         sampled=sampled,
