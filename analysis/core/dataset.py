@@ -15,6 +15,7 @@ class Column:
     name: str
     unit: str
     values: Array
+    is_time: bool = False  # it holds dates or times, and so is no channel
 
     def converted(self, unit: str) -> Array:
         """The values in `unit`, which a column with no unit is taken to be in."""
@@ -43,3 +44,4 @@ class Contents:
     assumptions: list[str] = field(default_factory=list)
     status: str | None = None  # of a recorded run
     simulated: bool = False
+    rows: str = "auto"  # "samples" or "points", where the user has said what a row is

@@ -30,7 +30,9 @@ _SI_UNITS = (
     *("", "s", "m", "kg", "rad", "N", "V", "A", "W", "Pa", "Hz", "ohm", "degC", "N*m"),
     *("m/s", "m/s^2", "rad/s", "rad/s^2", "m^2", "m^3", "m^3/s", "kg/s", "kg/m^3", "W/m", "N/m"),
 )
-_COUNTS = ("count", "counts", "bit", "bits", "lsb")  # Pint takes these for plain numbers
+_COUNTS = ("count", "counts", "cts", "bit", "bits", "lsb", "adc", "raw", "pulse", "pulses", "tick", "ticks")
+_ELECTRICAL = ("v", "mv", "uv", "µv", "μv", "volt", "volts", "millivolts", "vdc", "mv/v", "ma")
+_LEVELS = ("db", "dbm", "dbv", "dbu", "dbw")  # logarithms, which no scale and offset converts
 
 # What people mean by a spelling, in any letter case. The first that fits the target wins:
 # "lb" is a force on a load cell and a mass on a winch, and Pint takes "Nm" for a yarn count.
@@ -40,15 +42,7 @@ _MEANINGS = {
     "mnm": ("mN*m",),
     "ncm": ("N*cm",),
     "nmm": ("N*mm",),
-    "lb": ("lb", "lbf"),
-    "lbs": ("lb", "lbf"),
-    "kg": ("kg", "kgf"),
     "g": ("g", "standard_gravity", "gf"),
-    "oz": ("oz", "ozf"),
-    "ft*lb": ("ft*lbf",),
-    "lb*ft": ("ft*lbf",),
-    "in*lb": ("in*lbf",),
-    "lb*in": ("in*lbf",),
     "hz": ("Hz", "turn/s"),
     "rpm": ("rpm", "1/min"),
     "1/min": ("1/min", "rpm"),
@@ -73,18 +67,19 @@ _MEANINGS = {
     "r/min": ("rpm",),
     "degt": ("deg",),
     "grad": ("deg",),  # German for degrees; no lab means the gradian
-    "degrees*c": ("degC",),
     "deg*f": ("degF",),
-    "degrees*f": ("degF",),
     "m/s/s": ("m/s^2",),
     "rad/s/s": ("rad/s^2",),
     "meters/second": ("m/s",),
     "kgf": ("kgf",),
-    "kg*cm": ("kgf*cm",),
-    "oz*in": ("ozf*in",),
-    "in*oz": ("ozf*in",),
-    "ft*lbs": ("ft*lbf",),
-    "in*lbs": ("in*lbf",),
+    "kgcm": ("kgf*cm",),
+    "gcm": ("gf*cm",),
+    "kgm": ("kgf*m",),
+    "celsius": ("degC",),
+    "fahrenheit": ("degF",),
+    **{f"degree{s}*{name}": ("degC",) for s in ("", "s") for name in ("c", "celsius", "centigrade")},
+    **{f"degree{s}*{name}": ("degF",) for s in ("", "s") for name in ("f", "fahrenheit")},
+    "percent": ("%",),
     "vdc": ("V",),
     "mvolts": ("mV",),
     "msec": ("ms",),
@@ -93,6 +88,18 @@ _MEANINGS = {
     **{unit.lower(): (unit,) for unit in ("kHz", "kW", "kPa", "hPa")},
     **{unit.lower(): (unit,) for unit in ("N", "kN", "mN", "V", "mV", "W", "mW", "A", "mA", "Pa", "MPa")},
     **{unit: (unit,) for unit in ("s", "ms", "us", "m", "mm", "cm", "h", "min", "m/s", "mm/s")},
+}
+
+# Scales show a force as a mass, so "grams" may be a load and "kg*cm" is a torque.
+_WEIGHTS = {
+    spelling: (mass, force)
+    for (mass, force), spellings in {
+        ("g", "gf"): "g gram grams gramme grammes gm gr",
+        ("kg", "kgf"): "kg kgs kilo kilos kilogram kilograms kilogramme kilogrammes",
+        ("lb", "lbf"): "lb lbs pound pounds",
+        ("oz", "ozf"): "oz ounce ounces",
+    }.items()
+    for spelling in spellings.split()
 }
 
 _SECONDS = {
@@ -113,11 +120,13 @@ _EVERYDAY = "|".join(
         *_SECONDS,
         r"[mck]?m|in|inch|inches|ft|feet|met(?:er|re)s?|[mk]?g|lbs?|lbf|kgf|oz|[mk]?n|newtons?|m?nm|n[cm]m",
         r"rad|radians?|deg|degrees?|°|rev|revs|turns|rpm|rps|k?hz|[mk]?v|m?volts?|m?a|amps?|[mk]?w|watts?|j",
+        r"(?:milli|centi|kilo)(?:met(?:er|re)|gram(?:me)?|newton|volt|amp|ampere|watt)s?|gram(?:me)?s?|gf",
+        r"pounds?|ounces?|foot|amperes?|hertz|pascals?|joules?|celsius|percent|revolutions?|lit(?:er|re)s?",
         r"[hkm]?pa|m?bar|psi|ohms?|ω|°[cf]|deg ?[cf]|degrees [cf]|%|m?l|m?mps",
     ]
 )
 _COMMON = re.compile(
-    rf"(?:1/)?(?:{_EVERYDAY})(?:\^?-?[123]|[²³])?(?:[*/·⋅. -](?:{_EVERYDAY})(?:\^?-?[123]|[²³])?){{0,3}}"
+    rf"(?:1/)?(?:{_EVERYDAY})(?:\^?-?[123]|[²³])?(?:(?:[*/·⋅. -]| per )(?:{_EVERYDAY})(?:\^?-?[123]|[²³])?){{0,3}}"
 )
 
 # Pint evaluates what it is given, so only something shaped like a unit reaches it.
@@ -163,12 +172,22 @@ def is_common(text: str) -> bool:
     )
 
 
+def is_count(unit: str) -> bool:
+    """Whether this is a converter's or an encoder's count."""
+    return unit.strip().lower() in _COUNTS
+
+
+def is_raw(unit: str) -> bool:
+    """Whether this is what a sensor puts out before it is calibrated: volts, milliamps or counts."""
+    return is_count(unit) or unit.strip().lower() in _ELECTRICAL
+
+
 def si_unit(unit: str) -> str:
     """The unit in which a channel that is read in `unit` is held. One that is not known stays as it is."""
     unit = unit.strip()
     if unit in _TO_SI:
         return _TO_SI[unit][0]
-    if unit in _SI_UNITS or not is_unit(unit) or unit.lower() in _COUNTS:
+    if unit in _SI_UNITS or not is_unit(unit) or unit.lower() in _COUNTS + _LEVELS:
         return unit
     likeliest = _registry().get_root_units(_readings(unit)[0])[1]
     named = (name for name in _SI_UNITS if _registry().get_root_units(_readings(name)[0])[1] == likeliest)
@@ -209,17 +228,44 @@ def _readings(unit: str) -> tuple[Any, ...]:
     """Every Pint unit that this spelling may stand for, likeliest first."""
     if not unit:
         return (_registry().dimensionless,)
-    tidy = unit.replace("**", "^").replace("²", "^2").replace("³", "^3").replace("º", "°")
-    tidy = re.sub(r"(?<=[a-zA-Z])([23])(?!\w)", r"^\1", re.sub(r"\s*([/^])\s*", r"\1", tidy))
-    tidy = re.sub(r"\s*[·⋅.*]\s*|\s+|(?<!\^)-", "*", tidy)
     found = []
-    for spelling in _MEANINGS.get(tidy.lower(), (tidy, tidy.lower())):
+    for spelling in _spellings(_tidy(unit)):
         if len(spelling) <= 40 and _SHAPE.fullmatch(spelling):
             try:
                 found.append(_registry().parse_units(spelling))
             except Exception:  # Pint raises half a dozen unrelated types for text that is no unit
                 continue
     return tuple(found)
+
+
+def _tidy(unit: str) -> str:
+    """The unit with * / and ^ as its only marks: `m s-1`, `N-m` and `metres per second` have others."""
+    unit = unit.replace("**", "^").replace("²", "^2").replace("³", "^3").replace("⁻¹", "^-1")
+    unit = unit.replace("º", "°").replace("℃", "°C").replace("_", " ")
+    unit = re.sub(r"(?i)\s+per\s+", "/", unit)
+    unit = re.sub(r"(?i)\s+squared", "^2", unit)
+    unit = re.sub(r"\s*([/^])\s*", r"\1", unit)
+    unit = re.sub(r"(?<=[a-zA-Z])(-[123]|[23])(?!\w)", r"^\1", unit)
+    return re.sub(r"\s*[·⋅.*]\s*|\s+|(?<!\^)-", "*", unit)
+
+
+def _spellings(unit: str) -> tuple[str, ...]:
+    """What a tidy unit may mean, as Pint spells it."""
+    lower = unit.lower()
+    if lower in _MEANINGS:
+        return _MEANINGS[lower]
+    if lower in _WEIGHTS:
+        return _WEIGHTS[lower]
+    terms = lower.split("*")
+    weights = [term for term in terms if term in _WEIGHTS]
+    if len(terms) == 2 and len(weights) == 1:
+        terms.remove(weights[0])
+        force = _WEIGHTS[weights[0]][1]
+        if terms == ["force"]:
+            return (force,)
+        if compatible(terms[0], "m"):
+            return f"{force}*{terms[0]}", unit
+    return unit, lower
 
 
 @cache

@@ -55,7 +55,7 @@ def read_file(path: Path, options: ReadOptions = _AUTOMATIC) -> Contents:
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}.") from None
     except InputError as error:
-        raise InputError(f"{path}: {error}") from None
+        raise error.at(path) from None
 
 
 def read_pasted(text: str, options: ReadOptions = _AUTOMATIC) -> Contents:
@@ -83,7 +83,14 @@ def _contents(read: Callable[[ReadLog], list[Dataset]], options: ReadOptions) ->
     if not datasets:
         raise InputError("It holds no rows of numbers.")
     check_limit(len(datasets), "data sets")
-    return Contents(reading.format, datasets, reading.warnings, reading.assumptions, None, reading.simulated)
+    return Contents(
+        reading.format,
+        datasets,
+        reading.warnings,
+        reading.assumptions,
+        simulated=reading.simulated,
+        rows=options.rows,
+    )
 
 
 def _read_path(path: Path, reading: ReadLog) -> list[Dataset]:

@@ -7,8 +7,11 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ..core import units
+from ..core.cure import Cure
 from ..core.dataset import Column
+from ..core.errors import InputError
 from ..core.fields import Field
+from .mapping import unit_mismatch
 from .table.headings import heading_of, words
 
 BY_UNIT, BY_WORD, BY_NAME = 1, 2, 3  # how well a column fits a role
@@ -35,7 +38,7 @@ class Guesses:
     """Places of columns by role. `doubts` says, by role, why a likely column was not taken."""
 
     found: list[tuple[str, int]] = field(default_factory=list)
-    doubts: dict[str, str] = field(default_factory=dict)
+    doubts: dict[str, InputError] = field(default_factory=dict)
 
 
 def guess(
@@ -67,6 +70,15 @@ def guess(
     return guesses
 
 
+def named_exactly(
+    columns: Sequence[Column], fields: Sequence[Field], taken: Collection[int]
+) -> list[tuple[str, int]]:
+    """The fields that have one column of their own name, in a unit that suits, with its place."""
+    found = guess(columns, fields, taken=taken).found
+    by_name = {each.name: each for each in fields}
+    return [(name, place) for name, place in found if _fit(columns[place], by_name[name]) >= BY_NAME]
+
+
 def is_published(column: Column) -> bool:
     """A study's own results are for comparison only."""
     return words(column.name)[:1] == ["published"]
@@ -85,10 +97,10 @@ def _settle(
     numbers = _numbers([columns[place].name for place in places]) if role.numbered or repeats else []
     if shared or (len(places) > 1 and not numbers):
         choices = " or ".join(f"{place + 1} for '{heading_of(columns[place])}'" for place in places)
-        guesses.doubts[role.name] = f"Say which column is {role.name} with --map {first}=COLUMN: {choices}."
+        message = f"Say which column is {role.label.lower()}: {choices}."
+        guesses.doubts[role.name] = InputError(message, cures=[Cure.column(first)])
     elif bare := [place for place in places if not units.compatible(columns[place].unit, role.unit)]:
-        column = columns[bare[0]]
-        guesses.doubts[role.name] = unit_advice(first, column, role)
+        guesses.doubts[role.name] = unit_mismatch(first, columns[bare[0]], role)
     elif role.numbered:
         numbers = numbers or [1]
         shift = 1 - min(numbers) if len(numbers) > 1 or not numbers[0] else 0
@@ -97,15 +109,6 @@ def _settle(
         ]
     else:
         guesses.found += [(role.name, place) for place in places]
-
-
-def unit_advice(role: str, column: Column, field: Field) -> str:
-    flaw = "the wrong kind of unit" if units.is_unit(column.unit) else "not a known unit"
-    cause = f"is in '{column.unit}', which is {flaw}" if column.unit else "has no unit"
-    return (
-        f"Column '{column.name}' {cause}; {role} must convert to {field.unit or 'a plain number'}. "
-        f'Give its true unit, as in --map "{role}={column.name}[{field.unit}]".'
-    )
 
 
 def _numbers(names: Sequence[str]) -> list[int]:

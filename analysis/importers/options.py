@@ -6,17 +6,21 @@ from typing import Literal, get_args
 
 from pydantic import PositiveFloat
 
+from ..core.cure import Cure
 from ..core.fields import Field
 from ..core.results import Finding, Verdict
 from ..core.stored import Stored
 from ..core.uncertainty import Uncertain
 from ..storage.documents import validate
 
+GIVE_RATE = Cure("rate", placeholder="HZ")
+
 
 class ReadOptions(Stored):
     """Each is worked out from the file unless it is given."""
 
     rate: PositiveFloat | None = None
+    rows: Literal["auto", "samples", "points"] = "auto"
     time_column: str = ""
     time_unit: Literal["auto", "s", "ms", "us", "ns", "min", "h", "day"] = "auto"
     date_order: Literal["auto", "day-first", "month-first"] = "auto"
@@ -25,13 +29,14 @@ class ReadOptions(Stored):
     encoding: str = ""
 
 
-def _choice(name: str, label: str, help: str) -> Field:
+def _choice(name: str, label: str, help: str, advanced: bool = True) -> Field:
     choices = get_args(ReadOptions.model_fields[name].annotation)
-    return Field(name, label, help=help, kind="choice", choices=choices, default="auto", advanced=True)
+    return Field(name, label, help=help, kind="choice", choices=choices, default="auto", advanced=advanced)
 
 
 READ_FIELDS = (
     Field("rate", "Sample rate", "Hz", positive=True, help="Supplies the time base, or replaces the file's."),
+    _choice("rows", "Rows", "Samples in time, or a steady point each.", advanced=False),
     Field("time_column", "Time column", kind="text", advanced=True, help="A header, or a number from 1."),
     _choice("time_unit", "Time unit", "Of the time column."),
     _choice("date_order", "Date order", "Of dates such as 01/02/2024."),
@@ -63,8 +68,8 @@ class ReadLog:
         if text not in self.assumptions:
             self.assumptions.append(text)
 
-    def warn(self, code: str, text: str, verdict: Verdict = "good") -> None:
-        if (finding := Finding(code, text, verdict)) not in self.warnings:
+    def warn(self, code: str, text: str, verdict: Verdict = "good", *, cures: Sequence[Cure] = ()) -> None:
+        if (finding := Finding(code, text, verdict, cures=tuple(cures))) not in self.warnings:
             self.warnings.append(finding)
 
     def skip(self, lines: Sequence[int], example: str) -> None:
@@ -73,11 +78,13 @@ class ReadLog:
 
 def on_lines(lines: Sequence[int]) -> str:
     """`line 7`, or `lines 7, 9, 12 and 40 more`."""
+    if len(lines) == 1:
+        return f"line {lines[0]}"
     more = f" and {len(lines) - 3} more" if len(lines) > 3 else ""
-    return f"line{'s' * (len(lines) > 1)} {', '.join(map(str, lines[:3]))}{more}"
+    return f"lines {', '.join(map(str, lines[:3]))}{more}"
 
 
 def quoted(text: str) -> str:
     """Text from a file, short and plain enough for a message."""
     plain = "".join(each if each.isprintable() else " " for each in text[:60])
-    return f"'{plain}{'…' * (len(text) > 60)}'"
+    return f"'{plain}…'" if len(text) > 60 else f"'{plain}'"

@@ -118,7 +118,7 @@ def read_grid(text: str, reading: ReadLog) -> Grid:
     if not separator or separator not in SEPARATORS.values():
         separator = find_separator(text, reading.options)
         name = next(name for name, each in SEPARATORS.items() if each == separator)
-        if separator in text:
+        if separator != "," and separator in text:
             reading.assume(f"Columns are separated by {name}s.")
     return Grid.of_text(text, separator)
 

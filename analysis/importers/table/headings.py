@@ -89,7 +89,7 @@ def find_column(columns: Sequence[Column], wanted: str) -> int:
     alike = [
         (each.name.casefold(), each.unit.casefold()) == (name.casefold(), unit.casefold()) for each in columns
     ]
-    bare = [wanted.casefold() in (each.name.casefold(), _without_unit(each).casefold()) for each in columns]
+    bare = [wanted.casefold() in (each.name.casefold(), without_unit(each).casefold()) for each in columns]
     for matches in (exact, alike, bare):
         found = [index for index, match in enumerate(matches) if match]
         if len(found) > 1:
@@ -103,5 +103,6 @@ def find_column(columns: Sequence[Column], wanted: str) -> int:
     raise InputError(f"{error} Or give a number from 1 to {len(columns)}.")
 
 
-def _without_unit(column: Column) -> str:
-    return column.name.removesuffix(column.unit).rstrip("_ ")
+def without_unit(column: Column) -> str:
+    """The name less a unit that ends it, as in `force_N`."""
+    return re.sub(rf"[_ ]+{re.escape(column.unit)}$", "", column.name)

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -22,6 +23,8 @@ def timed(name: str, columns: Sequence[Column], reading: ReadLog, time: Array | 
     if not any(np.isfinite(each.values).any() for each in columns):
         reading.assume(f"{quoted(name)} holds no numbers, and is left out.")
         return []
+    if reading.options.rows == "points":
+        return [Dataset(name, _marked(columns, None))]
     sections = _sections(columns) if time is None and not reading.options.time_column else [columns]
     if len(sections) == 1:
         return _parts(name, columns, reading, time)
@@ -52,7 +55,7 @@ def join(name: str, datasets: Sequence[Dataset]) -> Dataset:
         for column in dataset.columns:
             values = np.full(len(time), np.nan)
             values[rows[source == index]] = column.values
-            columns.append(Column(column.name, column.unit, values))
+            columns.append(replace(column, values=values))
     return Dataset(name, columns, time)
 
 
@@ -97,7 +100,7 @@ def _parts(
     if time is None or reading.options.time_column:
         source = _time_column(columns, reading)
         time = None if source is None else _seconds(source, reading)
-    plain = [Column(each.name, "s", each.values) if each.unit == CLOCK else each for each in columns]
+    plain = _marked(columns, None if time is None else source)
     if rate:
         reading.assume(f"Rows are in order, at the given rate of {rate:g} Hz.")
         return [Dataset(name, plain, np.arange(len(plain[0].values)) / rate)]
@@ -110,10 +113,21 @@ def _parts(
     if source is not None and (source.unit == CLOCK or stamps.min() > 1e8):
         time = time - np.nanmin(time)
     found = _rising(name, plain, time, reading)
-    if source is not None:
-        outcome = "is the time base" if found else "does not rise steadily, so it is no time base"
-        reading.assume(f"{quoted(source.name)} {outcome}.")
+    if source is not None and not found:
+        reading.assume(f"{quoted(source.name)} does not rise steadily, so it is no time base.")
+    elif source is not None and (not _is_time(source) or sum(map(_is_time, columns)) > 1):
+        reading.assume(f"{quoted(source.name)} is the time base.")
     return found or [Dataset(name, plain)]
+
+
+def _marked(columns: Sequence[Column], source: Column | None) -> list[Column]:
+    """The columns, with clock times in seconds, and with those that tell the time marked so."""
+    return [
+        replace(column, unit="s" if column.unit == CLOCK else column.unit, is_time=True)
+        if column is source or column.unit == CLOCK or (source is not None and _is_time(column))
+        else column
+        for column in columns
+    ]
 
 
 def _falls(stamps: Array) -> bool:
@@ -227,4 +241,4 @@ def _spread(time: Array, reading: ReadLog) -> Array:
 
 
 def _rows(columns: Sequence[Column], rows: slice | Mask | Indices) -> list[Column]:
-    return [Column(each.name, each.unit, each.values[rows]) for each in columns]
+    return [replace(column, values=column.values[rows]) for column in columns]

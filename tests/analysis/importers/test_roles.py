@@ -11,6 +11,7 @@ from flumebench.analysis.core.fields import Field
 from flumebench.analysis.core.reduction import Reduction
 from flumebench.analysis.core.results import Result
 from flumebench.analysis.core.settings import Settings
+from flumebench.analysis.core.uncertainty import mean_of_series
 from flumebench.analysis.importers.files import ReadOptions, read_file, read_pasted
 from flumebench.analysis.importers.roles import guess_roles, runs_from, settings_from_name
 from support.datasets import codes, only, plain
@@ -128,10 +129,14 @@ def test_the_alternative_to_a_mapped_role_is_not_guessed():
 @pytest.mark.parametrize(
     ("text", "roles", "message"),
     [
-        (samples_under("Speed (rpm)"), [], r"force or torque.*--map force=COLUMN.*Time \(s\), Speed \(rpm\)"),
-        (samples_under("A (N),B (N),n (rpm)"), [], r"--map force=COLUMN: 2 for 'A \(N\)' or 3 for 'B \(N\)'"),
-        (samples_under("Force,n (rpm)"), [], r"'Force' has no unit.*force=Force\[N\]"),
-        (samples_under("Force (V),n (rpm)"), [], "'V', which is the wrong kind of unit"),
+        (samples_under("Speed (rpm)"), [], r"force or torque.*Time \(s\), Speed \(rpm\).*--map force=COLUMN"),
+        (samples_under("A (N),B (N),n (rpm)"), [], r"2 for 'A \(N\)' or 3 for 'B \(N\)'.*--map force=COLUMN"),
+        (samples_under("Force,n (rpm)"), [], r"'Force' has no unit.*force=Force\[UNIT\]"),
+        (
+            samples_under("Force (V),n (rpm)"),
+            [],
+            r"what 1 V stands for.*Use --map \"force=Force\[SCALE N\]\"\.$",
+        ),
         (samples_under("F (bananas),n (rpm)"), [("force", "F")], "'bananas', which is not a known unit"),
         (samples_under("F (N),n (rpm)"), [("force", "Load")], r"Unknown column 'Load'.*F \(N\)"),
         (samples_under("F (N),F (N),n (rpm)"), [("force", "F")], "number instead: 2 or 3"),
@@ -219,5 +224,106 @@ def test_the_real_turbine_run(samples):
     roles = [("torque", "TorqueTrans"), ("angle", "Untitled[deg]")]
     (run,) = runs_from(read_file(path, ReadOptions(rate=2000)), path, BRAKE, Settings(BRAKE.settings), roles)
     angle = run.signals["angle"].between(13, 30)
-    assert (set(run.signals), run.warnings) == ({"torque", "angle"}, ())
+    assert (set(run.signals), codes(run)) == ({"torque", "angle"}, ["assumed"])
     assert np.polyfit(angle.time, angle.values, 1)[0] == pytest.approx(6.199, rel=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("header", "given", "values", "share"),
+    [
+        ("Gauge (V)", "22.6 mm", [0.0226, 0.0452], 0),
+        ("Gauge (V)", "20 +- 0.3 mm", [0.02, 0.04], 0.015),
+        ("Gauge (V)", "2 cm ± 0.3 mm", [0.02, 0.04], 0.015),
+        ("Gauge (V)", "-1 m +- 0.5%", [-1, -2], 0.005),
+        ("Gauge (V)", "20 mm, zero 1.5", [-0.01, 0.01], 0),
+        ("Gauge (mV)", "20 mm/V", [2e-5, 4e-5], 0),
+        ("Gauge (counts)", "0.5 mm/count", [5e-4, 1e-3], 0),
+        ("Gauge (mm)", "-1", [-0.001, -0.002], 0),
+        ("Gauge (mm)", "+- 2%", [0.001, 0.002], 0.02),
+        ("Gauge", "0.25", [0.25, 0.5], 0),
+    ],
+)
+@pytest.mark.parametrize("name", ["probe1", "level"])
+def test_a_scale_turns_a_sensors_output_into_the_quantity(name, header, given, values, share):
+    (run,) = runs(f"t (s),Voltage (V),{header}\n0,0,1\n1,0,2\n", BUOY, [(name, f"Gauge[{given}]")])
+    signal = run.signals[name]
+    assert (*signal.values, signal.gain_error.u95) == pytest.approx((*values, share))
+    assert set(run.extras) == {name} - {"probe1"}
+
+
+@pytest.mark.parametrize(
+    "given", ["0 mm", "22,6 mm", "1 +- mm", "1 +- -2 mm", "1 mm, zero x", "1e999 m", "2"]
+)
+def test_a_scale_that_makes_no_sense_is_refused(given):
+    with pytest.raises(InputError, match="'Gauge'"):
+        runs("t (s),U (V),Gauge (V)\n0,0,1\n1,0,2\n", BUOY, [("probe1", f"Gauge[{given}]")])
+
+
+def test_volts_that_are_given_another_unit_are_reported():
+    (run,) = runs("t (s),U (V),Gauge (V)\n0,0,1\n1,0,2\n", BUOY, [("probe1", "Gauge[m]")])
+    assert run.warnings[-1].message == "Column 'Gauge' is in V, and 1 V is taken to be 1 m."
+
+
+def points(text, reduction, roles=(), **given):
+    contents = read_pasted(text, ReadOptions(rows="points"))
+    return runs_from(contents, Path("table.csv"), reduction, Settings(reduction.settings, given), roles)
+
+
+def test_each_row_of_points_is_held_with_its_own_settings():
+    text = (
+        "Time (s),Flow speed (mm/s),Load (V),Speed (rpm),Drag (N)\n9,500,1,60,7\n3,600,2,30,\n5,700,,20,9\n"
+    )
+    roles = [("torque", "Load[2 N*m +- 1%]"), ("drag", "Drag")]
+    found = points(text, BRAKE, roles, flow_speed="1 +- 0.01")
+    assert [run.settings.value("flow_speed") for run in found] == pytest.approx([0.5, 0.6, 0.7])
+    assert found[0].settings.number("flow_speed").u95 == pytest.approx(0.01)
+    held = {name: set(signal.values) for name, signal in found[0].signals.items()}
+    assert held == {"torque": {2}, "drag": {7}, "speed": {2 * math.pi}}
+    assert found[1].signals["torque"].gain_error.u95 == pytest.approx(0.01)
+    assert [run.point for run in found] == [True] * 3
+    assert [[w.verdict for w in run.warnings if w.code == "bad-row"] for run in found] == [
+        [],
+        ["good"],
+        ["repeat"],
+    ]
+
+
+def test_a_rig_that_knows_nothing_of_tables_gives_a_curve():
+    power = Field("power", "Power", "W")
+
+    def reduce(run):
+        volts = mean_of_series(run.signals["voltage"].values, "Scatter")
+        return Result([power], {"power": volts**2 / run.settings.number("load")})
+
+    channels, settings = [Field("voltage", "Voltage", "V")], [Field("load", "Load", "ohm")]
+    dynamo = Reduction(channels=channels, settings=settings, metrics=[power], reduce=reduce)
+    found = points("Load (ohm),U (V)\n5,2\n10,3\n20,4\n", dynamo)
+    assert [dynamo(run).metrics["power"].value for run in found] == pytest.approx([0.8, 0.9, 0.8])
+
+
+def test_a_table_of_trials_may_be_called_points_and_carry_other_columns():
+    first, _ = points(
+        "Mass (g),Rise (m),Time (s),Water (C)\n100,0.3,2,18\n200,0.3,1,19\n", WINCH, [("water", "4")]
+    )
+    assert (first.settings.value("time"), set(first.signals["water"].values)) == (2, {18})
+
+
+def test_a_rig_without_roles_takes_every_column_of_numbers():
+    text = "Time (s),Flow rate (L/s),force_N,Note,CH1 (V),CH1 (V),2nd\n0,1,2,a,3,4,5\n1,1,2,b,3,4,5\n"
+    (run,) = runs(text, rig([]))
+    assert {name: (field.unit, run.signals[name].values[0]) for name, field in run.extras.items()} == {
+        "flow_rate": ("m^3/s", pytest.approx(0.001)),
+        "force": ("N", 2),
+        "ch1": ("V", 3),
+        "ch1_2": ("V", 4),
+        "column_2nd": ("", 5),
+    }
+    assert list(runs(text, rig([]), [("q", "2")])[0].signals) == ["q"]
+
+
+def test_what_was_assumed_in_reading_is_a_finding():
+    text = "Tank 2\nt (s);F (N);n (rpm)\n0;1,5;60\n1;2,5;60\n"
+    (run,) = runs(text, BRAKE)
+    assumed = [finding.message for finding in run.warnings if finding.code == "assumed"]
+    assert assumed == read_pasted(text).assumptions
+    assert "A comma in a number is its decimal mark." in assumed
