@@ -10,7 +10,7 @@ from .errors import unknown
 from .extra_metrics import with_extra_metrics
 from .fields import Field, find
 from .repeats import mean_of_runs
-from .results import Result
+from .results import Finding, Result
 from .run import Run
 from .stretch import Stretch
 from .uncertainty import Uncertain
@@ -68,6 +68,8 @@ class Reduction:
     divide: Callable[[Run], Sequence[Stretch]] | None = None  # gives `run.stretches`, before `reduce`
     # The settings, such as a friction, that a campaign's tare runs give for one of its other runs.
     tare: Callable[[Run, Sequence[Reduced]], Mapping[str, Uncertain]] | None = None
+    # What shows only beside other runs, such as an outlier among repeats: the findings for each, in order.
+    compare: Callable[[Sequence[Reduced]], Sequence[Sequence[Finding]]] | None = None
     # Quantities to plot against time, each with a formula. Of those for one name, the first that works holds.
     traces: Sequence[tuple[Field, str]] = ()
 
