@@ -2,16 +2,19 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ..core.constants import Array
-from ..core.run import Signal
+from ..core.run import Signal, sample_rate
 from .spans import gaps
 
 FEWEST_SAMPLES = 8
+MANY_SAMPLES = 50_000
+ENOUGH_RATE = 50.0  # samples a second, for anything that water does in a tank
 
 
 @dataclass(frozen=True)
@@ -33,6 +36,33 @@ class Piece:
     @property
     def duration(self) -> float:
         return self.size / self.rate
+
+    def between(self, start: float, end: float) -> Piece | None:
+        """The part within these times; None if that is only a few samples."""
+        first = max(math.ceil((start - self.start) * self.rate - 1e-6), 0)
+        last = min(math.floor((end - self.start) * self.rate + 1e-6) + 1, self.size)
+        if last - first < FEWEST_SAMPLES:
+            return None
+        return Piece(self.start + first / self.rate, self.rate, self.values[:, first:last])
+
+
+def thinned(signal: Signal) -> Signal:
+    """A long, fast signal as the means of blocks of samples, at `ENOUGH_RATE` or a little more."""
+    time = signal.time
+    if len(time) < MANY_SAMPLES:
+        return signal
+    size = int(1.001 * (sample_rate(time[: MANY_SAMPLES // 2]) or 0.0) / ENOUGH_RATE)
+    if size < 2:
+        return signal
+    count = len(time) // size
+    first, last = time[: count * size : size], time[size - 1 : count * size : size]
+    means = signal.values[: count * size].reshape(count, size) @ np.full(size, 1 / size)
+    # A block's mean rounds off each crest by a known share of the curvature, which is put back.
+    means[1:-1] -= np.diff(means, 2) * (1 - size**-2) / 24
+    unbroken = last - first < 1.5 * np.median((last - first)[:: count // 1000 + 1])
+    if not unbroken.any():
+        return signal
+    return replace(signal, time=((first + last) / 2)[unbroken], values=means[unbroken])
 
 
 def even_pieces(signals: Sequence[Signal]) -> list[Piece]:

@@ -25,15 +25,22 @@ def stretches(time: Array, marked: Mask, join: float = 0.0) -> tuple[Span, ...]:
     return tuple(zip(starts[np.r_[True, apart]].tolist(), ends[np.r_[apart, True]].tolist(), strict=True))
 
 
-def longest_step(time: Array) -> float:
-    """The longest wait between two samples that is not yet a gap."""
-    rate = sample_rate(time)
+def gap_limit(rate: float | None) -> float:
+    """The longest wait that is not yet a gap at this sample rate, while recording and afterwards alike."""
     return max(GAP_STEPS / rate, SHORTEST_GAP) if rate else np.inf
+
+
+def longest_step(time: Array) -> float:
+    """The `gap_limit` of these samples."""
+    return gap_limit(sample_rate(time))
 
 
 def gaps(time: Array) -> tuple[Span, ...]:
     """From the last sample before each gap to the first one after it."""
-    before = np.flatnonzero(np.diff(time) > longest_step(time))
+    steps = np.diff(time)
+    if steps.max(initial=0.0) <= SHORTEST_GAP:
+        return ()
+    before = np.flatnonzero(steps > longest_step(time))
     return tuple(zip(time[before].tolist(), time[before + 1].tolist(), strict=True))
 
 

@@ -165,8 +165,9 @@ def asked_size(settings: Settings) -> float | None:
 
 def asked_regular(settings: Settings) -> bool:
     """Whether every wave should be like the last."""
-    return (
-        bool(asked_size(settings))
-        and settings.text(SEA.name) in ("", REGULAR)
-        and not settings.value_or(SPREAD.name, 0.0)
-    )
+    return bool(asked_size(settings)) and not asked_irregular(settings)
+
+
+def asked_irregular(settings: Settings) -> bool:
+    """Whether the waves are meant to come in groups."""
+    return settings.text(SEA.name) not in ("", REGULAR) or bool(settings.value_or(SPREAD.name, 0.0))

@@ -10,12 +10,14 @@ from ..checks import too_few_cycles, too_slow
 from ..core.fields import find
 from ..core.results import Finding, Result
 from ..core.run import Run, Signal
+from ..core.stretch import Stretch
 from ..core.uncertainty import Uncertain, propagate
 from ..signals.pieces import Piece, even_pieces
 from ..signals.spans import describe, stretches
 from . import fields, plots, reflection, theory
 from .crossings import Waves, find_waves
 from .reflection import Separation
+from .trains import divide_oscillation
 from .welch import Estimate, segment_for, welch
 
 FEWEST_FOR_SPECTRUM = 3  # waves
@@ -30,6 +32,11 @@ def probes(run: Run) -> dict[str, Signal]:
     """The run's probes by role, in order of their numbers."""
     roles = [role for role in run.signals if role.removeprefix(fields.PROBE.name).isdecimal()]
     return {role: run.signals[role] for role in sorted(roles, key=_number)}
+
+
+def divide_waves(run: Run) -> list[Stretch]:
+    """The run's stretches, from its probes."""
+    return divide_oscillation(list(probes(run).values()), irregular=fields.asked_irregular(run.settings))
 
 
 def sea_state(run: Run) -> Result:
