@@ -66,9 +66,12 @@ def _rows(piece: Piece, band: Band) -> Array:
     def period_means(values: Array) -> Array:
         totals = np.r_[0.0, np.cumsum(values)]
         samples = np.arange(len(totals))
-        return np.asarray(np.interp(starts + period, samples, totals) - np.interp(starts, samples, totals)) / period
+        sums = np.interp(starts + period, samples, totals) - np.interp(starts, samples, totals)
+        return np.asarray(sums / period)
 
     turning = wave[1:] * wave[:-1].conj()
     turn = np.arctan2(period_means(turning.imag), period_means(turning.real))  # radians a sample
     amplitude = np.sqrt(np.maximum(period_means(np.abs(wave) ** 2), 0.0))
-    return np.array([piece.start + (starts + period / 2) / piece.rate, amplitude, turn * piece.rate / math.tau])
+    return np.array(
+        [piece.start + (starts + period / 2) / piece.rate, amplitude, turn * piece.rate / math.tau]
+    )

@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..checks import too_few_cycles, too_slow
+from ..core.constants import Span
 from ..core.fields import find
 from ..core.results import Finding, Result
 from ..core.run import Run, Signal
@@ -39,11 +40,12 @@ def divide_waves(run: Run) -> list[Stretch]:
     return divide_oscillation(list(probes(run).values()), irregular=fields.asked_irregular(run.settings))
 
 
-def sea_state(run: Run) -> Result:
+def sea_state(run: Run, span: Span | None = None) -> Result:
     """SEA_METRICS, findings and two plots, under PROBE_SETTINGS. It warns of a poor record, and never raises.
 
     The sensors themselves are the rig's to check: `check_signals(run, channels, level=probes(run))`.
     """
+    run = run.between(*span) if span else run
     result = Result(fields.SEA_METRICS)
     role, signal = next(iter(probes(run).items()), ("probe1", Signal(np.empty(0), np.empty(0))))
     pieces = even_pieces([signal])

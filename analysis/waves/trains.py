@@ -142,8 +142,15 @@ def _level_parts(envelope: Envelope, burst: Span) -> list[_Train]:
             spans[-1] = spans[-1][0], stretch.end
         else:
             spans.append(stretch.span)
-    trains = [_without_ramps(envelope, span, burst) for span in spans]
+    trains = [_without_ramps(envelope, span, burst) for span in spans or _top(envelope)]
     return [train for train in trains if train.waves >= SHORTEST_TRAIN]
+
+
+def _top(envelope: Envelope) -> list[Span]:
+    """The top of a train so short that it passes for part of its own ramps, if it holds there."""
+    high = envelope.time[envelope.amplitude >= 0.92 * np.percentile(envelope.amplitude, 90)]
+    span = float(high[0]), float(high[-1])
+    return [span] if _holds(envelope.between(*span)) else []
 
 
 def _holds(part: Envelope) -> bool:
@@ -189,7 +196,8 @@ def _sea(envelope: Envelope, burst: Span, *, calm_before: bool, calm_after: bool
     if len(part) < SHORTEST_TRAIN * STEPS:
         return []
     typical = part.typical
-    large = np.flatnonzero(part.amplitude >= 0.7 * typical)
+    usual = np.median(part.amplitude[part.amplitude >= ECHO * typical])
+    large = np.flatnonzero(part.amplitude >= 0.95 * usual)
     first, last = large[0], large[-1]
 
     def faint(amplitude: Array) -> bool:
@@ -210,7 +218,9 @@ def _joined_seas(trains: Sequence[_Train]) -> list[_Train]:
         if train.regular or before.regular or lull > LONGEST_LULL or amplitudes[0] < ECHO * amplitudes[1]:
             joined.append(train)
         else:
-            joined[-1] = _Train((before.span[0], train.span[1]), amplitudes[1], train.frequency, regular=False)
+            joined[-1] = _Train(
+                (before.span[0], train.span[1]), amplitudes[1], train.frequency, regular=False
+            )
     return joined
 
 

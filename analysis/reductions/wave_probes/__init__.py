@@ -8,11 +8,10 @@ from ...core.reduction import Reduced, Reduction
 from ...core.results import Plot, Result, Table, measured_series, plot_against
 from ...core.run import Run
 from ...core.uncertainty import Uncertain
-from ...signals.pieces import even_pieces
 from ...waves import fields
-from ...waves.crossings import find_waves
 from ...waves.plots import FREQUENCY
-from ...waves.sea_state import probes, sea_state
+from ...waves.sea_state import divide_waves, probes, sea_state
+from ...waves.trains import longest_steady
 from ..temperature import TEMPERATURE
 
 WORST_REFLECTION = Field("highest_reflection", "Highest reflection", display="%")
@@ -32,18 +31,12 @@ COLUMNS = (FREQUENCY, fields.WEDGE_AMPLITUDE, fields.HM0, fields.GAIN, fields.RE
 
 
 def reduce(run: Run) -> Result:
-    result = sea_state(_while_waves_pass(run) if run.settings.text("wave_file") else run)
+    result = sea_state(run, longest_steady(run))
     result.fields = METRICS
     result.warnings[:0] = check_signals(run, CHANNELS, may_rest=["temperature"], level=probes(run))
     if fields.asked_regular(run.settings) and (amplitude := result.metrics.get("wave_amplitude")):
         result.metrics["gain"] = amplitude / run.settings.number("wedge_amplitude")
     return result
-
-
-def _while_waves_pass(run: Run) -> Run:
-    """A wave file ends, and the calm on either side is no part of its sea."""
-    train = find_waves(even_pieces(list(probes(run).values())[:1])).train()
-    return run.between(*train) if train else run
 
 
 def summarize(runs: Sequence[Reduced]) -> Result:
@@ -75,6 +68,8 @@ REDUCTION = Reduction(
     metrics=METRICS,
     reduce=reduce,
     summarize=summarize,
+    lead="hm0",
+    divide=divide_waves,
     needs=(("probe1",),),
     formulas=(*fields.SEA_FORMULAS, ("Wedge gain", "incident Hm0 / (√8 × wedge amplitude)")),
 )

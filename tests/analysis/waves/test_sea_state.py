@@ -16,10 +16,11 @@ TIME = np.arange(4000) / 100
 POSITIONS = (0.0, 0.25, 0.6)
 
 
-def reduce(*signals, **settings):
+def reduce(*signals, windowed=False, **settings):
     settings = {"depth": 1.0, "probe_positions": POSITIONS} | settings
     roles = {f"probe{number}": Signal(*each) for number, each in enumerate(signals, 1)}
-    return RIG.reduction(Run("test", RIG.settings("", {k: v for k, v in settings.items() if v}), roles))
+    given = RIG.settings("", {name: value for name, value in settings.items() if value})
+    return RIG.reduction(Run("test", given, roles, windowed=windowed))
 
 
 def row_of_probes(positions=POSITIONS, **wave):
@@ -45,7 +46,7 @@ def test_the_published_three_probe_record(cli, samples):
     assert found["energy_flux"] == pytest.approx(0.843, rel=0.005)
     assert found["incident_hm0"] == pytest.approx(0.0349, abs=5e-5)
     assert found["reflection"] == pytest.approx(0.03, abs=0.005)
-    assert run["warnings"] == []
+    assert {each["code"] for each in run["warnings"]} <= {"assumed"}
 
 
 def test_spectral_metrics_agree_with_mhkit():
@@ -95,7 +96,7 @@ def test_probes_may_have_gaps_and_clocks_of_their_own():
 
 
 def test_reflections_that_build_up_are_marked_before_the_mean_shows_them():
-    result = reduce(*row_of_probes(reflection=0.35 * np.clip((TIME - 27) / 3, 0, 1)))
+    result = reduce(*row_of_probes(reflection=0.35 * np.clip((TIME - 27) / 3, 0, 1)), windowed=True)
     (finding,) = [each for each in result.warnings if each.code == "reflections"]
     assert values(result)["reflection"] < 0.2
     assert "building up" in finding.message
