@@ -45,7 +45,7 @@ class Chart:
     plots: Sequence[Plot]
     caption: str = ""
     marks: Sequence[tuple[float, str]] = ()
-    window: Span | None = None  # shaded in every plot
+    used: Sequence[Span] = ()  # the stretches that the results come from, shaded in every plot
     suspect: Sequence[Sequence[Span]] = ()  # shaded in each plot
     limits: Span | None = None  # of the x axis
 

@@ -34,7 +34,7 @@ DPI = 300
 _TIME = Field("time", "Time", "s")
 _COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#444444", "#a39600")
 _MARKERS = "os^Dvp*hX"  # one more than the colours, so that no pair comes twice
-_ALARM = "#b3261e"
+_ALARM, _USED = "#b3261e", "#009e73"
 _MOST_IN_LEGEND, _MOST_MARKS, _MOST_SPANS = 24, 20, 100
 _TALLEST = 8.2
 _STYLE: dict[Any, Any] = {
@@ -125,6 +125,9 @@ def _add(axes: Axes, plot: Plot, series: Series, index: int) -> list[Artist]:
         bars = _bars(plot.y, series.y_error), _bars(plot.x, series.x_error)
         caps = 1.5 if len(x) < 60 else 0
         axes.errorbar(x, y, *bars, fmt="none", ecolor=colour, elinewidth=0.6, capsize=caps, capthick=0.6)
+    if series.style == "peak":
+        axes.plot(x, y, "o", color=colour, markersize=9, markerfacecolor="none", zorder=4)
+        return []
     if series.style == "points":
         marker, size = _MARKERS[index % len(_MARKERS)], 4 if len(x) < 200 else 1.5
         return [*axes.plot(x, y, marker, color=colour, markersize=size, markeredgewidth=0, zorder=3)]
@@ -151,8 +154,8 @@ def _annotate(stack: Sequence[Axes], chart: Chart) -> None:
     first, last = chart.limits or (-math.inf, math.inf)
     marks = [each for each in chart.marks if first <= each[0] <= last][:_MOST_MARKS]
     for axes in stack:
-        if chart.window:
-            axes.axvspan(*chart.window, color=_COLOURS[0], alpha=0.08, linewidth=0)
+        for span in chart.used[:_MOST_SPANS]:
+            axes.axvspan(*span, color=_USED, alpha=0.1, linewidth=0)
         for moment, _ in marks:
             axes.axvline(moment, color="#444444", linewidth=0.6, linestyle="--")
     for moment, text in marks:

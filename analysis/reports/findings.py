@@ -154,7 +154,7 @@ def _traces(subject: Subject, entry: ReportedRun) -> Iterator[Block]:
     start, end = entry.result.window or entry.window or span
     window = max(start, span[0]), min(end, span[1])
     partial = window[1] - window[0] < 0.99 * (span[1] - span[0])
-    chart = Chart((), "", marks_of(entry), window if partial else None, limits=span)
+    chart = Chart((), "", marks_of(entry), [window] if partial else [], limits=span)
     for first in range(0, len(plots), _MOST_LANES):
         lanes = plots[first : first + _MOST_LANES]
         suspect = [
@@ -162,6 +162,6 @@ def _traces(subject: Subject, entry: ReportedRun) -> Iterator[Block]:
             for lane in lanes
         ]
         caption = f"Traces of {entry.name}. The results cover {window[0]:.1f} to {window[1]:.1f} s"
-        caption += ", shaded blue." if partial else "."
+        caption += ", shaded green." if partial else "."
         caption += " Suspect stretches are shaded red." * any(suspect)
         yield replace(chart, plots=lanes, caption=caption, suspect=suspect)

@@ -84,6 +84,12 @@ class Trace:
             return None
         return min(float(level.time[0]) for level in self._levels), float(self._levels[0].time[-1])
 
+    @property
+    def newest(self) -> float | None:
+        """The last sample."""
+        level = self._levels[0]
+        return float(level.rows(level.size - 1, level.size)[1][0]) if level.size else None
+
     def samples(self, start: float = -np.inf, end: float = np.inf) -> tuple[Array, Array]:
         """The full-resolution samples that are still held, from `start` to `end`."""
         level = self._levels[0]
@@ -92,9 +98,14 @@ class Trace:
         )
         return time, values
 
+    def holds(self, moment: float) -> bool:
+        """Whether every sample from this moment on is still held, and not only its outline."""
+        level = self._levels[0]
+        return level.whole or bool(level.time[0] <= moment)
+
     def at(self, moment: float) -> float | None:
         """The nearest sample, or None in a gap or outside the trace."""
-        level = next((each for each in self._levels if each.size and each.time[0] <= moment), self._levels[0])
+        level = next((one for one in self._levels if one.size and one.time[0] <= moment), self._levels[0])
         index = int(level.time.searchsorted(moment))
         time, low, high = level.rows(max(index - 8, 0), min(index + 8, level.size))
         if len(time) < 2:
@@ -126,7 +137,7 @@ class Trace:
     def _rows_for(self, start: float, end: float, pixels: int) -> list[Array]:
         """The finest rows that cover the stretch and are few enough, with one more at each end."""
         for depth, level in enumerate(self._levels):  # noqa: B007
-            first, last = (int(each) for each in level.time.searchsorted((start, end)))
+            first, last = map(int, level.time.searchsorted((start, end)))
             if (level.whole or level.time[0] <= start) and last - first <= 2 * _FACTOR * pixels:
                 break
         parts = [level.rows(max(first - 1, 0), min(last + 1, level.size))]

@@ -28,6 +28,8 @@ def command(
     roles: options.Roles = None,
     assignments: options.Assignments = None,
     window: options.Window = "",
+    formulas: options.Formulas = None,
+    zeros: options.Zeros = None,
     models: Annotated[
         list[str] | None, Option("--model", metavar="MODEL[:INPUT]", help="Compare with a model.")
     ] = None,
@@ -38,7 +40,7 @@ def command(
 ) -> None:
     """Write a report as one HTML file or a PDF."""
     check_target(target, [*paths, *(curves or ())])
-    reading = reading_from(rig, preset, roles, assignments, window)
+    reading = reading_from(rig, preset, roles, assignments, window, formulas, zeros)
     with progress_bar() as bar:
         batch = analyze_all(paths, reading, stage(bar, "Analysing"))
         overlays = []

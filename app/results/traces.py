@@ -68,7 +68,7 @@ def _roles(source: Path, analysis: Analysis) -> SourceTraces:
     reduction = load_rig(run.rig).reduction
     tracks = {
         role: Track(
-            reduction.channel(role),
+            reduction.field_of(run, role),
             signal,
             _trace(signal),
             None if signal is raw.signals[role] else _trace(raw.signals[role]),

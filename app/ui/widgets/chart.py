@@ -1,46 +1,28 @@
 """Stacked strip charts on one time axis, for live data and for Review."""
 
-import html
-import math
-from collections.abc import Sequence
-from dataclasses import dataclass
+import time
+from collections.abc import Callable, Sequence
 
-import numpy as np
 import pyqtgraph as pg
-from pyqtgraph.GraphicsScene.mouseEvents import MouseClickEvent
+from pyqtgraph.GraphicsScene.mouseEvents import MouseClickEvent, MouseDragEvent
 from PySide6.QtCore import QEvent, QPoint, QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QPainter, QResizeEvent
-from PySide6.QtWidgets import QGraphicsItem, QWidget
+from PySide6.QtWidgets import QWidget
 
 from ....analysis.core.constants import Span
-from ....analysis.core.fields import Field
-from ....analysis.signals.trace import Trace
+from .axes import PlainAxis, StripAxis, style_axis, translucent
 from .builders import column
-from .plot import style_axis, translucent
+from .strip import AXIS_WIDTH, Lane, Strip
+from .strip_choices import StripChoices
 from .theme import theme
 
-_AXIS_WIDTH = 52
+__all__ = ["Lane", "StripChart"]
+
 _SHORTEST_SPAN = 1e-9
-_MOST_DOTS = 80  # zoomed in to so few samples, each is shown
-_MOST_SPANS = 100  # shaded in one lane
-_CACHED = QGraphicsItem.CacheMode.DeviceCoordinateCache  # for what stands still while the traces scroll
-
-
-@dataclass
-class Lane:
-    """One chart: a quantity, and the traces of it to overlay, each with its name."""
-
-    field: Field
-    traces: Sequence[tuple[str, Trace]]
-    spans: Sequence[Span] = ()  # stretches to shade as suspect
-    behind: Trace | None = None  # drawn faintly, as the unfiltered signal is
-
-
-class _TimeAxis(pg.AxisItem):  # type: ignore[misc]
-    def tickStrings(self, values: Sequence[float], scale: float, spacing: float) -> list[str]:
-        """The usual six figures cannot tell milliseconds apart hours into a run."""
-        places = max(0, math.ceil(-math.log10(spacing) - 1e-9))
-        return [f"{value + 0.0:.{places}f}" if places < 5 else f"{value:.12g}" for value in values]
+_MOST_SPANS = 100  # shaded in one strip
+_TIME_AXIS_HEIGHT, _SPACING = 40, 4  # pixels
+_ENLARGED = 3  # times as tall as the others
+_READING_HOLD = 0.25  # seconds; a number that changes any faster cannot be read
 
 
 class _Window(pg.LinearRegionItem):  # type: ignore[misc]
@@ -57,202 +39,208 @@ class _Window(pg.LinearRegionItem):  # type: ignore[misc]
                 painter.fillRect(QRectF(left, view.top(), right - left, view.height()), veil)
 
 
-class _Strip:
-    def __init__(self, lane: Lane, item: pg.PlotItem, index: int, crowded: bool) -> None:
-        colours = theme.colours
-        self.lane, self.item = lane, item
-        self.extras: list[pg.GraphicsObject] = []
-        self._limits = (0.0, 0.0)
-        item.hideButtons()
-        item.setMouseEnabled(x=True, y=False)
-        item.disableAutoRange()
-        item.vb.setBorder(colours.border)
-        item.getAxis("left").setWidth(_AXIS_WIDTH)
-        item.getAxis("left").setStyle(maxTickLevel=0 if crowded else 1, tickLength=-4)
-        style_axis(item.getAxis("left"))
-        item.getAxis("left").setCacheMode(_CACHED)
-        for side in ("top", "bottom"):  # hidden, yet they would follow every scroll
-            item.getAxis(side).unlinkFromView()
-        self.curves, self.dots = [], []
-        several = len(lane.traces) > 1
-        self._traces = [(lane.behind, colours.border)] if lane.behind else []
-        self._traces += [
-            (each, colours.of_series(n if several else index)) for n, (_, each) in enumerate(lane.traces)
-        ]
-        for _, colour in self._traces:
-            self.curves.append(pg.PlotCurveItem(pen=pg.mkPen(colour, width=1), connect="finite"))
-            self.dots.append(pg.ScatterPlotItem(size=5, pen=None, brush=colour))
-            item.addItem(self.curves[-1], ignoreBounds=True)
-            item.addItem(self.dots[-1], ignoreBounds=True)
-        self.cursor = pg.InfiniteLine(pen=colours.muted)
-        self.cursor.hide()
-        item.addItem(self.cursor, ignoreBounds=True)
-        self.caption = pg.TextItem(color=colours.text, fill=translucent(colours.surface, 215))
-        self.caption.setParentItem(item.vb)
-        self.caption.setPos(2, 2)
-        self.caption.textItem.setCacheMode(_CACHED)
-        self.read_out(None)
+class _StripBox(pg.ViewBox):  # type: ignore[misc]
+    """A plain drag selects a stretch. With Shift, or the middle button, it moves the view."""
 
-    def draw(self, start: float, end: float) -> None:
-        pixels = max(round(self.item.vb.width()), 100)
-        low, high = np.inf, -np.inf
-        for curve, dots, (trace, _) in zip(self.curves, self.dots, self._traces, strict=True):
-            time, values = trace.outline(start, end, pixels)
-            values = self.lane.field.shown(values)
-            curve.setData(time, values, connect="finite")
-            dots.setVisible(few := len(time) <= _MOST_DOTS)
-            if few:
-                dots.setData(time[np.isfinite(values)], values[np.isfinite(values)])
-            if len(values):
-                low, high = min(low, np.fmin.reduce(values)), max(high, np.fmax.reduce(values))
-        self.item.setXRange(start, end, padding=0)
-        if low <= high:
-            self._fit(float(low), float(high))
+    def __init__(self, select: Callable[[Span, bool], None]) -> None:
+        super().__init__(enableMenu=False)
+        self._select = select
 
-    def read_out(self, moment: float | None) -> None:
-        self.cursor.setVisible(moment is not None)
-        text = f"<b>{html.escape(self.lane.field.heading)}</b>"
-        text += " filtered" * bool(self.lane.behind)
-        for number, (name, trace) in enumerate(self.lane.traces):
-            if len(self.lane.traces) > 1:
-                text += f' <span style="color:{theme.colours.of_series(number)}">━</span> {html.escape(name)}'
-            if moment is not None:
-                text += f" &nbsp;{self.lane.field.format(trace.at(moment), unit=False)}"
-        if moment is not None:
-            self.cursor.setPos(moment)
-        self.caption.setHtml(f'<span style="color:{theme.colours.text}">{text}</span>')
-
-    def _fit(self, low: float, high: float) -> None:
-        """Rescale only when the trace leaves the axis or shrinks a lot: a jumping axis cannot be read."""
-        size = high - low or abs(high) * 0.1 or 1.0
-        bottom, top = self._limits
-        if low < bottom or high > top or top - bottom > 3 * size:
-            self._limits = low - 0.15 * size, high + 0.4 * size  # the caption sits in the room above
-            self.item.setYRange(*self._limits, padding=0)
+    def mouseDragEvent(self, event: MouseDragEvent, axis: int | None = None) -> None:
+        shifted = event.modifiers() & Qt.KeyboardModifier.ShiftModifier
+        if event.button() != Qt.MouseButton.LeftButton or shifted or axis is not None:
+            super().mouseDragEvent(event, axis)
+            return
+        event.accept()
+        ends = [self.mapSceneToView(place).x() for place in (event.buttonDownScenePos(), event.scenePos())]
+        self._select((min(ends), max(ends)), event.isFinish())
 
 
 class StripChart(QWidget):
-    """Drag to move in time, scroll to zoom. The cursor reads every trace."""
+    """Drag to select, Shift-drag to move in time, scroll to zoom. The cursor reads every trace."""
 
-    moved = Signal(float, float)  # by the operator
+    moved = Signal(float, float)  # by the operator, who wants it to stay there
     reset = Signal()  # by a double click
     pointed = Signal(object)  # the time under the cursor, or None
     clicked = Signal(float)  # the time
     window_dragged = Signal(float, float)
+    selected = Signal()  # `selection` is new
+    menu_wanted = Signal(str)  # by a right click on the strip of this channel
+    redrawn = Signal()
 
-    def __init__(self) -> None:
+    def __init__(self, *, live: bool = False) -> None:
         super().__init__()
         self.lanes: Sequence[Lane] = ()
+        self.choices = StripChoices()
+        self.strips: list[Strip] = []
         self.range = (0.0, 1.0)
         self.pointer: float | None = None
+        self.selection: Span | None = None
         self.marks: Sequence[tuple[float, str]] = ()
+        self.used: Sequence[Span] = ()
         self.bounds: Span | None = None  # that dragging and zooming stay within
-        self._axis_title = ""
-        self._strips: list[_Strip] = []
-        self._window: tuple[float, float] | None = None
         self.regions: list[pg.LinearRegionItem] = []
+        self.axis_title = ""
+        self._live = live  # then each strip shows its newest value
+        self._read_at = 0.0
+        self._window: Span | None = None
+        self._selection_shades: list[pg.LinearRegionItem] = []
         self._mouse: QPointF | None = None
         self.canvas = pg.GraphicsLayoutWidget()
-        self.canvas.ci.setContentsMargins(0, 6, 10, 0)
-        self.canvas.ci.setSpacing(4)
+        self.canvas.ci.setContentsMargins(0, _SPACING, 10, 0)
+        self.canvas.ci.setSpacing(_SPACING)
         self.canvas.scene().sigMouseMoved.connect(self._point)
         self.canvas.scene().sigMouseClicked.connect(self._click)
         self.setLayout(column(self.canvas))
-        theme.changed.connect(self._build)
-        self._build()
+        theme.changed.connect(self.arrange)
+        self.arrange()
+
+    @property
+    def shown_lanes(self) -> list[Lane]:
+        """Those that are not hidden."""
+        return [lane for lane in self.lanes if self.choices.shown.get(lane.field.name, not lane.hidden)]
 
     def set_lanes(self, lanes: Sequence[Lane], axis_title: str = "Time (s)") -> None:
-        self.lanes, self._axis_title = lanes, axis_title
-        self._build()
+        self.lanes, self.axis_title = lanes, axis_title
+        self.arrange()
 
     def set_spans(self, spans: Sequence[Sequence[Span]]) -> None:
-        """Each lane's suspect stretches."""
+        """Shade each lane's suspect stretches."""
         for lane, own in zip(self.lanes, spans, strict=True):
             lane.spans = own
         self._decorate()
-
-    def position_of(self, moment: float) -> QPoint:
-        """Where on the canvas a time is, half-way up the first lane."""
-        box = self._strips[0].item.vb
-        return QPoint(
-            self.canvas.mapFromScene(box.mapViewToScene(QPointF(moment, box.viewRect().center().y())))
-        )
-
-    def show_range(self, start: float, end: float) -> None:
-        self.range = start, max(end, start + _SHORTEST_SPAN)
-        for strip in self._strips:
-            strip.draw(*self.range)
-        # Left until the paint itself, moving the views would ask for a second paint of every frame.
-        self.canvas.scene().prepareForPaint()
-        if self._mouse is not None:
-            self._point(self._mouse)
 
     def set_marks(self, marks: Sequence[tuple[float, str]]) -> None:
         if list(marks) != list(self.marks):
             self.marks = list(marks)
             self._decorate()
 
-    def set_window(self, window: tuple[float, float] | None) -> None:
-        """Show the analysis window, whose edges can be dragged."""
-        self._window = window
+    def set_window(self, window: Span | None, used: Sequence[Span] = ()) -> None:
+        """Show the analysis window, whose edges can be dragged, and underline the stretches `used`."""
+        self._window, self.used = window, used
         self._decorate()
+
+    def select(self, span: Span | None, finished: bool = True) -> None:
+        """Shade a stretch to be measured. Once it is `finished`, say so."""
+        if span:
+            span = max(span[0], self.range[0]), min(span[1], self.range[1])
+            self.moved.emit(*self.range)
+        self.selection = span
+        self._shade_selection()
+        if finished:
+            self.selected.emit()
+
+    def position_of(self, moment: float, strip: int = 0) -> QPoint:
+        """Where on the canvas a time is, half-way up a strip."""
+        box = self.strips[strip].item.vb
+        middle = QPointF(moment, box.viewRect().center().y())
+        return QPoint(self.canvas.mapFromScene(box.mapViewToScene(middle)))
+
+    def show_range(self, start: float, end: float) -> None:
+        self.range = start, max(end, start + _SHORTEST_SPAN)
+        for strip in self.strips:
+            strip.draw(*self.range)
+        # Left until the paint itself, moving the views would ask for a second paint of every frame.
+        self.canvas.scene().prepareForPaint()
+        if self._mouse is not None:
+            self._point(self._mouse)
+        self.show_newest()
+        self.redrawn.emit()
+
+    def show_newest(self) -> None:
+        """Bring the live values up to date, unless the cursor is reading others."""
+        if self._live and self.pointer is None and time.monotonic() - self._read_at > _READING_HOLD:
+            self._read_at = time.monotonic()
+            for strip in self.strips:
+                strip.read_out(None, newest=True)
+
+    def arrange(self) -> None:
+        """Build the strips afresh, as `choices` has them."""
+        self.canvas.clear()
+        self.canvas.setBackground(theme.colours.surface)
+        self.strips, self._read_at = [], 0.0
+        names = [lane.field.name for lane in self.lanes]
+        for index, lanes in enumerate(self._stacked()):
+            name = lanes[0].field.name
+            box = _StripBox(self.select)
+            box.sigRangeChangedManually.connect(lambda _, box=box: self._dragged(*box.viewRange()[0]))
+            axes = {"left": StripAxis("left")}
+            item = self.canvas.addPlot(row=index, col=0, viewBox=box, axisItems=axes, enableMenu=False)
+            colours = [names.index(lane.field.name) for lane in lanes]
+            self.strips.append(Strip(lanes, colours, item, self.choices.ranges.get(name)))
+        if self.strips:
+            self._add_time_axis()
+        self._share_height()
+        self._decorate()
+        self.show_range(*self.range)
 
     def leaveEvent(self, event: QEvent) -> None:
         self._point(None)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
+        self._share_height()
         self.show_range(*self.range)
 
-    def _build(self) -> None:
-        self.canvas.clear()
-        self.canvas.setBackground(theme.colours.surface)
-        self._strips = []
-        for index, lane in enumerate(self.lanes):
-            item = self.canvas.addPlot(row=index, col=0, enableMenu=False)
-            item.hideAxis("bottom")
-            item.vb.sigRangeChangedManually.connect(lambda _, box=item.vb: self._dragged(*box.viewRange()[0]))
-            self._strips.append(_Strip(lane, item, index, crowded=len(self.lanes) > 4))
-        if self._strips:  # a row of its own, so that every chart is as tall as the others
-            axis = _TimeAxis("bottom", linkView=self._strips[-1].item.vb)
-            style_axis(axis)
-            axis.setStyle(maxTickLevel=1)  # a third level would take a fifth of every frame
-            axis.setLabel(self._axis_title, color=theme.colours.text)
-            below = self.canvas.addLayout(row=len(self.lanes), col=0)
-            below.setContentsMargins(_AXIS_WIDTH + 1, 0, 1, 0)
-            below.addItem(axis)
-            below.setFixedHeight(40)
-        self._decorate()
-        self.show_range(*self.range)
+    def _share_height(self) -> None:
+        weights = [_ENLARGED if strip.field.name in self.choices.enlarged else 1 for strip in self.strips]
+        room = max(self.height() - _TIME_AXIS_HEIGHT - _SPACING * (len(weights) + 1), 0)
+        for strip, weight in zip(self.strips, weights, strict=True):
+            strip.item.setMinimumHeight(1)
+            strip.item.setPreferredHeight(room * weight / sum(weights))
+        self.canvas.ci.layout.activate()
+
+    def _stacked(self) -> list[list[Lane]]:
+        """The lanes of each strip, its own first."""
+        shown = {lane.field.name: lane for lane in self.shown_lanes}
+        guests = {name: host for name, host in self.choices.overlaid.items() if {name, host} <= shown.keys()}
+        strips = {name: [lane] for name, lane in shown.items() if name not in guests}
+        for name, host in guests.items():
+            strips.setdefault(host if host in strips else name, []).append(shown[name])
+        return list(strips.values())
+
+    def _add_time_axis(self) -> None:
+        """In a row of its own, so that every strip is as tall as the others."""
+        axis = PlainAxis("bottom", linkView=self.strips[-1].item.vb)
+        style_axis(axis)
+        axis.setStyle(maxTickLevel=1)  # a third level would take a fifth of every frame
+        axis.setLabel(self.axis_title, color=theme.colours.text)
+        below = self.canvas.addLayout(row=len(self.strips), col=0)
+        below.setContentsMargins(AXIS_WIDTH + 1, 0, 1, 0)
+        below.addItem(axis)
+        below.setFixedHeight(_TIME_AXIS_HEIGHT)
 
     def _decorate(self) -> None:
         colours = theme.colours
-        self.regions = []
-        for strip in self._strips:
+        suspect, edge = translucent(colours.repeat, 45), translucent(colours.repeat, 110)
+        self.regions, self._selection_shades = [], []
+        for strip in self.strips:
             for extra in strip.extras:
                 strip.item.removeItem(extra)
-            shade = translucent(colours.repeat, 45)
-            edge = translucent(colours.repeat, 110)  # so that a single spike shows
-            strip.extras = [
-                pg.LinearRegionItem(span, brush=shade, pen=edge, movable=False)
-                for span in strip.lane.spans[:_MOST_SPANS]
-            ]
-            for moment, text in self.marks:
-                line = pg.InfiniteLine(moment, pen=pg.mkPen(colours.text, style=Qt.PenStyle.DashLine))
-                if strip is self._strips[-1]:
-                    fill = translucent(colours.surface, 215)
-                    tag = pg.InfLineLabel(
-                        line, position=0.0, color=colours.text, fill=fill, anchors=[(0, 1), (1, 1)]
-                    )
-                    tag.setFormat(text[:40].replace("{", "{{").replace("}", "}}"))
-                strip.extras.append(line)
+            spans = [span for lane in strip.lanes for span in lane.spans][:_MOST_SPANS]
+            strip.extras = [_shade(span, suspect, edge) for span in spans]  # a single spike is all edge
+            strip.extras += [_underline(span) for span in self.used[:_MOST_SPANS]]
+            strip.extras += [_mark(*mark, labelled=strip is self.strips[-1]) for mark in self.marks]
             if self._window:
                 strip.extras.append(self._region(self._window))
             for extra in strip.extras:
                 strip.item.addItem(extra, ignoreBounds=True)
+        self._shade_selection()
 
-    def _region(self, window: tuple[float, float]) -> pg.LinearRegionItem:
+    def _shade_selection(self) -> None:
+        if self.selection and not self._selection_shades:
+            fill, edge = translucent(theme.colours.accent, 40), translucent(theme.colours.accent, 140)
+            for strip in self.strips:
+                shade = _shade(self.selection, fill, edge)
+                strip.item.addItem(shade, ignoreBounds=True)
+                strip.extras.append(shade)
+                self._selection_shades.append(shade)
+        for shade in self._selection_shades:
+            shade.setVisible(self.selection is not None)
+            shade.setRegion(self.selection or (0, 0))
+
+    def _region(self, window: Span) -> pg.LinearRegionItem:
         region = _Window(window, pen=pg.mkPen(theme.colours.accent, width=2))
-        region.movable = False  # only its edges move, so that dragging inside it still pans
+        region.movable = False  # only its edges move, so that dragging inside it still selects
         for line in region.lines:
             line.setCursor(Qt.CursorShape.SplitHCursor)
         region.sigRegionChanged.connect(self._follow_region)
@@ -279,19 +267,44 @@ class StripChart(QWidget):
         self.moved.emit(*self.range)
 
     def _click(self, event: MouseClickEvent) -> None:
-        if event.double():
+        if event.button() == Qt.MouseButton.RightButton:
+            for strip in self.strips:
+                if strip.item.sceneBoundingRect().contains(event.scenePos()):
+                    self.menu_wanted.emit(strip.field.name)
+        elif event.double():
+            self.select(None)
             self.reset.emit()
         elif (moment := self._moment(event.scenePos())) is not None:
             self.clicked.emit(moment)
 
     def _moment(self, position: QPointF | None) -> float | None:
-        if position is None or not self._strips:
+        if position is None or not self.strips:
             return None
-        moment = float(self._strips[0].item.vb.mapSceneToView(position).x())
+        moment = float(self.strips[0].item.vb.mapSceneToView(position).x())
         return moment if self.range[0] <= moment <= self.range[1] else None
 
     def _point(self, position: QPointF | None) -> None:
         self._mouse, self.pointer = position, self._moment(position)
-        for strip in self._strips:
-            strip.read_out(self.pointer)
+        for strip in self.strips:
+            strip.read_out(self.pointer, self._live)
         self.pointed.emit(self.pointer)
+
+
+def _shade(span: Span, fill: object, edge: object) -> pg.LinearRegionItem:
+    return pg.LinearRegionItem(span, brush=fill, pen=edge, movable=False)
+
+
+def _underline(span: Span) -> pg.LinearRegionItem:
+    bar = _shade(span, translucent(theme.colours.good, 170), pg.mkPen(None))
+    bar.setSpan(0, 0.035)
+    return bar
+
+
+def _mark(moment: float, text: str, *, labelled: bool) -> pg.InfiniteLine:
+    colours = theme.colours
+    line = pg.InfiniteLine(moment, pen=pg.mkPen(colours.text, style=Qt.PenStyle.DashLine))
+    if labelled:
+        fill = translucent(colours.surface, 215)
+        tag = pg.InfLineLabel(line, position=0.0, color=colours.text, fill=fill, anchors=[(0, 1), (1, 1)])
+        tag.setFormat(text[:40].replace("{", "{{").replace("}", "}}"))
+    return line

@@ -1,65 +1,74 @@
 """A result's plots on screen."""
 
 import html
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 import pyqtgraph as pg
 from pyqtgraph.GraphicsScene.mouseEvents import MouseClickEvent
-from PySide6.QtCore import QSize, Qt
-from PySide6.QtGui import QColor, QResizeEvent
+from PySide6.QtCore import QEvent, QPoint, QPointF, QSize, Qt, Signal
+from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QWidget
 
 from ....analysis.core import units
 from ....analysis.core.constants import Array
 from ....analysis.core.results import Plot, Series
 from ....analysis.reports.document import Chart
+from ...results.free_plots import fits_of
+from .axes import PlainAxis, style_axis, translucent
 from .builders import column, combo, fill, label, row
 from .figures import FigureButton
+from .plot_points import PlottedPoint, nearest_point
 from .theme import theme
 
+__all__ = ["PlotChooser", "PlotView", "style_axis"]
+
 _SYMBOLS = ("o", "s", "t1", "d", "t", "p", "star", "h")  # so that colour is never the only difference
-_MOST_IN_LEGEND = 12
+_MOST_IN_LEGEND, _MOST_EQUATIONS = 12, 4
+_LONE_RANGE = 0.01  # the least of an axis, in its unit, about a point that has no other to scale it by
 _OFF_CENTRE = 45  # pixels by which the y axis may push the x label towards the corner
 _BELOW_AXIS = 40  # pixels of the canvas that the y label cannot use
 
 
-def style_axis(axis: pg.AxisItem) -> None:
-    axis.setSIPrefixEnableRanges(())  # without this, pyqtgraph still scales the ticks of a labelled axis
-    axis.enableAutoSIPrefix(False)
-    axis.setPen(theme.colours.border)
-    axis.setTextPen(theme.colours.muted)
-
-
-def translucent(colour: str, alpha: int) -> QColor:
-    made = QColor(colour)
-    made.setAlpha(alpha)
-    return made
-
-
 class PlotView(QWidget):
-    """Drag to pan, scroll to zoom, double-click to see it all. The legend never covers the data."""
+    """Drag to pan, scroll to zoom, double-click to see it all. The legend never covers the data.
+
+    Pointing at a point gives its value. Where `run_of` names the run behind it, a click emits `run_clicked`.
+    """
+
+    run_clicked = Signal(object)  # the PlottedPoint
 
     def __init__(self, empty: str = "Nothing to plot yet.") -> None:
         super().__init__()
         self.plot: Plot | None = None
-        self._canvas = pg.PlotWidget(enableMenu=False)
-        self._item = self._canvas.getPlotItem()
+        self.run_of: Callable[[PlottedPoint], str] = lambda _: ""
+        axes = {side: PlainAxis(side) for side in ("bottom", "left")}
+        self.canvas = pg.PlotWidget(enableMenu=False, axisItems=axes)
+        self._item = self.canvas.getPlotItem()
         self._item.hideButtons()
         self._item.showGrid(x=True, y=True, alpha=0.35)
         self._item.setContentsMargins(2, 8, 12, 2)
-        self._canvas.scene().sigMouseClicked.connect(self._clicked)
+        self.canvas.scene().sigMouseClicked.connect(self._clicked)
+        self.canvas.scene().sigMouseMoved.connect(self._point)
+        self.tip = label(look="info")
+        self.tip.setParent(self.canvas)
+        self.tip.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
+        self.tip.hide()
+        self.equations = label(look="muted", wrap=True)
+        self.equations.setAlignment(Qt.AlignmentFlag.AlignHCenter)
+        self.equations.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         self._legend = label(wrap=True)
         self._legend.setTextFormat(Qt.TextFormat.RichText)
         self._legend.setAlignment(Qt.AlignmentFlag.AlignHCenter)
         self._empty = label(empty, "muted", wrap=True)
         self._empty.setAlignment(Qt.AlignmentFlag.AlignCenter)
-        self._canvas.setMinimumSize(160, 110)
-        self.saver = FigureButton(self._chart)
+        self.canvas.setMinimumSize(160, 110)
+        self.saver = FigureButton(self.figure)
         corner = column(None, row(None, self.saver))  # beside the x label, where it takes no room
         corner.setContentsMargins(0, 0, 8, 0)
-        self._canvas.setLayout(corner)
-        self.setLayout(column((self._canvas, 1), self._legend, (self._empty, 1), spacing=1))
+        self.canvas.setLayout(corner)
+        below = self._legend, self.equations, self.saver.message
+        self.setLayout(column((self.canvas, 1), *below, (self._empty, 1), spacing=1))
         theme.changed.connect(self._restyle)
         self._restyle()
 
@@ -79,7 +88,15 @@ class PlotView(QWidget):
     def resizeEvent(self, event: QResizeEvent) -> None:
         self._label_axes()
 
-    def _chart(self) -> Chart | None:
+    def leaveEvent(self, event: QEvent) -> None:
+        self.tip.hide()
+
+    def position_of(self, x: float, y: float) -> QPoint:
+        """Where on the canvas a point is, given in the units shown."""
+        return QPoint(self.canvas.mapFromScene(self._item.vb.mapViewToScene(QPointF(x, y))))
+
+    def figure(self) -> Chart | None:
+        """What is on show, for print."""
         if self.plot is None:
             return None
         zoomed = not self._item.vb.autoRangeEnabled()[0]
@@ -92,11 +109,12 @@ class PlotView(QWidget):
         """A y label longer than its axis goes on two lines, so that the unit is never what is lost."""
         if self.plot is None:
             return
-        field, room = self.plot.y, self._canvas.height() - _BELOW_AXIS
+        field, room = self.plot.y, self.canvas.height() - _BELOW_AXIS
         lines, metrics = [field.heading], self.fontMetrics()
         if metrics.horizontalAdvance(field.heading) > room:
             lines = [metrics.elidedText(field.label, Qt.TextElideMode.ElideRight, room)]
-            lines += [field.heading.removeprefix(field.label).strip()] * bool(field.shown_unit)
+            if field.shown_unit:
+                lines.append(field.heading.removeprefix(field.label).strip())
         self.saver.fit((self.width() - metrics.horizontalAdvance(self.plot.x.heading)) / 2 - _OFF_CENTRE)
         for side, texts in (("bottom", [self.plot.x.heading]), ("left", lines)):
             self._item.setLabel(side, "<br>".join(map(html.escape, texts)), color=theme.colours.text)
@@ -104,9 +122,34 @@ class PlotView(QWidget):
     def _clicked(self, event: MouseClickEvent) -> None:
         if event.double():
             self._item.enableAutoRange()
+        elif (point := self._point_near(event.scenePos())) and self.run_of(point):
+            self.tip.hide()
+            self.run_clicked.emit(point)
+
+    def _point_near(self, position: QPointF) -> PlottedPoint | None:
+        box = self._item.vb
+        if self.plot is None or not box.sceneBoundingRect().contains(position):
+            return None
+        place = box.mapSceneToView(position)
+        return nearest_point(self.plot, (place.x(), place.y()), box.viewPixelSize())
+
+    def _point(self, position: QPointF) -> None:
+        point = self._point_near(position)
+        run = self.run_of(point) if point else ""
+        self.tip.setVisible(point is not None)
+        self.canvas.viewport().setCursor(
+            Qt.CursorShape.PointingHandCursor if run else Qt.CursorShape.ArrowCursor
+        )
+        if point:
+            self.tip.setText(f"{point.text}\nClick to open {run}" if run else point.text)
+            self.tip.adjustSize()
+            spot, size = self.canvas.mapFromScene(position), self.tip.size()
+            left = max(0, min(spot.x() + 12, self.canvas.width() - size.width()))
+            above = spot.y() - size.height() - 12
+            self.tip.move(left, above if above >= 0 else spot.y() + 18)
 
     def _restyle(self) -> None:
-        self._canvas.setBackground(theme.colours.surface)
+        self.canvas.setBackground(theme.colours.surface)
         for side in ("bottom", "left"):
             style_axis(self._item.getAxis(side))
         self._draw()
@@ -114,16 +157,20 @@ class PlotView(QWidget):
     def _draw(self) -> None:
         plot = self.plot
         self._item.clear()
-        self._canvas.setVisible(plot is not None)
+        self.canvas.setVisible(plot is not None)
         self._empty.setVisible(plot is None)
-        groups = list(dict.fromkeys(each.group or each.label for each in plot.series)) if plot else []
-        self._legend.setVisible(len(groups) > 1)
+        groups = list(dict.fromkeys(series.group or series.label for series in plot.series)) if plot else []
+        self._legend.setVisible(len(groups) > 1 or bool(_peaks(plot)))
+        self.equations.setText("\n".join(fits_of(plot)[:_MOST_EQUATIONS]) if plot else "")
+        self.equations.setVisible(bool(self.equations.text()))
         if plot is None:
             return
-        self._canvas.setAccessibleName(plot.title)
+        self.canvas.setAccessibleName(plot.title)
         self._label_axes()
         self._item.getAxis("left").setLogMode(plot.log_y)
         self._item.setAspectLocked(plot.equal_axes)
+        least = _LONE_RANGE if sum(len(series.x) for series in plot.series) == 1 and not plot.log_y else None
+        self._item.vb.setLimits(minXRange=least, minYRange=least)
         for series in plot.series:
             self._add(plot, series, groups.index(series.group or series.label))
         self._legend.setText(_legend(plot, groups))
@@ -149,7 +196,10 @@ class PlotView(QWidget):
         if bars:
             bars = {side: np.nan_to_num(sizes[known], posinf=0.0, neginf=0.0) for side, sizes in bars.items()}
             self._item.addItem(pg.ErrorBarItem(x=x[known], y=y[known], pen=translucent(colour, 150), **bars))
-        if series.style == "points":
+        if series.style == "peak":
+            ring = pg.mkPen(colour, width=2)
+            self._item.addItem(pg.ScatterPlotItem(x[known], y[known], size=16, pen=ring, brush=None))
+        elif series.style == "points":
             size, symbol = 7 if len(x) < 200 else 3, _SYMBOLS[index % len(_SYMBOLS)]
             self._item.addItem(
                 pg.ScatterPlotItem(x[known], y[known], size=size, symbol=symbol, pen=None, brush=colour)
@@ -178,7 +228,8 @@ class PlotChooser(QWidget):
 
     def show_plots(self, plots: Sequence[Plot]) -> None:
         names = [plot.name for plot in plots]
-        if names != list(self.plots):
+        titles = [plot.title for plot in plots]
+        if names != list(self.plots) or titles != [plot.title for plot in self.plots.values()]:
             fill(self.choice, ((plot.title, plot.name) for plot in plots))
         self.plots = dict(zip(names, plots, strict=True))
         index = names.index(self._wanted) if self._wanted in names else min(self._position, len(names) - 1)
@@ -194,9 +245,21 @@ class PlotChooser(QWidget):
 def _legend(plot: Plot, groups: Sequence[str]) -> str:
     entries = []
     for index, group in enumerate(groups[:_MOST_IN_LEGEND]):
-        styles = {each.style for each in plot.series if (each.group or each.label) == group}
+        styles = {series.style for series in plot.series if (series.group or series.label) == group}
         glyph = "●■▲◆▼⬟★⬢"[index % len(_SYMBOLS)] if "points" in styles else "━" if "line" in styles else "╍"
         text = html.escape(group).replace(" ", "&nbsp;")
         entries.append(f'<span style="color:{theme.colours.of_series(index)}">{glyph}</span>&nbsp;{text}')
-    more = len(groups) - _MOST_IN_LEGEND
-    return " &nbsp; ".join(entries) + (f" &nbsp; and {more} more" if more > 0 else "")
+    if len(groups) > _MOST_IN_LEGEND:
+        entries.append(f"and {len(groups) - _MOST_IN_LEGEND} more")
+    if peaks := _peaks(plot):
+        text = f"◯ Peak: {peaks[0].place}" if len(peaks) == 1 else "◯ Peak"
+        entries.append(html.escape(text).replace(" ", "&nbsp;"))
+    return " &nbsp; ".join(entries)
+
+
+def _peaks(plot: Plot | None) -> list[PlottedPoint]:
+    if plot is None:
+        return []
+    return [
+        PlottedPoint(plot, series, 0) for series in plot.series if series.style == "peak" and len(series.x)
+    ]

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 
 from PySide6.QtCore import QAbstractTableModel, QEvent, QModelIndex, QPersistentModelIndex, Qt
-from PySide6.QtGui import QAction, QEnterEvent, QGuiApplication, QKeySequence
+from PySide6.QtGui import QAction, QEnterEvent, QGuiApplication, QKeySequence, QResizeEvent
 from PySide6.QtWidgets import QAbstractItemView, QTableView
 
 from ....analysis.core.fields import Field
@@ -45,6 +45,7 @@ class TableView(QTableView):
         super().__init__()
         self._cells = _Cells()
         self._table: Table | None = None
+        self._most_rows = 0
         self.setModel(self._cells)
         self.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
         self.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
@@ -82,9 +83,27 @@ class TableView(QTableView):
     def rows(self) -> Sequence[Sequence[str]]:
         return self._cells.rows
 
+    @property
+    def headings(self) -> Sequence[str]:
+        return self._cells.headings
+
+    def fit_rows(self, most: int) -> None:
+        """Be just tall enough for its rows, up to `most`, and for a scroll bar if its columns need one."""
+        self._most_rows = most
+        rows = min(len(self.rows), most) * self.verticalHeader().defaultSectionSize()
+        heading = 0 if self.horizontalHeader().isHidden() else self.horizontalHeader().sizeHint().height()
+        too_wide = self.horizontalHeader().length() > self.viewport().width()
+        bar = self.horizontalScrollBar().sizeHint().height() if too_wide else 0
+        self.setFixedHeight(rows + heading + bar + 2 * self.frameWidth())
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        if self._most_rows and event.size().width() != event.oldSize().width():
+            self.fit_rows(self._most_rows)
+
     def explain(self, fields: Sequence[Field]) -> None:
         """Pointing at a cell that names one of these says what it means."""
-        self._cells.meanings = {each.label: each.help for each in fields}
+        self._cells.meanings = {field.label: field.help for field in fields}
 
     def show_table(self, table: Table) -> None:
         rows = [

@@ -25,6 +25,7 @@ class Task(QObject):
 
     progressed = Signal(float)
     failed = Signal(str)
+    refused = Signal(object)  # the InputError behind a failure, with its cures
     ended = Signal()
     _returned = Signal(object, object, object)
 
@@ -65,7 +66,10 @@ class Task(QObject):
         if ticket is not self._current:
             return
         self.cancel()
-        if isinstance(outcome, InputError | OSError):
+        if isinstance(outcome, InputError):
+            self.refused.emit(outcome)
+            self.failed.emit(outcome.message)
+        elif isinstance(outcome, OSError):
             self.failed.emit(str(outcome))
         elif isinstance(outcome, Exception):
             raise outcome

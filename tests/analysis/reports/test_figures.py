@@ -74,9 +74,9 @@ def test_a_plot_saves_for_print_and_says_why_it_cannot(qtbot, monkeypatch, tmp_p
 def test_a_zoomed_plot_saves_the_stretch_on_show(qtbot):
     qtbot.addWidget(view := PlotView())
     view.show_plot(PLOT)
-    assert view._chart().limits is None
+    assert view.figure().limits is None
     view._item.setXRange(150, 250, padding=0)
-    with drawn(view._chart()) as figure:
+    with drawn(view.figure()) as figure:
         assert figure.axes[0].get_xlim() == pytest.approx((150, 250))
 
 
@@ -99,7 +99,8 @@ def test_a_table_offers_to_copy_itself_under_the_pointer(qtbot):
     table.show_table(Table("t", "T", [Field("run", "Run", kind="text"), POWER], [["=1+1", 0.25]]))
     with qtbot.waitExposed(table):
         table.show()
-    qtbot.mouseMove(table.windowHandle(), QPoint(20, 40))
+    for spot in (QPoint(900, 700), QPoint(20, 40)):  # from outside, wherever the last test left it
+        qtbot.mouseMove(table.viewport(), spot)
     qtbot.waitUntil(table.copier.isVisible)
     click(qtbot, table.copier)
     assert QGuiApplication.clipboard().text() == "Run\tPower (mW)\n'=1+1\t250\n"

@@ -1,0 +1,63 @@
+"""Axes and numbers as every chart and plot shows them."""
+
+import math
+from collections.abc import Sequence
+
+import pyqtgraph as pg
+from PySide6.QtGui import QColor
+
+from .theme import theme
+
+_MOST_PLACES = 6  # past this, an exponent is easier to read than the zeros
+
+
+def style_axis(axis: pg.AxisItem) -> None:
+    """Give an axis the theme's colours, and ticks that are never rescaled."""
+    axis.setSIPrefixEnableRanges(())  # without this, pyqtgraph still scales the ticks of a labelled axis
+    axis.enableAutoSIPrefix(False)
+    axis.setPen(theme.colours.border)
+    axis.setTextPen(theme.colours.muted)
+
+
+def translucent(colour: str, alpha: int) -> QColor:
+    made = QColor(colour)
+    made.setAlpha(alpha)
+    return made
+
+
+def to_resolution(value: float | None, resolution: float) -> str:
+    """The value with no digit finer than `resolution`, or with four figures where there is none."""
+    if value is None or not math.isfinite(value):
+        return "—"
+    if not 0 < resolution < math.inf:
+        return f"{value + 0.0:.4g}"
+    places = max(0, math.ceil(-math.log10(resolution) - 1e-9))
+    rounded = round(value, places) + 0.0
+    return f"{rounded:.{places}f}" if places <= _MOST_PLACES and abs(value) < 1e9 else f"{rounded:.12g}"
+
+
+class PlainAxis(pg.AxisItem):  # type: ignore[misc]
+    """Its ticks have as many decimals as their spacing needs, even hours into a run."""
+
+    def tickStrings(self, values: Sequence[float], scale: float, spacing: float) -> list[str]:
+        if self.logMode:
+            return list(super().tickStrings(values, scale, spacing))
+        is_quarter = f"{spacing:e}".startswith("2.5")
+        return [to_resolution(value, spacing / 10 if is_quarter else spacing) for value in values]
+
+
+class StripAxis(PlainAxis):
+    """The y axis of one strip in a stack. No label comes near an end, where it would meet a neighbour's."""
+
+    _CLEAR, _APART = 7, 17  # pixels
+
+    def tickValues(self, low: float, high: float, pixels: float) -> list[tuple[float, list[float]]]:
+        if not (high > low and pixels > 0):
+            return []
+        pixel = (high - low) / pixels
+        least = max(self._APART, pixels / 6) * pixel
+        decade = 10.0 ** math.floor(math.log10(least))
+        spacing = next(step * decade for step in (1, 2, 5, 10) if step * decade >= least)
+        first = math.ceil((low + self._CLEAR * pixel) / spacing)
+        last = math.floor((high - self._CLEAR * pixel) / spacing)
+        return [(spacing, [count * spacing for count in range(first, last + 1)])]
