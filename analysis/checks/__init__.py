@@ -5,4 +5,5 @@ from .limits import impossible_efficiency as impossible_efficiency
 from .limits import too_few_cycles as too_few_cycles
 from .limits import too_slow as too_slow
 from .sensors import check_signals as check_signals
+from .sensors import slack as slack
 from .sensors import zero_shift as zero_shift

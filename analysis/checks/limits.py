@@ -3,12 +3,16 @@
 import math
 from collections.abc import Sequence
 
+import numpy as np
+
 from ..core.fields import Field
-from ..core.results import Finding
+from ..core.results import Finding, Verdict, verdict_for
 from ..core.run import Signal
 from ..core.uncertainty import Uncertain
 
 REPEATABILITY = 0.05  # repeats this close agree, however small their error bars
+RIPPLE_HARMONICS = 6  # a rotor's blades each add one
+HIDDEN_RIPPLE = 0.1  # of the mean: allowed for even where the samples show none
 
 
 def too_few_cycles(count: float, least: int, noun: str = "cycles") -> list[Finding]:
@@ -20,16 +24,37 @@ def too_few_cycles(count: float, least: int, noun: str = "cycles") -> list[Findi
     return [Finding("few-cycles", message, "repeat" if count < least / 2 else "doubtful")]
 
 
-def too_slow(signal: Signal, field: Field, frequency: float, least: float = 4.0) -> list[Finding]:
-    """Whether a signal that repeats at `frequency` has fewer than `least` samples a cycle."""
+def too_slow(
+    signal: Signal, field: Field, frequency: float, least: float = 4.0, *, mean: bool = False
+) -> list[Finding]:
+    """Whether a signal that repeats at `frequency` has fewer than `least` samples a cycle.
+
+    Where only its `mean` is wanted, that matters only as far as the ripple can move the mean.
+    """
     rate = signal.rate
     if not 0 < rate < least * frequency:
         return []
     message = (
         f"{field.label} is sampled too slowly: {rate:.3g} Hz gives {rate / frequency:.2g} samples a cycle. "
-        f"Sample at {math.ceil(max(10, least) * frequency)} Hz or more."
+        f"Sample at {math.ceil(max(10, least) * frequency)} Hz or more"
     )
-    return [Finding("slow-sampling", message, "repeat" if rate < 2 * frequency else "doubtful", field.name)]
+    verdict: Verdict = "repeat" if rate < 2 * frequency else "doubtful"
+    if mean:
+        verdict = verdict_for(_ripple_in_mean(signal, frequency))
+    message += " to see the ripple. The mean is sound as it is." if verdict == "good" else "."
+    return [Finding("slow-sampling", message, verdict, field.name)]
+
+
+def _ripple_in_mean(signal: Signal, frequency: float) -> float:
+    """The share by which ripple can move the mean: samples that keep step with it all catch one phase."""
+    values = signal.values
+    size = max(abs(float(values.mean())), float(values.std()) / 4)
+    seen = math.sqrt(2) * float(values.std()) / size if size else 0.0
+    harmonics = np.arange(1, RIPPLE_HARMONICS + 1)
+    times = signal.time[:2000]
+    kept = np.abs(np.exp(2j * np.pi * frequency * np.outer(harmonics, times)).mean(axis=1))
+    by_chance = 1 / math.sqrt(len(values))
+    return max(seen, HIDDEN_RIPPLE) * max(float(np.max(kept / np.sqrt(harmonics))), by_chance)
 
 
 def impossible_efficiency(efficiency: Uncertain | None, check: str, limit: float = 1.0) -> list[Finding]:

@@ -4,17 +4,22 @@ from collections.abc import Collection, Sequence
 
 import numpy as np
 
-from ..core.constants import Mask, Span
+from ..core.constants import Mask
 from ..core.fields import Field, find
-from ..core.results import Finding, Verdict
+from ..core.results import Finding, verdict_for
 from ..core.run import Run, Signal
-from ..signals.spans import MOST_SPANS, describe, gaps, longest_step, seconds, stretches
+from ..signals.pieces import thinned
+from ..signals.spans import describe, seconds, stretches
+from ..signals.stretches import block_means
 from . import shapes
+from .effects import UNSEEN_CHANGE, Use, uncut
+from .missing import missing
 
-LATE = 1.5  # seconds by which one instrument may start or end apart from the others
 ZERO_SHIFT = 0.02  # of the signal's size, between two zeroings
 LEVEL_DRIFT = 0.5  # of the signal's standard deviation, within a run
 SHORTEST_DRIFT = 8.0  # seconds
+SLACK_BLOCK = 0.5  # seconds
+SLACK, SAME_SPEED = 0.1, 0.03  # of the usual load and speed
 
 
 def check_signals(
@@ -25,112 +30,136 @@ def check_signals(
     may_be_zero: Collection[str] = (),
     may_jump: Collection[str] = (),
     level: Collection[str] = (),
+    means: Collection[str] = (),
+    amplitudes: Collection[str] = (),
+    aside: Collection[str] = (),
+    detrended: Collection[str] = (),
 ) -> list[Finding]:
     """Gaps, and sensors that are dropped, clipped, flat, spiking or drifting.
 
     The keywords name roles. `may_rest` can hold any one reading (a height, a temperature), `may_be_zero`
     can hold zero (a speed), and `may_jump` has real spikes. `level` swings about a level that should not
     move (a wave probe), so that its drift shows within the run.
+
+    A finding weighs as much as it can move the result. Results take the mean of `means`, the swing of
+    `amplitudes`, and nothing from `aside`; a fault in any other role is doubtful at best. The reduction
+    removes the drift of `detrended` itself.
     """
-    findings = _missing(run, channels)
+    if run.point:
+        return []
+    uses = dict.fromkeys(run.signals, Use("unknown"))
+    for roles, use in ((means, Use("mean")), (amplitudes, Use("amplitude")), (aside, Use("nothing"))):
+        uses |= {role: use for role in roles if role in uses}
+    findings = missing(run, channels, uses)
     for role, signal in run.signals.items():
-        field = find(channels, role, "role")
-        findings += _moved_zero(run, field, signal)
+        field, use = find(channels, role, "role"), uses[role]
+        drift_use = Use("nothing") if role in detrended else use
+        findings += _moved_zero(run, field, signal, drift_use)
         if len(signal.time) < shapes.FEWEST_SAMPLES:
             continue
-        natural = (role in may_rest) | ((role in may_be_zero) & (signal.values == 0))
-        findings += _stuck(field, signal, natural)
+        natural = signal.values == 0 if role in may_be_zero else np.zeros(len(signal.time), bool)
+        if role in may_rest:
+            natural[:] = True
+        swings_freely = role in level and role not in may_rest and role not in may_be_zero
+        clipped = _clipped_samples(signal, natural, swings_freely=swings_freely)
+        findings += _clipped(field, signal, clipped, use)
+        if role not in may_rest:
+            findings += _flat(field, signal, shapes.held(signal) & ~natural & ~clipped, use)
         if role not in may_jump:
-            findings += _spikes(field, signal)
+            findings += _spikes(field, signal, use)
         if role in level:
-            findings += _level_drift(field, signal)
+            findings += _level_drift(field, thinned(signal), drift_use)
     return findings
 
 
 def zero_shift(run: Run, role: str) -> float:
     """How far a sensor's zero had moved when it was zeroed again after the run, in SI."""
     events = run.info.events if run.info else ()
-    return sum(each.value or 0.0 for each in events if each.kind == "zero" and each.name == role)
+    return sum(event.value or 0.0 for event in events if event.kind == "zero" and event.name == role)
 
 
-def _verdict(share: float, spoilt: float) -> Verdict:
-    return "repeat" if share > spoilt else "doubtful"
-
-
-def _missing(run: Run, channels: Sequence[Field]) -> list[Finding]:
-    """A gap is silence from every sensor; a dropped sensor is silent while another goes on."""
-    span = run.span
-    if span is None or span[0] == span[1]:
+def slack(load: Signal, field: Field, speed: Signal) -> list[Finding]:
+    """A load that falls to nothing and comes back while the speed holds. A released shaft would speed up."""
+    if min(len(load.time), len(speed.time)) < shapes.FEWEST_SAMPLES:
         return []
-    duration = span[1] - span[0]
-    findings = []
-    shared: list[Span] = []
-    for role, signal in run.signals.items():
-        alone = []
-        for silence in _silences(signal, span):
-            if any(_speaks(other, silence) for other in run.signals.values()):
-                alone.append(silence)
-            elif not any(start < silence[1] and silence[0] < end for start, end in shared):
-                shared.append(silence)
-        if alone:
-            message = (
-                f"{find(channels, role, 'role').label} dropped out {describe(alone)}, leaving a gap of "
-                f"{seconds(alone):.3g} s. Check its cable and its power."
-            )
-            findings.append(
-                Finding("dropped", message, _verdict(seconds(alone) / duration, 0.1), role, (*alone,))
-            )
-    if shared:
-        shared.sort()
-        message = f"There is a gap in the data {describe(shared)}: {seconds(shared):.3g} s are missing."
-        findings.append(Finding("gap", message, _verdict(seconds(shared) / duration, 0.25), "", (*shared,)))
-    return findings
-
-
-def _silences(signal: Signal, span: Span) -> list[Span]:
-    if not len(signal.time):
-        return [span]
-    late = max(LATE, longest_step(signal.time))
-    first, last = (span[0], float(signal.time[0])), (float(signal.time[-1]), span[1])
-    longest = sorted(gaps(signal.time), key=lambda gap: gap[0] - gap[1])[: 20 * MOST_SPANS]
-    return sorted(longest + [(start, end) for start, end in (first, last) if end - start > late])
-
-
-def _speaks(signal: Signal, silence: Span) -> bool:
-    margin = (silence[1] - silence[0]) / 4
-    return len(signal.between(silence[0] + margin, silence[1] - margin).time) > 0
-
-
-def _stuck(field: Field, signal: Signal, natural: Mask) -> list[Finding]:
-    at_end = shapes.at_range_end(signal) & ~(natural & (signal.values == 0))
-    clipped = at_end | (shapes.piled_at_extreme(signal.values) & ~natural)
-    flat = shapes.held(signal) & ~natural & ~clipped
-    findings = []
-    if spans := stretches(signal.time, clipped, join=0.25):
-        limit = field.format(float(signal.values[clipped][0]))
-        message = (
-            f"{field.label} is clipped at {limit} {describe(spans)}, "
-            f"in {100 * clipped.mean():.2g}% of its samples. Use a wider range or less gain."
-        )
-        findings.append(Finding("clipped", message, _verdict(clipped.mean(), 0.02), field.name, spans))
-    if spans := stretches(signal.time, flat):
-        message = (
-            f"{field.label} is flat at {field.format(float(signal.values[flat][0]))} {describe(spans)}. "
-            "Check that the sensor is connected and free to move."
-        )
-        findings.append(Finding("flat", message, _verdict(flat.mean(), 0.1), field.name, spans))
-    return findings
-
-
-def _spikes(field: Field, signal: Signal) -> list[Finding]:
-    spans = stretches(signal.time, shapes.spiking(signal.values))
+    edges = np.arange(load.time[0], load.time[-1], max(SLACK_BLOCK, np.ptp(load.time) / 10_000))
+    if len(edges) < shapes.FEWEST_SAMPLES:
+        return []
+    # The size of each reading, so that a load that reverses does not average to nothing.
+    loads, speeds = (block_means(Signal(each.time, np.abs(each.values)), edges) for each in (load, speed))
+    usual = float(np.percentile(loads, 90))
+    if usual < 10 * shapes.noise(shapes.excerpt(load.values), 4):
+        return []
+    changes = np.flatnonzero(np.diff(loads < SLACK * usual, prepend=False, append=False))
+    spans = []
+    for first, end in zip(changes[::2], changes[1::2], strict=True):
+        beside = [first - 2, end + 1]  # the blocks next to it may hold both states
+        if beside[0] < 0 or beside[1] >= len(loads) or loads[beside].min() < usual / 2:
+            continue
+        during = speeds[first:end].mean()
+        if np.abs(speeds[beside] - during).max() < SAME_SPEED * during:
+            spans.append((float(edges[first]), float(edges[end])))
     if not spans:
         return []
+    message = (
+        f"{field.label} falls to nothing {describe(spans)}, although the speed does not change. "
+        "Look for a slack link or a loose wire at the sensor."
+    )
+    verdict = verdict_for(seconds(spans) / np.ptp(load.time))
+    return [Finding("slack", message, verdict, field.name, tuple(spans))]
+
+
+def _clipped_samples(signal: Signal, natural: Mask, *, swings_freely: bool) -> Mask:
+    clipped = shapes.at_range_end(signal)
+    if natural.any():
+        clipped &= ~(natural & (signal.values == 0))
+    if not natural.all():
+        clipped |= shapes.piled_at_extreme(signal.values) & ~natural
+    if swings_freely and not clipped.any():
+        return shapes.cut_off(signal.values)
+    return clipped
+
+
+def _clipped(field: Field, signal: Signal, clipped: Mask, use: Use) -> list[Finding]:
+    if not clipped.any():
+        return []
+    spans = stretches(signal.time, clipped, join=0.25)
+    limit = field.format(float(signal.values[clipped][0]))
+    message = (
+        f"{field.label} is clipped at {limit} {describe(spans)}, in {100 * clipped.mean():.2g}% of its "
+        "samples. Use a wider range or less gain, or set the sensor so that it follows the whole swing."
+    )
+    effect = use.effect(signal.values, uncut(signal.values, clipped))
+    if use.kind == "amplitude":
+        effect *= 2  # a height loses about twice the share that the energy does
+    # Where the signal creeps up to its limit, the slopes say nothing of what lies beyond.
+    effect = max(effect, UNSEEN_CHANGE / 2 * float(clipped.mean()))
+    return [Finding("clipped", message, use.verdict(effect), field.name, spans)]
+
+
+def _flat(field: Field, signal: Signal, flat: Mask, use: Use) -> list[Finding]:
+    if not flat.any():
+        return []
+    spans = stretches(signal.time, flat)
+    message = (
+        f"{field.label} is flat at {field.format(float(signal.values[flat][0]))} {describe(spans)}. "
+        "Check that the sensor is connected and free to move."
+    )
+    effect = max(use.effect(signal.values, signal.values[~flat]), UNSEEN_CHANGE * float(flat.mean()))
+    return [Finding("flat", message, use.verdict(effect), field.name, spans)]
+
+
+def _spikes(field: Field, signal: Signal, use: Use) -> list[Finding]:
+    spiking = shapes.spiking(signal.values)
+    if not spiking.any():
+        return []
+    spans = stretches(signal.time, spiking)
     message = f"{field.label} spikes {describe(spans)}. Look for a loose wire, a knock or electrical noise."
-    return [Finding("spikes", message, "doubtful", field.name, spans)]
+    effect = use.effect(signal.values, shapes.bridged(signal, spiking).values)
+    return [Finding("spikes", message, use.verdict(effect), field.name, spans)]
 
 
-def _moved_zero(run: Run, field: Field, signal: Signal) -> list[Finding]:
+def _moved_zero(run: Run, field: Field, signal: Signal, use: Use) -> list[Finding]:
     shift = zero_shift(run, field.name)
     if not shift or len(signal.values) < 2:
         return []
@@ -142,18 +171,19 @@ def _moved_zero(run: Run, field: Field, signal: Signal) -> list[Finding]:
         f"The zero of {field.label.lower()} drifted by {field.format(shift)} between zeroings, against "
         f"readings of about {field.format(size)}. Let the sensor warm up, and zero it again."
     )
-    return [Finding("zero-drift", message, _verdict(abs(shift), 5 * ZERO_SHIFT * size), field.name)]
+    return [Finding("zero-drift", message, use.verdict(shift / size if size else np.inf), field.name)]
 
 
-def _level_drift(field: Field, signal: Signal) -> list[Finding]:
+def _level_drift(field: Field, signal: Signal, use: Use) -> list[Finding]:
     span = float(signal.time[0]), float(signal.time[-1])
     if span[1] - span[0] < SHORTEST_DRIFT or not np.ptp(signal.values):
         return []
-    moved = shapes.drift(signal)
-    if abs(moved) <= max(LEVEL_DRIFT * float(np.std(signal.values)), 2 * shapes.resolution(signal.values)):
+    moved, swing = shapes.drift(signal), float(np.std(signal.values))
+    if abs(moved) <= max(LEVEL_DRIFT * swing, 2 * shapes.resolution(signal.values)):
         return []
     message = (
         f"The level of {field.label.lower()} drifted by {field.format(moved)} during the run. "
         "Let the sensor settle, and zero it again."
     )
-    return [Finding("zero-drift", message, "doubtful", field.name, (span,))]
+    effect = (moved / swing) ** 2 / 12  # the share of the variance that a steady drift makes
+    return [Finding("zero-drift", message, use.verdict(effect), field.name, (span,))]

@@ -11,6 +11,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..checks import shapes
 from ..core.constants import Array, Span
 from ..core.run import Run, Signal
 from ..core.stretch import Stretch
@@ -74,7 +75,8 @@ def longest_steady(run: Run) -> Span | None:
 
 def _trains_and_calms(signal: Signal, irregular: bool) -> tuple[list[_Train], list[Span]]:
     start, end = float(signal.time[0]), float(signal.time[-1])
-    pieces = even_pieces([thinned(signal)])
+    signal = thinned(signal)
+    pieces = even_pieces([shapes.bridged(signal, shapes.spiking(signal.values))])
     band = find_band(pieces)
     # Wide enough to show trains at other frequencies.
     wide = band and Band(band.peak / 3, band.peak, max(band.high, 3 * band.peak))

@@ -98,6 +98,79 @@ def test_zeroing_after_the_run_shows_drift(shift, verdicts):
     assert [each.verdict for each in check(10 + WAVE, info=info)] == verdicts
 
 
+def verdicts_of(findings):
+    return {finding.code: finding.verdict for finding in findings}
+
+
+@pytest.mark.parametrize(
+    ("values", "use", "expected"),
+    [
+        (WAVE - 2 * (TIME == 7), "amplitudes", {"spikes": "good"}),  # 0.4% of the variance
+        (WAVE - 8 * (TIME == 7), "amplitudes", {"spikes": "doubtful"}),  # 6%
+        (WAVE - 8 * (TIME == 7) + 5, "means", {"spikes": "good"}),  # 0.1% of the mean
+        (np.where(TIME % 2 < 0.06, -20, WAVE), "amplitudes", {"spikes": "repeat"}),
+        (np.where(TIME % 2 < 0.06, NOISE, WAVE + 5), "means", {"spikes": "doubtful"}),  # 3%
+        (np.minimum(WAVE, 0.99), "amplitudes", {"clipped": "good"}),
+        (np.minimum(WAVE, 0.6), "amplitudes", {"clipped": "repeat"}),
+        (np.minimum(WAVE, 0.99) + 5, "means", {"clipped": "good"}),
+        (np.minimum(WAVE, -0.2) + 2, "means", {"clipped": "repeat"}),  # 21%
+        (np.minimum(WAVE, 0.6), "aside", {"clipped": "good"}),
+        (np.where(MIDDLE, 4.2, WAVE + 5), "means", {"flat": "doubtful"}),
+    ],
+)
+def test_a_fault_weighs_as_much_as_it_can_move_the_result(values, use, expected):
+    assert verdicts_of(check(values, **{use: ["a"]})).items() >= expected.items()
+
+
+@pytest.mark.parametrize(("lost", "verdict"), [(0.5, "good"), (3, "doubtful"), (8, "repeat")])
+def test_a_gap_weighs_by_its_length(lost, verdict):
+    kept = (TIME < 5) | (5 + lost < TIME)
+    assert verdicts_of(check(Signal(TIME[kept], WAVE[kept] + 5), means=["a"])) == {"gap": verdict}
+
+
+@pytest.mark.parametrize("limit", [0.5, 0.7, 0.85])
+@pytest.mark.parametrize("sign", [1, -1])
+def test_a_swing_cut_off_before_its_noise_is_clipped(limit, sign):
+    values = sign * np.maximum(np.sin(5 * TIME), -limit) + NOISE / 3
+    assert verdicts_of(check(values, level=["a"], amplitudes=["a"]))["clipped"] != "good"
+
+
+@pytest.mark.parametrize("parameter", [0.5, 0.9, 0.99, 0.9999])
+@pytest.mark.parametrize("noise", [0, 0.05, 0.5])
+@pytest.mark.parametrize("step", [1, 5])
+def test_the_flat_troughs_of_shallow_water_are_not_clipped(parameter, noise, step):
+    from scipy.special import ellipj, ellipk
+
+    cnoidal = ellipj(2 * ellipk(parameter) * TIME / 1.93, parameter)[1] ** 2
+    assert check(Signal(TIME[::step], (cnoidal + noise * NOISE)[::step]), level=["a"]) == []
+
+
+def test_slow_sampling_spoils_a_mean_only_in_step_with_the_ripple():
+    def verdict(frequency):
+        time = np.arange(300) / 10
+        load = Signal(time, 1 + 0.1 * np.sin(2 * np.pi * frequency * time + 1))
+        return checks.too_slow(load, CHANNELS[0], frequency, mean=True)[0].verdict
+
+    assert verdict(6.37) == "good"
+    assert verdict(10.0) != "good"
+
+
+def test_a_load_that_vanishes_is_slack_unless_the_shaft_speeds_up():
+    load = Signal(TIME, np.where((TIME > 6) & (TIME < 11), 0, 5 + np.sin(5 * TIME)) + NOISE)
+    [finding] = checks.slack(load, CHANNELS[0], Signal(TIME, 6 + NOISE))
+    assert (finding.verdict, finding.spans) == ("repeat", (approx((6, 11), abs=0.5),))
+    assert not checks.slack(load, CHANNELS[0], Signal(TIME, np.where(load.values < 1, 9, 6) + NOISE))
+
+
+def test_a_fault_in_a_long_record_is_found_as_in_a_short_one():
+    time = np.arange(400_000) / 1000
+    wave = np.sin(5 * time) + np.random.default_rng(1).normal(0, 0.01, len(time))
+    stuck = np.where((time > 30) & (time < 31.1), 0.3, wave)
+    faults = [wave, stuck, wave + (time == 350), np.minimum(wave, 0.9)]
+    found = [[finding.code for finding in check(Signal(time, values), level=["a"])] for values in faults]
+    assert found == [[], ["flat"], ["spikes"], ["clipped"]]
+
+
 def test_many_stretches_are_merged_into_a_few_marks():
     spans = stretches(TIME, np.arange(len(TIME)) % 7 == 0)
     assert len(spans) <= 50 and (spans[0][0], spans[-1][1]) == (0, 19.95)
