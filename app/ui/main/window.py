@@ -16,6 +16,7 @@ from ..setup.view import SetupView
 from ..state.current_test import CurrentTest
 from ..state.preferences import recall, recall_bytes, remember
 from ..widgets.builders import column, holder
+from ..widgets.guards import guard_all
 from ..widgets.theme import theme
 from .header import Header
 from .menus import add_menus
@@ -95,6 +96,7 @@ class MainWindow(QMainWindow):
         view: QWidget = getattr(self, ("setup", "testing", "review", "predict")[index])
         if self._stack.indexOf(view) < 0:
             self._stack.addWidget(view)
+        guard_all(view)
         self._stack.setCurrentWidget(view)
         self.header.places.button(index).setChecked(True)
 

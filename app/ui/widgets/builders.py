@@ -25,6 +25,7 @@ from PySide6.QtWidgets import (
 )
 
 from ....analysis.core.errors import InputError
+from .guards import guard
 
 # None is a stretch; a pair has a stretch factor.
 Item = QWidget | QLayout | None | tuple[QWidget | QLayout, int]
@@ -61,6 +62,7 @@ def button(
 def line_edit(name: str, text: str = "", hint: str = "") -> QLineEdit:
     box = QLineEdit(text, placeholderText=hint)
     box.setAccessibleName(name)
+    guard(box)
     return box
 
 
@@ -70,6 +72,7 @@ def combo(items: Iterable[tuple[str, object]] = (), name: str = "") -> QComboBox
     box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
     box.setMinimumContentsLength(8)
     box.setAccessibleName(name)
+    guard(box)
     fill(box, items)
     return box
 
@@ -188,7 +191,7 @@ class Message(QLabel):
         try:
             yield
         except InputError as error:
-            self.say(str(error))
+            self.say(error.message)
         except OSError as error:
             self.say(f"{error.filename}: {error.strerror}." if error.filename else str(error))
 

@@ -4,6 +4,7 @@ from PySide6.QtCore import QEvent, QObject, QSize, Qt
 from PySide6.QtWidgets import QDialog, QLayout, QWidget
 
 from .builders import column, holder, row, scrolling
+from .guards import guard_all
 from .stop import SpareStop
 
 
@@ -20,6 +21,7 @@ class SideWindow(QDialog):
     def lay_out(self, body: QLayout, last_row: QLayout) -> None:
         """On a small screen the body scrolls, and the last row stays in sight."""
         self.setLayout(column((scrolling(holder(body)), 1), row((last_row, 1), self.stop), margin=10))
+        guard_all(self)
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         closed = event.type() == QEvent.Type.Hide and not event.spontaneous()  # minimising is spontaneous
