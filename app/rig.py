@@ -6,34 +6,31 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
-from typing import Any
 
 from pydantic import JsonValue
 
 from ..analysis.core import plugins
-from ..analysis.core.errors import InputError, unknown
+from ..analysis.core.errors import InputError
 from ..analysis.core.fields import Field, find
 from ..analysis.core.reduction import Reduction
 from ..analysis.core.run import Run
 from ..analysis.core.settings import Settings
-from ..analysis.core.stored import Stored
-from ..analysis.storage.documents import mistakes_at, read_toml, validate
+from ..analysis.storage.presets import NamedNumbers, preset_names, read_preset
 from ..devices.bench import Bench, read_bench
 from ..devices.simulated.simulator import Simulator
 
 
-class Preset(Stored):
-    """One device's numbers, from a TOML file."""
+class Preset(NamedNumbers):
+    """One device's numbers. Its `settings` are facts about the device and rig, never a test condition."""
 
-    version: int = 1
-    title: str
     description: str = ""
-    credit: str = ""
     based_on: str = ""  # the shipped preset that it was saved from, whose models still suit it
     procedure: str = ""  # the checklist that suits it, where that is not the rig's first
-    settings: dict[str, JsonValue] = {}  # facts about the device and rig, never a test condition
     start: dict[str, JsonValue] = {}  # a typical test condition, used where a simulation is given none
     simulator: dict[str, JsonValue] = {}
+
+    def tables(self) -> dict[str, dict[str, JsonValue]]:
+        return {"settings": self.settings, "start": self.start}
 
 
 @dataclass(frozen=True)
@@ -72,6 +69,8 @@ class Rig:
     plans: Sequence[Path] = ()  # test matrices, as CSV
     examples: Sequence[Example] = ()
     panel: str = ""  # module:Class, a RigPanel; a name, so that only the window imports Qt
+    # Each kind of device that it tests, with the settings that only that kind has.
+    kinds: Mapping[str, Sequence[str]] = field(default_factory=dict)
     works_by_hand: bool = False  # it can be run with no instruments at all
     order: int = 100  # among the cards of the first screen
     tools: Mapping[str, str] = field(default_factory=dict)  # a title and module:Class for each dialog
@@ -82,18 +81,11 @@ class Rig:
 
     @cached_property
     def preset_names(self) -> list[str]:
-        names = sorted(path.stem for path in self.presets.glob("*.toml")) if self.presets else []
-        return sorted(names, key=lambda name: name != self.default_preset)
+        return sorted(preset_names(self.presets), key=lambda name: name != self.default_preset)
 
     def preset(self, name: str) -> Preset:
         """A shipped preset by name, or a lab's own by the path of its TOML file. No name is no numbers."""
-        if not name:
-            return Preset(title="No preset")
-        if name.lower().endswith(".toml"):
-            return read_toml(Path(name), self._parse_preset)
-        if self.presets is None or name not in self.preset_names:
-            raise unknown("preset", name, self.preset_names)
-        return read_toml(self.presets / f"{name}.toml", self._parse_preset)
+        return read_preset(Preset, name, self.presets, self.reduction.settings)
 
     def run_tags(self, preset: str) -> dict[str, JsonValue]:
         """What each run must keep of a preset whose file may not travel with it."""
@@ -110,14 +102,6 @@ class Rig:
 
     def read_bench(self, path: Path) -> Bench:
         return read_bench(path, self.reduction.channels, self.control_fields)
-
-    def _parse_preset(self, data: dict[str, Any]) -> Preset:
-        preset = validate(Preset, data)
-        for table, values in (("settings", preset.settings), ("start", preset.start)):
-            for name, value in values.items():
-                with mistakes_at(table, name):
-                    find(self.reduction.settings, name).parse(value)
-        return preset
 
 
 def rig_names() -> list[str]:

@@ -6,32 +6,21 @@ import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
-from pydantic import JsonValue
 
 from ...resources import FOLDER
-from ..core.errors import InputError, unknown
-from ..core.fields import Field, find
+from ..core.errors import InputError
+from ..core.fields import Field
 from ..core.progress import Progress
 from ..core.results import Result
 from ..core.settings import Settings
-from ..core.stored import Stored
 from ..core.uncertainty import Uncertain
-from ..storage.documents import mistakes_at, read_toml, validate
+from ..storage.presets import NamedNumbers, preset_names, read_preset
 
 if TYPE_CHECKING:
     from ..core.reduction import Reduced
-
-
-class ModelPreset(Stored):
-    """One device's or site's numbers, from a TOML file."""
-
-    version: int = 1
-    title: str
-    credit: str = ""
-    settings: dict[str, JsonValue] = {}
 
 
 @dataclass(frozen=True)
@@ -73,17 +62,11 @@ class Model:
 
     @property
     def preset_names(self) -> list[str]:
-        return sorted(path.stem for path in self._presets.glob("*.toml"))
+        return preset_names(self._presets)
 
-    def preset(self, name: str) -> ModelPreset:
+    def preset(self, name: str) -> NamedNumbers:
         """A shipped preset by name, or a lab's own by the path of its TOML file. No name is no numbers."""
-        if not name:
-            return ModelPreset(title="No preset")
-        if name.lower().endswith(".toml"):
-            return read_toml(Path(name), self._parse_preset)
-        if name not in self.preset_names:
-            raise unknown("preset", name, self.preset_names)
-        return read_toml(self._presets / f"{name}.toml", self._parse_preset)
+        return read_preset(NamedNumbers, name, self._presets, self.inputs)
 
     def settings(self, preset: str = "", changes: Mapping[str, object] | None = None) -> Settings:
         """The defaults, then the preset's numbers, then `changes`."""
@@ -138,13 +121,6 @@ class Model:
     @property
     def _presets(self) -> Path:
         return FOLDER / "models" / self.name
-
-    def _parse_preset(self, data: dict[str, Any]) -> ModelPreset:
-        preset = validate(ModelPreset, data)
-        for name, value in preset.settings.items():
-            with mistakes_at("settings", name):
-                find(self.inputs, name).parse(value)
-        return preset
 
 
 def result_of(fields: Sequence[Field], **metrics: float | None) -> Result:
