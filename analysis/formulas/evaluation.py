@@ -52,6 +52,8 @@ def aligned(signals: Mapping[str, Signal]) -> tuple[Array, dict[str, Array]]:
 
 
 def _setting(settings: Settings, name: str) -> Uncertain:
+    if settings.field(name).kind == "flag":
+        return Uncertain(float(settings.flag(name)))
     value = settings.optional(name)
     if value is None:
         raise InputError(

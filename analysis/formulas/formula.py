@@ -20,6 +20,7 @@ from .functions import FUNCTIONS, OPERATORS
 from .syntax import FormulaError, Node, parse
 
 CLOCK = "time"
+_NUMERIC = ("number", "integer", "flag")  # a flag counts as 0 or 1
 _CONSTANTS = {"pi": (math.pi, PLAIN), "g": (GRAVITY, ACCELERATION)}
 _NUMBER_AND_UNIT = re.compile(r"\s*[-+−]?[\d.]+(?:[eE][-+]?\d+)?\s*(.*?)\s*")
 _PLUS_MINUS = re.compile(r"\+/?-|±")
@@ -71,9 +72,7 @@ class _Checker:
 
     def __init__(self, channels: Mapping[str, Field], settings: Sequence[Field]) -> None:
         self._known_channels = channels
-        self._known_settings = {
-            field.name: field for field in settings if field.kind in ("number", "integer")
-        }
+        self._known_settings = {field.name: field for field in settings if field.kind in _NUMERIC}
         self.channels: dict[str, float] = {}
         self.settings: dict[str, None] = {}
         self.quantities: dict[str, Uncertain] = {}

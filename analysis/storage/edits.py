@@ -16,7 +16,7 @@ from ..core.stored import Stored
 from ..signals.filters import Filter
 from .documents import read_json, write_json
 
-VERSION = 2  # adds the kinds channel, formula and zero
+VERSION = 2  # adds the kinds channel, formula, zero and plot
 
 Kind = Literal[
     "setting",
@@ -31,6 +31,7 @@ Kind = Literal[
     "channel",
     "formula",
     "zero",
+    "plot",
 ]
 
 
@@ -57,6 +58,7 @@ class Edit(Stored):
     channel      `name` is read from the column `value`, written as `--map` takes it; None takes that back
     formula      `name` is worked out by the text `value`, or by no formula
     zero         `name` is zeroed on the seconds "START:END", on a reading such as "2 mm", or not at all
+    plot         `value` says which plot to add to the report, or is None; `note` is its title
     mark         `note` is about the moment `value`, in seconds
     note         `note` is about the whole run
     """
@@ -177,6 +179,8 @@ def _what(edit: Edit) -> str:
             return f"{name} = {value}" if value else f"{name} no longer worked out"
         case "zero":
             return f"{name} zeroed on {value}" if value else f"{name} not zeroed"
+        case "plot":
+            return "Plot added to the report" if value else "Plot taken out of the report"
         case "mark":
             return f"Mark at {float(str(value)):g} s"
         case "note":
