@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Start Flumebench from a checkout, with nothing but Python 3.11 or later.
+"""Start Flumebench from a checkout, with nothing but Python 3.11 to 3.15.
 
 python run.py            open the window
 python run.py test       run the tests; further arguments go to pytest
@@ -12,11 +12,13 @@ from __future__ import annotations
 
 import hashlib
 import os
+import platform
 import re
 import shlex
 import shutil
 import subprocess
 import sys
+import sysconfig
 import tempfile
 import time
 from collections.abc import Sequence
@@ -24,6 +26,11 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent
 WINDOWS = os.name == "nt"
+
+# What the pinned libraries have wheels for. Nothing is ever compiled.
+OLDEST_PYTHON, NEWEST_PYTHON = (3, 11), (3, 15)
+OLDEST_MACOS = (13,)
+OLDEST_GLIBC = {"linux-x86_64": (2, 28), "linux-aarch64": (2, 31)}
 
 # Debian names a library's package after its file (libxcb-cursor.so.0 is in libxcb-cursor0), except these.
 DEBIAN_NAMES = {"libglib-2.0.so.0": "libglib2.0-0", "libgthread-2.0.so.0": "libglib2.0-0"}
@@ -36,8 +43,9 @@ class LaunchError(Exception):
 
 
 def main(arguments: list[str]) -> int:
-    if sys.version_info < (3, 11):  # noqa: UP036
-        raise LaunchError(f"Flumebench needs Python 3.11 or later; this is {sys.version.split()[0]}.")
+    problem = unsupported(sys.version_info[:2], sysconfig.get_platform(), system_version())
+    if problem:
+        raise LaunchError(problem)
     job, rest = arguments[0] if arguments else "", arguments[1:]
     if job == "test":
         python = prepare(ROOT / ".venv", "test", qt=True)
@@ -50,6 +58,35 @@ def main(arguments: list[str]) -> int:
         return hand_over([python, str(ROOT / "benchmarks" / "speed.py"), *rest])
     opens_window = not job or Path(job).exists()
     return hand_over([prepare(ROOT / ".venv", qt=opens_window), "-P", "-m", "flumebench.app", *arguments])
+
+
+def system_version() -> tuple[int, ...]:
+    """That of macOS, or of Linux's C library; nothing on Windows, or where that library is not glibc."""
+    text = platform.mac_ver()[0] if sys.platform == "darwin" else platform.libc_ver()[1]
+    return tuple(int(part) for part in re.findall(r"\d+", text))
+
+
+def unsupported(python: tuple[int, ...], build: str, system: tuple[int, ...]) -> str:
+    """Why Flumebench cannot be installed with this Python on this system, or nothing."""
+    if not OLDEST_PYTHON <= python <= NEWEST_PYTHON:
+        wanted = f"Python {dotted(OLDEST_PYTHON)} to {dotted(NEWEST_PYTHON)}"
+        return f"Flumebench needs {wanted}; this is {dotted(python)}. Install one of those from python.org."
+    if build.startswith("win") and build != "win-amd64":
+        return f"Flumebench needs the 64-bit (x64) Python for Windows, on Arm too; this one is for {build}."
+    if build.startswith("macosx") and system < OLDEST_MACOS:
+        return f"Flumebench needs macOS {dotted(OLDEST_MACOS)} or later; this is {dotted(system)}."
+    if build.startswith("linux") and build not in OLDEST_GLIBC:
+        return f"Flumebench needs a 64-bit Intel, AMD or Arm Linux; this Python is for {build}."
+    if build.startswith("linux") and system < OLDEST_GLIBC[build]:
+        found = dotted(system) or "another C library"
+        return (
+            f"Flumebench needs a Linux with glibc {dotted(OLDEST_GLIBC[build])} or later; this has {found}."
+        )
+    return ""
+
+
+def dotted(version: tuple[int, ...]) -> str:
+    return ".".join(map(str, version))
 
 
 def prepare(environment: Path, extra: str = "", *, qt: bool = False) -> str:
@@ -69,8 +106,17 @@ def prepare(environment: Path, extra: str = "", *, qt: bool = False) -> str:
         cure = "On Debian or Ubuntu, run: sudo apt-get install python3-venv"
         step("Making a Python environment", [sys.executable, "-m", "venv", "--clear", str(environment)], cure)
     if not is_done(extra or "base"):
-        install = ["-m", "pip", "install", "--disable-pip-version-check", "-c", "constraints.txt"]
-        cure = "Check the network connection, then run this again."
+        install = [
+            "-m",
+            "pip",
+            "install",
+            "--disable-pip-version-check",
+            "--only-binary",
+            ":all:",
+            "-c",
+            "constraints.txt",
+        ]
+        cure = "The lines above say why."
         step(
             "Installing (only this once)",
             [str(python), *install, "-e", f".[{extra}]" if extra else "."],
@@ -98,8 +144,22 @@ def step(what: str, command: Sequence[str], cure: str) -> None:
                 status = f"  {time.monotonic() - began:3.0f} s  {doing[1]}"[:70]
                 print(f"{status:70}", end="\r" if sys.stderr.isatty() else "\n", file=sys.stderr, flush=True)
     if process.returncode:
-        raise LaunchError(f"{''.join(said[-15:])}\n{what} failed. {cure}")
+        raise LaunchError(f"{''.join(said[-15:])}\n{what} failed. {diagnosis(''.join(said)) or cure}")
     print(f"{f'  done in {time.monotonic() - began:.0f} s':70}", file=sys.stderr)
+
+
+def diagnosis(output: str) -> str:
+    """What a failed installation's own output points to, or nothing."""
+    if re.search(r"Retrying \(|ConnectionError|ProxyError|SSLError|Temporary failure|timed out", output):
+        return "Check the network connection and any proxy, then run this again."
+    if "No space left" in output:
+        return "The disk is full. Flumebench needs about 1 GB."
+    if re.search(r"No matching distribution|ResolutionImpossible", output):
+        return (
+            f"A library has no ready-made package for Python {platform.python_version()} on this system. "
+            "Delete the .venv folder, and try again with the standard Python 3.13 from python.org."
+        )
+    return ""
 
 
 def provide_qt_libraries(environment: Path) -> None:

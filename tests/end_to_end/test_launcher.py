@@ -61,3 +61,32 @@ def test_a_failed_step_shows_its_output_and_the_cure():
         launcher.step(
             "Installing", [sys.executable, "-c", "raise SystemExit('no route')"], "Check the cable."
         )
+
+
+@pytest.mark.parametrize(
+    ("python", "build", "system", "named"),
+    [
+        ((3, 10), "win-amd64", (), "this is 3.10"),
+        ((3, 16), "win-amd64", (), "3.11 to 3.15"),
+        ((3, 12), "win32", (), "64-bit"),
+        ((3, 12), "win-arm64", (), "x64"),
+        ((3, 12), "macosx-10.13-universal2", (12, 7), "macOS 13"),
+        ((3, 12), "linux-armv7l", (2, 36), "64-bit"),
+        ((3, 12), "linux-x86_64", (2, 17), "this has 2.17"),
+        ((3, 12), "linux-x86_64", (), "another C library"),
+    ],
+)
+def test_what_has_no_wheels_is_named_before_installing(python, build, system, named):
+    assert named in launcher.unsupported(python, build, system)
+
+
+def test_the_oldest_and_newest_supported_systems_are_let_through():
+    assert not launcher.unsupported((3, 15), "win-amd64", ())
+    assert not launcher.unsupported((3, 11), "macosx-10.9-universal2", (13, 0))
+    assert not launcher.unsupported((3, 11), "linux-x86_64", (2, 28))
+
+
+def test_the_network_is_blamed_only_when_it_failed():
+    missing = "ERROR: No matching distribution found for scipy"
+    assert "ready-made package" in launcher.diagnosis(missing)
+    assert "network" in launcher.diagnosis(f"WARNING: Retrying (Retry(total=4)) after ...\n{missing}")
