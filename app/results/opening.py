@@ -11,7 +11,6 @@ import numpy as np
 from ...analysis.core.cure import Cure
 from ...analysis.core.dataset import Column, Contents, Dataset
 from ...analysis.core.errors import InputError, unknown
-from ...analysis.core.extras import is_role
 from ...analysis.core.reduction import Reduction
 from ...analysis.core.run import Run
 from ...analysis.formulas.channels import columns_named
@@ -24,8 +23,6 @@ from ...analysis.storage.overrides import at_rate, remapped
 from ...analysis.storage.recalibration import recalibrated
 from ..rig import Rig, load_rig, load_rigs, rig_names
 from .source_options import SourceOptions
-
-Pairs = Sequence[tuple[str, str]]
 
 
 def sources(path: Path) -> list[Path]:
@@ -96,8 +93,9 @@ def _with_raw_column(
         time = np.arange(len(time)) / rate
     contents = Contents("Flumebench run", [Dataset(instrument, [Column("raw", "", values)], time)])
     roles = [(name, f"raw{bracket}{unit}")]
-    alone = replace(_only(reduction, roles), needs=())
-    (promoted,) = runs_from(contents, Path(matches[0]), alone, run.settings, roles)
+    (promoted,) = runs_from(
+        contents, Path(matches[0]), replace(reduction, needs=()), run.settings, roles, guess=False
+    )
     return replace(run, signals={**run.signals, **promoted.signals}, extras={**run.extras, **promoted.extras})
 
 
@@ -109,17 +107,9 @@ def _open_file(source: Path, options: SourceOptions, edits: Sequence[Edit]) -> l
     roles = [*options.roles, *columns_named(formulas)]
     # A formula that names its own channel corrects a column, which must then be found.
     worked_out = [name for name, text in formulas.items() if name not in names_in(text)]
-    reduction = rig.reduction if options.guess else _only(rig.reduction, roles)
-    runs = runs_from(read_file(source, read_options), source, reduction, settings, roles, given, worked_out)
+    contents = read_file(source, read_options)
+    runs = runs_from(contents, source, rig.reduction, settings, roles, given, worked_out, guess=options.guess)
     return [replace(run, rig=rig.name, preset=options.preset) for run in runs]
-
-
-def _only(reduction: Reduction, roles: Pairs) -> Reduction:
-    """The reduction with no roles but these, so that none is left to guess."""
-    names = list(dict.fromkeys(role for role, _ in roles))
-    table_roles = [role for role in names if role in reduction.table_roles]
-    channels = [reduction.channel(role) for role in names if is_role(reduction.channels, role)]
-    return replace(reduction, channels=channels, table_roles=table_roles)
 
 
 def _rig_with_preset(preset: str, source: Path) -> Rig:
