@@ -95,7 +95,10 @@ class Channel(Stored):
         return values
 
     def signal(self, field: Field, time: Array, values: Array) -> Signal:
-        """Calibrated values as the SI signal of `field`, with this channel's range and uncertainty."""
+        """Calibrated values as the SI signal of `field`, with this channel's range and uncertainty.
+
+        Overloads and missing readings are left out.
+        """
         known = np.isfinite(values)
         if not known.all():
             time, values = time[known], values[known]

@@ -14,7 +14,7 @@ from .settings import Settings
 from .stored import Stored
 from .uncertainty import Uncertain
 
-VERSION = 1
+VERSION = 2
 
 Status = Literal["recording", "complete", "aborted", "failed", "recovered"]
 
@@ -79,6 +79,7 @@ class RunInfo(Stored):
     devices: dict[str, dict[str, JsonValue]] = {}
     channels: dict[str, Channel] = {}
     controls: dict[str, dict[str, JsonValue]] = {}
+    formulas: dict[str, str] = {}  # the bench's. Their samples are worked out when the run is analysed
     procedure: str = ""
     checklist: tuple[Answer, ...] = ()
     tags: dict[str, JsonValue] = {}  # what a campaign or a plugin wants to find again
@@ -106,11 +107,9 @@ def restore_settings(stored: Mapping[str, StoredValue], fields: Sequence[Field])
     """The stored settings that `fields` declare."""
 
     def restore(field: Field) -> Value:
-        each = stored[field.name]
-        return (
-            Uncertain.stated(each.value, each.u95, field.label)
-            if isinstance(each.value, float)
-            else each.value
-        )
+        setting = stored[field.name]
+        if isinstance(setting.value, float):
+            return Uncertain.stated(setting.value, setting.u95, field.label)
+        return setting.value
 
     return Settings(fields, {field.name: restore(field) for field in fields if field.name in stored})

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
+from ..core.channel import Channel
 from ..core.constants import Array
 from ..core.run_info import Event, RunInfo, StreamInfo
 from .documents import write_json
@@ -33,13 +34,17 @@ class _Tally:
 
 
 def survey(folder: Path, info: RunInfo) -> tuple[RunInfo, dict[str, list[str]]]:
-    """`info` with the streams, events and duration that the journal holds, and each stream's columns."""
+    """`info` with all that the journal adds to it, and each stream's columns."""
     tallies: dict[str, _Tally] = {}
     events, duration = [], 0.0
     journal = JournalReader(folder / JOURNAL)
     for block in journal:
         if "event" in block.about:
             events.append(Event.model_validate(block.about["event"]))
+            continue
+        if "channels" in block.about:  # found in the data, after the run had been asked for
+            found = {name: Channel.model_validate(table) for name, table in block.about["channels"].items()}
+            info = info.model_copy(update={"channels": info.channels | found})
             continue
         name = block.about["stream"]
         tally = tallies.setdefault(name, _Tally(dict.fromkeys(["time", *info.roles_of(name)])))
@@ -56,15 +61,17 @@ def survey(folder: Path, info: RunInfo) -> tuple[RunInfo, dict[str, list[str]]]:
         name: StreamInfo(file=file, rows=tally.rows, rejected=tally.rejected, lost=tally.lost)
         for (name, tally), file in zip(tallies.items(), _file_names(tallies), strict=True)
     }
-    found = info.model_copy(update={"streams": streams, "events": tuple(events), "duration": duration})
-    return found, {name: list(tally.columns) for name, tally in tallies.items()}
+    info = info.model_copy(update={"streams": streams, "events": tuple(events), "duration": duration})
+    for name, tally in tallies.items():
+        tally.columns |= dict.fromkeys(info.roles_of(name))
+    return info, {name: list(tally.columns) for name, tally in tallies.items()}
 
 
 def finish(folder: Path, info: RunInfo) -> RunInfo:
     """The journal goes last, so that whatever happens the samples are on disk in one form or the other."""
     info, columns = survey(folder, info)
     for name, stream in info.streams.items():
-        units = {role: each.unit for role, each in info.channels.items() if role in columns[name]}
+        units = {role: channel.unit for role, channel in info.channels.items() if role in columns[name]}
         about = {"units": {"time": "s", **units}, "simulated": info.simulated}
         _write_parquet(folder / stream.file, columns[name], journal_rows(folder, name, columns[name]), about)
     write_json(folder / INFO, info)

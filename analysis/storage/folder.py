@@ -12,9 +12,11 @@ import numpy as np
 from ..core.constants import Array
 from ..core.dataset import Column, Contents, Dataset
 from ..core.errors import InputError
-from ..core.results import Finding
+from ..core.extras import channel_field, is_role, misspelt_role
+from ..core.results import Finding, verdict_for
 from ..core.run import Run
 from ..core.run_info import VERSION, Event, RunInfo, restore_settings
+from ..signals import spans
 from .documents import read_json, write_json
 from .finish import INFO, JOURNAL, finish, journal_rows, retire_journal, survey
 
@@ -31,6 +33,21 @@ def is_run(path: Path) -> bool:
 def find_runs(folder: Path) -> list[Path]:
     """The run folders at or under `folder`, in name order."""
     return sorted(path.parent for path in folder.rglob(INFO) if path.is_file())
+
+
+def overloads(name: str, label: str, time: Array, values: Array) -> list[Finding]:
+    """A finding for a channel with overloads. They hide its largest readings, so it is never harmless."""
+    overloaded = np.isinf(values)
+    if not overloaded.any():
+        return []
+    count, total = int(overloaded.sum()), int((~np.isnan(values)).sum())
+    when = spans.stretches(time, overloaded)
+    message = (
+        f"{label} was overloaded in {count} of its {total} readings, {spans.describe(when)}. "
+        "They are left out. Use a sensor with a wider range, or less gain."
+    )
+    verdict = verdict_for(count / total)
+    return [Finding("overload", message, "doubtful" if verdict == "good" else verdict, name, when)]
 
 
 class RunFolder:
@@ -60,20 +77,27 @@ class RunFolder:
 
     def contents(self) -> Contents:
         """Each instrument's stream as a data set of calibrated channels."""
-        datasets = [
-            Dataset(name, [Column(role, self.info.channels[role].unit, table[role]) for role in table], time)
-            for name, time, table in self._calibrated()
-        ]
-        info = self.info
-        return Contents("Flumebench run", datasets, self.warnings(), [], info.status, info.simulated)
+        info, datasets, warnings = self.info, [], self.warnings()
+        for name, time, table in self._calibrated():
+            columns = [Column(role, info.channels[role].unit, values) for role, values in table.items()]
+            datasets.append(Dataset(name, columns, time))
+            for role, values in table.items():
+                warnings += overloads(role, role, time, values)
+        return Contents("Flumebench run", datasets, warnings, [], info.status, info.simulated)
 
     def run(self, reduction: Reduction) -> Run:
-        signals = {
-            role: self.info.channels[role].signal(reduction.channel(role), time, values)
-            for _, time, table in self._calibrated()
-            for role, values in table.items()
-        }
-        info = self.info
+        """The measured channels in SI. Those that are no role of the rig are its `extras`."""
+        info, roles = self.info, reduction.channels
+        signals, extras, warnings = {}, {}, self.warnings()
+        for _, time, table in self._calibrated():
+            for name, values in table.items():
+                field = channel_field(roles, name, info.channels[name].unit)
+                signals[name] = info.channels[name].signal(field, time, values)
+                if len(signals[name].time) < len(time):
+                    warnings += overloads(name, field.label, time, values)
+                if not is_role(roles, name):
+                    extras[name] = field
+                    warnings += misspelt_role(roles, name)
         return Run(
             name=self.path.resolve().name,
             settings=restore_settings(info.settings, reduction.settings),
@@ -81,15 +105,19 @@ class RunFolder:
             rig=info.rig,
             preset=info.preset,
             simulated=info.simulated,
-            commanded=frozenset(name for name, each in info.settings.items() if each.commanded),
-            warnings=tuple(self.warnings()),
+            commanded=frozenset(name for name, setting in info.settings.items() if setting.commanded),
+            warnings=tuple(warnings),
             path=self.path,
             info=info,
+            extras=extras,
         )
 
     def warnings(self) -> list[Finding]:
+        """What went wrong with the recording itself."""
         info = self.info
-        found = [Finding("damaged", each.text, "doubtful") for each in info.events if each.kind == "damage"]
+        found = [
+            Finding("damaged", event.text, "doubtful") for event in info.events if event.kind == "damage"
+        ]
         if info.status == "recording":
             found.append(Finding("recording", "This run is still being recorded."))
         elif info.status != "complete":
@@ -97,7 +125,9 @@ class RunFolder:
                 Finding(info.status, f"The run ended as {info.status}. {info.reason}".strip(), "doubtful")
             )
         for name, stream in info.streams.items():
-            if times := [each.time for each in info.events if (each.kind, each.name) == ("restart", name)]:
+            if times := [
+                event.time for event in info.events if (event.kind, event.name) == ("restart", name)
+            ]:
                 text = f"'{name}' was reset or reconnected at {times[0]:.1f} s, so its counts may jump there."
                 found.append(Finding("restart", text, "doubtful"))
             if stream.rejected:

@@ -20,7 +20,7 @@ _SEARCH = 1 << 20
 
 @dataclass(frozen=True)
 class Block:
-    """Rows of one stream (`about` has `stream`), or one event (`about` has `event`)."""
+    """Rows of one stream (`about` has `stream`), one `event`, or `channels` that were found late."""
 
     about: Mapping[str, Any]
     columns: Mapping[str, Array]

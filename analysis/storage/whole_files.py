@@ -1,6 +1,7 @@
 """Writing a file whole, or not at all."""
 
 import os
+import sys
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -52,7 +53,7 @@ def writing(path: Path) -> Iterator[None]:
 def publish(partial: Path, path: Path) -> None:
     """Give a fully written file its real name, durably."""
     with partial.open("r+b") as file:
-        os.fsync(file.fileno())
+        flush_to_disk(file.fileno())
     for _ in range(_TRIES_WHILE_HELD):
         with suppress(PermissionError):
             partial.replace(path)
@@ -63,11 +64,23 @@ def publish(partial: Path, path: Path) -> None:
     sync_folder(path.parent)
 
 
+def flush_to_disk(descriptor: int) -> None:
+    """Return once what was written to this file would survive a power cut."""
+    if sys.platform == "darwin":
+        import fcntl
+
+        # There, fsync leaves the data in the drive's own cache: see Apple's fsync(2).
+        with suppress(OSError):  # some network and removable file systems have only fsync
+            fcntl.fcntl(descriptor, fcntl.F_FULLFSYNC)
+            return
+    os.fsync(descriptor)
+
+
 def sync_folder(folder: Path) -> None:
     if os.name == "posix":  # Windows cannot open a folder, and journals its names itself
         descriptor = os.open(folder, os.O_RDONLY)
         try:
-            os.fsync(descriptor)
+            flush_to_disk(descriptor)
         except OSError:
             pass  # some network and removable file systems refuse; the file itself is synced
         finally:

@@ -13,7 +13,7 @@ from ..core.run_info import Event, RunInfo, Status
 from .documents import write_json
 from .finish import INFO, JOURNAL, LOCK, finish
 from .journal import Block, encode
-from .whole_files import sync_folder
+from .whole_files import flush_to_disk, sync_folder
 
 
 def run_lock(folder: Path) -> FileLock:
@@ -64,7 +64,7 @@ class RunWriter:
         self.append(Block({"event": event.model_dump()}, {}))
 
     def sync(self) -> None:
-        os.fsync(self._journal.fileno())
+        flush_to_disk(self._journal.fileno())
 
     @property
     def vanished(self) -> bool:

@@ -1,28 +1,14 @@
-"""What `record` and `campaign` share: the BENCH options, and stopping on a signal."""
+"""What `record` and `campaign` share: the BENCH options, and telling the operator."""
 
-import secrets
 import sys
-from collections.abc import Collection, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Collection, Sequence
 from pathlib import Path
 
 from ...analysis.core.errors import InputError
 from ...devices.acquisition import messages as m
-from ...devices.acquisition.signals import stopping_on_signals
-from ..operation.campaign.feasibility import Unconnected
-from ..operation.session import RunRequest, Session
-from ..operation.simulation import simulated_bench
+from ..operation.connecting import Unconnected, real, simulated
 from ..rig import load_rig, rig_names
 from .options import pairs
-
-
-class Chosen(Unconnected):
-    def require_arming(self, moved: Collection[str], yes: bool) -> None:
-        hardware = [name for name in moved if self.bench.moves_hardware(name)]
-        if hardware and not yes:
-            raise InputError(
-                f"This would move real hardware ({', '.join(hardware)}). Add --yes to arm the rig."
-            )
 
 
 def choose(
@@ -34,7 +20,8 @@ def choose(
     fast: bool,
     seed: int | None,
     faults: Sequence[str] | None,
-) -> Chosen:
+) -> Unconnected:
+    """What the options say to connect to."""
     if not rig_name:
         raise InputError(f"Say which rig with --rig. Choose from: {', '.join(rig_names())}.")
     rig = load_rig(rig_name)
@@ -44,17 +31,18 @@ def choose(
     if bench_file:
         if fast or seed is not None or faults:
             raise InputError("--fast, --seed and --fault go with --simulate, not with --bench.")
-        return Chosen(rig, preset, rig.settings(preset, changes), rig.read_bench(bench_file))
-    preset = preset or rig.default_preset
-    settings = rig.settings(preset, {**rig.preset(preset).start, **changes})
-    seed = secrets.randbelow(2**31) if seed is None else seed
-    bench = simulated_bench(
-        rig, preset, settings, seed=seed, speed=None if fast else 1.0, faults=faults or ()
-    )
-    return Chosen(rig, preset, settings, bench)
+        return real(rig, preset, changes, bench_file)
+    speed = None if fast else 1.0
+    return simulated(rig, preset or rig.default_preset, changes, seed=seed, speed=speed, faults=faults or ())
 
 
-class Teller:
+def require_arming(chosen: Unconnected, moved: Collection[str], yes: bool) -> None:
+    hardware = chosen.hardware_among(moved)
+    if hardware and not yes:
+        raise InputError(f"This would move real hardware ({', '.join(hardware)}). Add --yes to arm the rig.")
+
+
+class Messages:
     """Prints each thing that the operator must know once, on standard error."""
 
     def __init__(self) -> None:
@@ -65,27 +53,9 @@ class Teller:
             self._last = text
             print(text, file=sys.stderr)
 
-    def __call__(self, report: m.Report) -> None:
+    def hear(self, report: m.Report) -> None:
         if isinstance(report, m.Notice):
             self.say(report.text)
         elif isinstance(report, m.State) and report.alarm != self._alarm:
             self._alarm = report.alarm
             self.say(report.alarm)
-
-
-@contextmanager
-def connected(
-    chosen: Chosen, *, armed: bool, record: RunRequest | None = None
-) -> Iterator[tuple[Session, Teller]]:
-    """A session that Ctrl-C and SIGTERM close by the same path as every other way out."""
-    teller = Teller()
-    session = Session(chosen.rig, chosen.preset, chosen.settings, chosen.bench, armed=armed, record=record)
-    session.subscribe(teller)
-    try:
-        with stopping_on_signals(session.leave), session:
-            session.wait_until(lambda: session.connected)
-            if session.closed and session.closed.refused:
-                raise InputError(session.closed.error)
-            yield session, teller
-    finally:  # however the command ends, an alarm must be seen
-        teller.say(session.state.alarm)

@@ -8,9 +8,10 @@ from typer import Option
 
 from ...analysis.core.errors import InputError
 from ...analysis.storage.folder import RunFolder
+from ..operation.connecting import connected
 from ..operation.session import RunRequest, Session
 from . import options
-from .benches import choose, connected
+from .benches import Messages, choose, require_arming
 from .main import DONE, FAILED
 from .output import print_json, progress_bar
 
@@ -34,10 +35,11 @@ def command(
     if not 0 < duration < math.inf:
         raise InputError(f"--duration must be a number of seconds above zero, not {duration:g}.")
     chosen = choose(rig, preset, assignments, bench, simulate, fast, seed, faults)
-    if not chosen.bench.channels:
+    if not chosen.bench.measures(chosen.rig.reduction.channels):
         raise InputError(f"{bench} has no [channels], so there is nothing to record.")
-    chosen.require_arming(chosen.settings, yes)
-    with connected(chosen, armed=yes, record=RunRequest(out, duration, note)) as (session, teller):
+    require_arming(chosen, chosen.settings, yes)
+    messages, request = Messages(), RunRequest(out, duration, note)
+    with connected(chosen, armed=yes, record=request, listener=messages.hear) as session:
         with progress_bar() as bar:
             task = bar.add_task(f"Recording {out.name}", total=duration)
             while session.recording:
@@ -49,7 +51,8 @@ def command(
         ending = session.finished
         if ending and ending.status == "failed" and (ending.folder is None or _lacks_a_column(session)):
             raise InputError(ending.reason)
-        teller.say(ending.reason if ending else "Interrupted before anything was recorded.")
+        messages.say(ending.reason if ending else "Interrupted before anything was recorded.")
+    messages.say(session.state.alarm)
     if ending is None or ending.folder is None:
         return FAILED
     info = RunFolder(ending.folder).info
@@ -68,4 +71,4 @@ def _lacks_a_column(session: Session) -> bool:
     """Where only its lines name an instrument's columns, this mistake in the bench file shows late."""
     sent = {name: health.columns for name, health in session.state.devices.items() if health.columns}
     channels = session.bench.channels.values()
-    return any(each.device in sent and each.column not in sent[each.device] for each in channels)
+    return any(channel.column not in sent[channel.device] for channel in channels if channel.device in sent)

@@ -15,11 +15,10 @@ from ..results.analyzing import sources
 from ..results.importing import reading_edit
 from ..rig import Example, Rig
 from .campaign.campaign import Campaign
-from .campaign.feasibility import Unconnected
 from .campaign.plan import read_plan
 from .campaign.runner import Runner
-from .session import Session
-from .simulation import simulated_bench
+from .campaign.unattended import Attendant, work_through
+from .connecting import connected, simulated
 
 
 def own_copy(rig: Rig, example: Example, progress: Progress) -> Path:
@@ -37,26 +36,24 @@ def own_copy(rig: Rig, example: Example, progress: Progress) -> Path:
     return folder
 
 
+class _ShowsProgress(Attendant):
+    def __init__(self, progress: Progress) -> None:
+        self._progress = progress
+
+    def show(self, runner: Runner) -> None:
+        self._progress(len(runner.campaign.done) / len(runner.campaign.queue))
+
+
 def _simulate(rig: Rig, plan_file: Path, folder: Path, seed: int, progress: Progress) -> None:
     """Run whatever is left of the campaign."""
-    preset = plan_file.stem
-    settings = rig.typical(preset)
-    bench = simulated_bench(rig, preset, settings, seed=seed, speed=None)
-    with closing(
-        Campaign(folder, read_plan(plan_file, rig), Unconnected(rig, preset, settings, bench))
-    ) as campaign:
+    chosen = simulated(rig, plan_file.stem, seed=seed, speed=None)
+    with closing(Campaign(folder, read_plan(plan_file, rig), chosen)) as campaign:
         if not campaign.pending:
             return
-        with Session(rig, preset, settings, bench) as session:
-            session.wait_until(lambda: session.connected)
-            runner = Runner(campaign, session)
-            runner.resume()
-            while runner.running:
-                runner.tick()
-                runner.wait(2.0)
-                progress(len(campaign.done) / len(campaign.queue))
-        if runner.problem:
-            raise InputError(f"The example could not be simulated. {runner.problem}")
+        with connected(chosen, catch_signals=False) as session:
+            problem = work_through(campaign, session, _ShowsProgress(progress)).problem
+        if problem:
+            raise InputError(f"The example could not be simulated. {problem}")
 
 
 def _copy(rig: Rig, example: Example, folder: Path) -> Path:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from datetime import datetime
@@ -17,19 +17,20 @@ from pydantic import JsonValue
 
 from ...analysis.core import units
 from ...analysis.core.channel import Channel
-from ...analysis.core.errors import InputError
+from ...analysis.core.errors import InputError, unknown
+from ...analysis.core.fields import Field
 from ...analysis.core.run import Run
 from ...analysis.core.run_info import Answer, Event, RunInfo, Status, store_settings
 from ...analysis.core.settings import Settings
 from ...analysis.core.uncertainty import Uncertain
-from ...analysis.signals.trace import Trace
 from ...analysis.storage.folder import RunFolder
 from ...analysis.storage.writer import RunWriter, refuse_existing
 from ...devices.acquisition import messages as m
 from ...devices.acquisition.link import Link
-from ...devices.bench import Bench
+from ...devices.bench import Bench, Control
 from ..folders import state_folder
 from ..rig import Rig
+from .live_channels import LiveChannels
 
 Listener = Callable[[m.Report], None]
 
@@ -47,7 +48,10 @@ class RunRequest:
 
 
 class Session:
-    """Call `pump` often; listeners are called from it. Only `wait`, `wait_until` and `close` block."""
+    """Call `pump` often; listeners are called from it. Only `wait`, `wait_until` and `close` block.
+
+    Its fields are for reading. They change only through its methods.
+    """
 
     def __init__(
         self,
@@ -58,14 +62,16 @@ class Session:
         *,
         armed: bool = False,
         record: RunRequest | None = None,
+        tags: Mapping[str, JsonValue] | None = None,
     ) -> None:
-        """Connect. Actuators go to the values in `settings`; real ones only if `armed`."""
+        """Connect. Actuators go to the values in `settings`; real ones only if `armed`. Runs keep `tags`."""
         self.rig, self.preset, self.settings, self.bench = rig, preset, settings, bench
-        self.fields = {role: rig.reduction.channel(role) for role in bench.channels}
-        self.traces = {role: Trace() for role in bench.channels}
+        self.tags = dict(tags or {})
+        self._live = LiveChannels(rig.reduction, bench)
+        self.fields, self.traces = self._live.fields, self._live.traces  # with extra and formula channels
         self.marks: list[tuple[float, str]] = []
         self.commanded = frozenset(name for name in bench.actuators if name in settings)
-        self.state = m.State(armed=armed or not any(map(bench.moves_hardware, bench.actuators)))
+        self.state = m.State(armed=armed or not bench.hardware)
         self.recording: RunRequest | None = None
         self.finished: m.Finished | None = None  # how the latest run ended
         self.closed: m.Closed | None = None
@@ -74,8 +80,11 @@ class Session:
         self._recorded_under = settings
         self._since_zero: dict[str, list[Path]] = {}
         self._newest = 0.0
+        self._greeted = False
+        self._moved_by = 0  # the count of commands at the latest one that moves an output
         controls = {name: self._for_actuator(name, settings.value(name)) for name in self.commanded}
-        launch = m.Launch(bench, self.armed, controls, self._begin(record) if record else None)
+        first_run = self._begin(record) if record else None
+        launch = m.Launch(bench, self.armed, controls, first_run, bench.unwired(rig.reduction.channels))
         self._link = Link(launch, state_folder() / "acquisition.log")
 
     @property
@@ -85,6 +94,14 @@ class Session:
     @property
     def armed(self) -> bool:
         return self.state.armed
+
+    @property
+    def moving(self) -> bool:
+        """Whether an output has yet to reach its setting, or to confirm that it is off."""
+        state = self.state
+        if self.closed or state.alarm:
+            return False
+        return state.commands < self._moved_by or state.ramping or bool(state.unsafe)
 
     @property
     def now(self) -> float:
@@ -111,6 +128,11 @@ class Session:
         reports = self._link.receive(timeout)
         for report in reports:
             self._absorb(report)
+        if reports:
+            self._live.work_out(self.settings)
+        if self.connected and not self._greeted:
+            self._greeted = True
+            reports += self._doubts_about_the_bench()
         self._tell(reports)
 
     def wait_until(self, condition: Callable[[], object]) -> None:
@@ -125,6 +147,7 @@ class Session:
         self.wait_until(lambda: self.state.commands >= self._link.sent and self.state.now >= until)
 
     def arm(self) -> None:
+        """Let the outputs move. If the acquisition refuses, it says why in a notice, and `armed` clears."""
         self._link.send(m.Arm())
         self.state = replace(self.state, armed=True)
 
@@ -132,6 +155,22 @@ class Session:
         """Make the rig safe and end any recording. Nothing moves again until `arm`."""
         self._link.send(m.Stop(reason, status))
         self.state = replace(self.state, armed=False)
+
+    def rest(self, *controls: str) -> None:
+        """Turn these actuators off, or all of them, as STOP does, but stay armed and go on recording.
+
+        `moving` clears once they have confirmed it. If one does not, the rig is stopped with the alarm.
+        A control that is set by hand is left as it is.
+        """
+        for name in controls:
+            if name not in self.rig.controls:
+                raise unknown("control", name, self.rig.controls)
+        names = [name for name in self.bench.actuators if name in controls or not controls]
+        if names:
+            self._send_move(m.Rest(names))
+            self._follow_to_rest(names)
+        for name in names:
+            self._link.send(m.Log("control", f"{self.settings.field(name).label} turned off.", name))
 
     def leave(self, reason: str) -> None:
         """Stop and disconnect, without waiting for it. A signal handler may call this."""
@@ -143,16 +182,28 @@ class Session:
             self.pump()
 
     def set(self, name: str, given: object) -> None:
-        """Change a setting. If it is a control with an actuator, that moves; otherwise see `instruction`."""
-        value = self.settings.field(name).parse(given)
+        """Change a setting, or take it away with None. An actuator moves; otherwise see `instruction`."""
+        declared = self.settings.field(name)
+        if name in self.bench.actuators and given is None:
+            raise InputError(f"{declared.label} is moved by an actuator, so it needs a value.")
+        if self._turns_off(name, given):
+            self.rest(name)
+            return
+        value = None if given is None else declared.parse(given)
+        if value is None:
+            self.commanded -= {name}
         stale = self._measured_under(name) if value != self.settings.get(name) else []
         if name in self.rig.controls and isinstance(value, Uncertain):
             self._move(name, value.value)
         self.settings = self.settings.updated({name: value, **dict.fromkeys(stale)})
 
+    def note_change(self) -> None:
+        """Something was changed by hand just now, so the rig has to settle again."""
+        self.changed_at = self.now
+
     def instruction(self, name: str, given: object) -> str:
         """What the operator must do for a control that has no actuator; nothing for one that has."""
-        if name not in self.rig.controls or name in self.bench.actuators:
+        if name not in self.rig.controls or name in self.bench.actuators or given is None:
             return ""
         control, declared = self.bench.controls.get(name), self.settings.field(name)
         value = declared.parse(given)
@@ -166,16 +217,21 @@ class Session:
         if self.recording:
             raise InputError(f"{self.recording.folder.name} is still being recorded.")
         if self.closed:
-            raise InputError("The bench is not connected.")
+            raise InputError("The instruments are not connected.")
         self._link.send(self._begin(request))
 
     def finish(self, status: Status = "complete", reason: str = "") -> None:
         """End the recording and leave the rig running. `recording` clears once the run is on disk."""
         self._link.send(m.Finish(status, reason))
 
-    def save_entry(self, request: RunRequest) -> None:
-        """Keep a trial that has settings but no samples, such as a lift timed by hand."""
-        info = self._info(request).model_copy(update={"channels": {}})
+    def save_entry(self, request: RunRequest, changes: Mapping[str, object] | None = None) -> None:
+        """Keep a trial that has settings but no samples, such as a lift timed by hand.
+
+        `changes` to the settings hold for this trial alone, and count as measured.
+        """
+        changes = changes or {}
+        settings = store_settings(self.settings.updated(changes), self.commanded - set(changes))
+        info = self._info(request).model_copy(update={"settings": settings, "channels": {}, "formulas": {}})
         RunWriter(request.folder, info).close("complete")
         self._tell([m.Finished(request.folder, "complete", "")])
 
@@ -187,16 +243,30 @@ class Session:
     def set_channel(self, role: str, channel: Channel) -> None:
         if self.recording:
             raise InputError("A calibration or zero cannot change during a recording.")
-        self.bench = replace(self.bench, channels={**self.bench.channels, role: channel})
+        self._add_channels({role: channel})
         self._link.send(m.SetChannel(role, channel))
+
+    def set_dial(self, name: str, control: Control) -> None:
+        """Replace a control that is set by hand, as when its dial has been calibrated."""
+        if control.target or name in self.bench.actuators:
+            raise InputError(f"{name} is moved by an actuator. Connect again to change it.")
+        self.bench = replace(self.bench, controls={**self.bench.controls, name: control})
+
+    def restore_zero(self, role: str, zero: float, runs: Sequence[Path] = ()) -> None:
+        """Take up an earlier zero, in the channel's unit, with the runs that were recorded since it."""
+        self.set_channel(role, self.bench.channels[role].model_copy(update={"zero": zero}))
+        self._since_zero[role] = list(runs)
 
     def zero(self, role: str, seconds: float) -> float | None:
         """Take the last `seconds` as zero. Gives the drift in SI since the last zeroing, if there was one.
 
         The drift is added to each run recorded in between.
         """
-        declared, channel = self.fields[role], self.bench.channels[role]
-        _, values = self.traces[role].samples(self.now - seconds)
+        if role not in self.bench.channels:
+            raise InputError(f"{role} is not measured by a sensor of its own. Zero those that it comes from.")
+        declared = self.bench.channel_fields(self.rig.reduction.channels)[role]
+        channel = self.bench.channels[role]
+        _, values = self._live.measured[role].samples(self.now - seconds)
         if not len(values):
             raise InputError(f"{declared.label} has no readings to zero on. Check its sensor.")
         mean = float(np.mean(values))
@@ -227,23 +297,35 @@ class Session:
             self.close(str(error or "") or ("Interrupted." if error else "The bench was disconnected."))
 
     def _run(self, start: float, settings: Settings) -> Run:
-        signals = {}
-        for role, channel in self.bench.channels.items():
-            times, values = self.traces[role].samples(start)
-            calibrated = channel.signal(self.fields[role], times[:0], values[:0])
-            signals[role] = replace(calibrated, time=times, values=values)
-        return Run(
-            "live", settings, signals, self.rig.name, self.preset, self.bench.simulated, self.commanded
-        )
+        run = Run("live", settings, {}, self.rig.name, self.preset, self.bench.simulated, self.commanded)
+        return self._live.fill(run, start)
+
+    def _add_channels(self, channels: Mapping[str, Channel]) -> None:
+        self.bench = replace(self.bench, channels={**self.bench.channels, **channels})
+        self._live.rewire(self.bench)
+
+    def _doubts_about_the_bench(self) -> list[m.Notice]:
+        texts = [finding.message for finding in self.bench.warnings(self.rig.reduction.channels)]
+        return [m.Notice(text) for text in [*texts, self._live.problem] if text]
+
+    def _turns_off(self, name: str, given: object) -> bool:
+        """Whether this is 0 for an actuator whose setting cannot be 0, as a wavemaker's frequency cannot."""
+        declared = self.settings.field(name)
+        if name not in self.bench.actuators or not (declared.positive or (declared.minimum or 0.0) > 0):
+            return False
+        with suppress(InputError):
+            return Field(name, declared.label, declared.unit).parse_number(given).value == 0
+        return False
 
     def _measured_under(self, name: str) -> list[str]:
         """The settings that no longer hold once this one changes."""
-        return [each.name for each in self.settings.fields if each.stale_after == name]
+        return [setting.name for setting in self.settings.fields if setting.stale_after == name]
 
     def _for_actuator(self, name: str, value: float) -> float:
+        """A value in SI as the control takes it, if it may be set now."""
         control = self.bench.controls[name]
         setting = units.convert(value, self.settings.field(name).unit, control.unit)
-        control.check(name, setting)
+        self.bench.check_setting(name, setting)
         if setting != control.safe and control.target and not self.armed:
             raise InputError(f"The rig is not armed, so {name} cannot be set. Arm it first.")
         return setting
@@ -252,11 +334,15 @@ class Session:
         if name in self.bench.controls:
             setting = self._for_actuator(name, value)
             if name in self.bench.actuators and self.armed:
-                self._link.send(m.SetControl(name, setting))
+                self._send_move(m.SetControl(name, setting))
         self.commanded |= {name}
         self.changed_at = self.now
         declared = self.settings.field(name)
         self._link.send(m.Log("control", f"{declared.label} set to {declared.format(value)}.", name, value))
+
+    def _send_move(self, command: m.SetControl | m.Rest) -> None:
+        self._link.send(command)
+        self._moved_by = self._link.sent
 
     def _begin(self, request: RunRequest) -> m.Record:
         refuse_existing(request.folder)
@@ -276,13 +362,14 @@ class Session:
             devices={name: device.table(defaults=True) for name, device in self.bench.devices.items()},
             channels=dict(self.bench.channels),
             controls={name: control.model_dump(mode="json") for name, control in self.bench.controls.items()},
+            formulas=dict(self.bench.formulas),
             procedure=request.procedure,
             checklist=request.checklist,
-            tags=dict(request.tags),
+            tags={**self.tags, **request.tags},
         )
 
     def _tell(self, reports: Iterable[m.Report]) -> None:
-        """A listener that raises keeps no other from hearing of a STOP or a finished run."""
+        """Tell every listener. One that raises keeps no other from hearing of a STOP or a finished run."""
         failure = None
         for report in reports:
             for listener in list(self._listeners):
@@ -297,29 +384,28 @@ class Session:
         match report:
             case m.Samples(time=times, channels=channels) if len(times):
                 self._newest = max(self._newest, float(times[-1]))
-                for role, values in channels.items():
-                    finite = np.isfinite(values)
-                    known = slice(None) if finite.all() else finite  # a slice copies nothing
-                    si = units.convert(values[known], self.bench.channels[role].unit, self.fields[role].unit)
-                    self.traces[role].append(times[known], si)
+                self._live.append(times, channels)
+            case m.NewChannels(channels):
+                self._add_channels(channels)
             case m.State() if report.commands >= self._link.sent:
                 self.state = report
             case m.State():  # from before our latest command, so it does not know about that yet
                 self.state = replace(report, armed=self.armed, ramping=True, progress=self.state.progress)
             case m.Stopped():
-                self._rest()
+                self._follow_to_rest(list(self.bench.actuators))
             case m.Finished():
                 self.recording, self.finished = None, report
                 for runs in self._since_zero.values():
-                    runs += [report.folder] if report.folder else []
+                    if report.folder:
+                        runs.append(report.folder)
             case m.Closed():
                 self.recording, self.closed = None, report
 
-    def _rest(self) -> None:
-        """The settings follow actuators that have gone to their safe values."""
+    def _follow_to_rest(self, names: Sequence[str]) -> None:
+        """Bring the settings into line with actuators that have gone to their safe values."""
         self.changed_at = self.now
-        for name, control in self.bench.actuators.items():
-            declared = self.settings.field(name)
+        for name in names:
+            control, declared = self.bench.controls[name], self.settings.field(name)
             self.settings = self.settings.updated(dict.fromkeys([name, *self._measured_under(name)]))
             with suppress(InputError):  # the safe value need not be a possible test condition
                 self.settings = self.settings.updated(

@@ -29,21 +29,25 @@ def simulated_bench(
         settings=plain, physics=rig.preset(preset).simulator, seed=seed, speed=speed, faults=tuple(faults)
     )
     sensors = rig.simulator(options).sensors()
-    return Bench(
-        {DEVICE: Device(DEVICE, rig.simulator, options)},
-        {role: sensor.channel(f"{DEVICE}.{role}") for role, sensor in sensors.items()},
-        {
-            each.name: Control(
-                safe=_resting(each, settings),
-                target=f"{DEVICE}.{each.name}",
-                unit=each.unit,
-                min=each.minimum,
-                max=each.maximum,
-            )
-            for each in rig.control_fields
-            if each.name in rig.simulator.controls
-        },
-    )
+    channels = {role: sensor.channel(f"{DEVICE}.{role}") for role, sensor in sensors.items()}
+    controls = {
+        field.name: Control(
+            target=f"{DEVICE}.{field.name}",
+            unit=field.unit,
+            min=field.minimum,
+            max=field.maximum,
+            safe=_resting(field, settings),
+        )
+        for field in rig.control_fields
+        if field.name in rig.simulator.controls
+    }
+    return Bench({DEVICE: Device(DEVICE, rig.simulator, options)}, channels, controls)
+
+
+def simulator_options(bench: Bench) -> SimulatorOptions | None:
+    """How the simulator was built, on a bench that `simulated_bench` made."""
+    device = bench.devices.get(DEVICE)
+    return device.options if device and isinstance(device.options, SimulatorOptions) else None
 
 
 def as_option(value: Value | None) -> JsonValue:
@@ -56,7 +60,7 @@ def as_option(value: Value | None) -> JsonValue:
 def at_rest(rig: Rig, preset: str) -> dict[str, object]:
     """The condition in which a simulated afternoon begins: nothing flowing, nothing loaded."""
     typical = rig.typical(preset)
-    resting = {each.name: 0.0 for each in rig.control_fields if _can_be_zero(each)}
+    resting = {field.name: 0.0 for field in rig.control_fields if _can_be_zero(field)}
     return {name: typical[name] for name in rig.preset(preset).start} | dict(resting)
 
 
@@ -67,4 +71,6 @@ def _can_be_zero(control: Field) -> bool:
 def _resting(control: Field, settings: Settings) -> float:
     """STOP takes the flow or the wave height to zero, but has no better frequency or resistance to offer."""
     given = settings.optional(control.name)
-    return 0.0 if _can_be_zero(control) else given.value if given else control.minimum or 0.0
+    if _can_be_zero(control):
+        return 0.0
+    return given.value if given else control.minimum or 0.0

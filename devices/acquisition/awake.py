@@ -4,7 +4,7 @@ import threading
 
 
 class Awake:
-    """Asking the system can take seconds, so a thread does it."""
+    """Holds off sleep from a thread of its own, since asking the system can take seconds."""
 
     def __init__(self) -> None:
         self._release: threading.Event | None = None
@@ -21,5 +21,6 @@ class Awake:
 def _hold(release: threading.Event) -> None:
     from wakepy import keep
 
-    with keep.running(on_fail="pass"):
+    # A Windows laptop with Modern Standby sleeps as soon as its display goes off, so that is held on too.
+    with keep.running(on_fail="pass"), keep.presenting(on_fail="pass"):
         release.wait()

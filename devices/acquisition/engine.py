@@ -1,15 +1,18 @@
 """The acquisition's one loop. Everything reaches it through one queue, so it needs no locks."""
 
+import math
 import queue
 import threading
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
+from dataclasses import dataclass
 
 from ...analysis.core.errors import InputError
+from ..driver import Batch
 from . import messages as m
 from .awake import Awake
-from .outputs import SAFE_WITHIN, Outputs, safe_values
+from .outputs import Outputs
 from .pacing import BenchTime
 from .recording import Recording
 from .sensors import Sensors
@@ -18,23 +21,32 @@ from .worker import Arrived, Lost, News, Opened, Worker
 
 TICK = 0.02
 REPORT_EVERY = 0.1
+_LEAST_TO_CLOSE = 2.0  # seconds that the instruments are given to confirm their safe values and close
+_GUARD_IS_LATE = 1.0  # seconds of waiting for a guard's first reading, after which the operator is told why
 
-Inbox = queue.SimpleQueue[m.Command | News | m.Notice | m.Finished | tuple[m.Command]]
+
+@dataclass(frozen=True)
+class Received:
+    """A command from the other process, which counts them to know when a report is up to date."""
+
+    command: m.Command
+
+
+Inbox = queue.SimpleQueue[Received | m.Stop | News | m.Notice | m.Finished]
 
 
 class Engine:
-    """A command from the other process arrives wrapped in a tuple, so that it can be counted."""
+    """Reads every instrument, judges the trips, moves the outputs and feeds the recording."""
 
     def __init__(self, launch: m.Launch, inbox: Inbox, report: Callable[[m.Report], None]) -> None:
         bench = launch.bench
         self.inbox = inbox
         self.report = report
         self.time = BenchTime(bench)
-        self.sensors = Sensors(bench, virtual=self.time.virtual)
+        self.sensors = Sensors(bench, virtual=self.time.virtual, unwired=launch.unwired)
         self.streams = self.sensors.streams
         self.workers = {
-            name: Worker(name, device, safe_values(bench, name), inbox.put, stepped=self.time.stepped)
-            for name, device in bench.devices.items()
+            name: Worker(name, bench, inbox.put, stepped=self.time.stepped) for name in bench.devices
         }
         self.outputs = Outputs(bench, self.workers, armed=launch.armed)
         for name, value in launch.controls.items():
@@ -43,9 +55,10 @@ class Engine:
         self.connected = self.closing = False
         self.error = ""
         self._first_run = launch.record  # until every device is open
-        self._scribes: list[threading.Thread] = []
-        self._early: list[Arrived] = []
-        self._told: set[str] = set()
+        self._writer_threads: list[threading.Thread] = []
+        self._early: list[Arrived] = []  # what came while other instruments were still being opened
+        self._topics_told: set[str] = set()
+        self._held_since: float | None = None  # while outputs wait for a guard's first reading
         self._awake = Awake()
         self._commands = 0
         self._report_due = 0.0
@@ -72,7 +85,7 @@ class Engine:
     def stop(self, stop: m.Stop) -> None:
         """The one path for STOP, trips, signals, errors and closing. Outputs come first."""
         was_active = self.active
-        self.outputs.make_safe()
+        self.outputs.disarm()
         self._log(m.Log("stop", stop.reason))
         self._finish(m.Finish(stop.status, stop.reason))
         if self._first_run and not stop.close:
@@ -80,21 +93,24 @@ class Engine:
         if was_active:
             self.report(m.Stopped(stop.reason))
         self._first_run, self._report_due = None, 0.0
-        self.closing |= stop.close
+        self.closing = self.closing or stop.close
 
     def _handle(self, item: object) -> None:
         match item:
-            case (command,):
+            case Received(command):
                 self._commands += 1
                 self._report_due = 0.0
                 try:
-                    self._handle(command)
+                    self._obey(command)
                 except InputError as error:
-                    self.report(m.Notice(str(error)))
-            case Arrived() if not self.connected:
-                self._early.append(item)
-            case Arrived():
-                self._arrived(item)
+                    self.report(m.Notice(error.message))
+            case Arrived(device, batch):
+                if new := self.sensors.find_channels(device, batch):
+                    self.report(m.NewChannels(new))
+                if self.connected:
+                    self._arrived(item)
+                else:
+                    self._early.append(item)
             case Opened(device, patience):
                 stream = self.streams[device]
                 stream.open(patience, self.time.now)
@@ -104,6 +120,19 @@ class Engine:
                 self._lost(self.streams[device], message)
             case m.Stop():
                 self.stop(item)
+            case m.Notice(text):
+                self._warn(text)
+            case m.Finished():
+                if item.folder is None:
+                    self._finish(m.Finish("failed", item.reason))
+                self.report(item)
+
+    def _obey(self, command: m.Command) -> None:
+        match command:
+            case m.Stop():
+                self.stop(command)
+            case m.Rest(controls):
+                self.outputs.rest(controls)
             case m.Arm():
                 self._arm()
             case m.SetControl(name, value):
@@ -112,29 +141,25 @@ class Engine:
             case m.SetChannel(role, channel) if not self.recording:
                 self.sensors.channels[role] = channel
             case m.Record():
-                self._record(item, self.time.now)
+                self._record(command, self.time.now)
             case m.Finish("complete") if self.recording and self.recording.expects_a_capture:
                 self.recording.end_at(self.time.now)
                 self.report(m.Notice("The run ends when the capture under way has come.", problem=False))
             case m.Finish():
-                self._finish(item)
+                self._finish(command)
             case m.Log():
-                self._log(item)
+                self._log(command)
             case m.Advance(until):
                 self.time.horizon = until
-            case m.Notice(text):
-                self._warn(text)
-            case m.Finished():
-                if item.folder is None:
-                    self._finish(m.Finish("failed", item.reason))
-                self.report(item)
 
     def _tick(self) -> None:
-        if not self.connected and not self.closing and all(each.opened for each in self.streams.values()):
+        if not self.connected and not self.closing and self.sensors.are_known(self.time.now):
             self._begin()
         if self.inbox.empty():  # judge silence only when everything heard has been read
             self._watch(self.time.now)
         self._ramp()
+        if self.outputs.armed and self.outputs.alarm:
+            self.stop(m.Stop(f"{', '.join(self.outputs.unsafe)} did not confirm that it is off.", "failed"))
         if self.time.reach_horizon():  # the other process is waiting to hear this
             self._report_due = 0.0
         elif self.connected and not (self.recording and self.recording.is_behind) and self.time.take_step():
@@ -153,8 +178,19 @@ class Engine:
             self._arrived(self._early.pop(0))
 
     def _ramp(self) -> None:
-        if self.connected:
-            self.outputs.ramp(self.time.now)
+        """Move the outputs, but not before every guard has given a reading."""
+        if not self.connected:
+            return
+        now, unheard = self.time.now, self.sensors.unheard_guards
+        self.outputs.ramp(now, may_move=not unheard)
+        if not self.outputs.ramping or not unheard:
+            self._held_since = None
+        elif self._held_since is None:
+            self._held_since = now
+        elif now - self._held_since > _GUARD_IS_LATE:
+            self._held_since = math.inf
+            text = f"Nothing moves until the first reading of {' and '.join(unheard)} has come."
+            self.report(m.Notice(text, problem=False))
 
     def _arrived(self, arrival: Arrived) -> None:
         batch, stream = arrival.batch, self.streams[arrival.device]
@@ -171,7 +207,20 @@ class Engine:
             stream.problem = ""
             self.report(m.Notice(f"'{stream.name}' is back.", problem=False))
         self.report(m.Samples(stream.name, times, channels, batch.columns, batch.lines))
-        self._trip(self.sensors.out_of_range(channels))
+        self._trip(self.sensors.trips() + self.sensors.unconfirmed_trips(stream, batch.unconfirmed))
+        if batch.rows or batch.fault or batch.warning:
+            self._take_complaints(stream, batch)
+
+    def _take_complaints(self, stream: Stream, batch: Batch) -> None:
+        """Stop for an instrument's fault, and pass on its warning once."""
+        fault = f"'{stream.name}': {batch.fault}" if batch.fault else ""
+        if fault and self.active:
+            self.stop(m.Stop(fault, "failed"))
+        elif fault and fault != stream.fault:
+            self._warn(fault)
+        if batch.warning and batch.warning != stream.warning:
+            self._warn(f"'{stream.name}': {batch.warning}")
+        stream.fault, stream.warning = fault, batch.warning
 
     def _watch(self, now: float) -> None:
         for name, stream in self.streams.items():
@@ -179,10 +228,10 @@ class Engine:
                 self._lost(stream, message)
             elif self.connected and stream.is_silent(now) and not self.sensors.only_moves(stream):
                 self._lose(stream, stream.silence())
-        self._trip(self.sensors.stale(now))
+        self._trip(self.sensors.trips(now))
         for topic, text in self.sensors.doubts(now):
-            if topic not in self._told:
-                self._told.add(topic)
+            if topic not in self._topics_told:
+                self._topics_told.add(topic)
                 self._warn(text)
         if self.recording and self.recording.is_over(now):
             self._finish(m.Finish())
@@ -199,7 +248,9 @@ class Engine:
     def _lose(self, stream: Stream, problem: str) -> None:
         if self.recording and self.recording.has_everything:  # what happens next cannot spoil it
             self._finish(m.Finish())
-        is_news, stream.problem = not stream.problem, stream.problem or problem
+        is_news = not stream.problem
+        if is_news:
+            stream.problem = problem
         if self.sensors.is_vital(stream) and self.active:
             self.stop(m.Stop(stream.problem, "failed"))
         elif is_news:
@@ -209,15 +260,18 @@ class Engine:
         self.error = error
         self.stop(m.Stop(error, "failed", close=True))
 
-    def _trip(self, reasons: Iterable[str]) -> None:
-        for reason in reasons:
-            if self.active:
-                self.stop(m.Stop(reason))
+    def _trip(self, reasons: Sequence[str]) -> None:
+        if reasons and self.active:
+            self.stop(m.Stop(reasons[0]))
 
     def _arm(self) -> None:
-        lost = [each.problem for each in self.streams.values() if self.sensors.is_vital(each)]
-        for problem in filter(None, [*lost, *self.sensors.stale(self.time.now)]):
-            raise InputError(f"Cannot arm. {problem}")
+        for stream in self.streams.values():
+            if stream.problem and self.sensors.is_vital(stream):
+                raise InputError(f"Cannot arm. {stream.problem}")
+            if stream.fault:
+                raise InputError(f"Cannot arm. {stream.fault}")
+        if trips := self.sensors.trips(self.time.now):
+            raise InputError(f"Cannot arm. {trips[0]}")
         if self.outputs.alarm:
             raise InputError("Cannot arm until every output has been made safe.")
         self.outputs.armed = True
@@ -225,7 +279,8 @@ class Engine:
     def _record(self, request: m.Record, asked_at: float) -> None:
         self._finish(m.Finish())
         self.recording = Recording(request, asked_at, self.sensors, self.inbox.put)
-        self._scribes = [*filter(threading.Thread.is_alive, self._scribes), self.recording.writer_thread]
+        still_writing = [thread for thread in self._writer_threads if thread.is_alive()]
+        self._writer_threads = [*still_writing, self.recording.writer_thread]
 
     def _finish(self, ending: m.Finish) -> None:
         recording, self.recording = self.recording, None
@@ -242,36 +297,39 @@ class Engine:
         self.report(m.Notice(text))
 
     def _report_state(self) -> None:
-        """This is also the heartbeat by which the other process knows that this one has not hung."""
+        """Say how things stand. This is also how the other process knows that this one has not hung."""
         self._report_due = time.perf_counter() + REPORT_EVERY
         outputs, now = self.outputs, self.time.now
         self.report(
             m.State(
-                self._commands,
-                now,
-                self.connected,
-                outputs.armed,
-                dict(outputs.values),
-                outputs.ramping,
-                outputs.alarm,
-                {name: stream.health for name, stream in self.streams.items()},
-                self.recording.progress(now) if self.recording else None,
+                commands=self._commands,
+                now=now,
+                connected=self.connected,
+                armed=outputs.armed,
+                controls=dict(outputs.values),
+                ramping=outputs.ramping,
+                alarm=outputs.alarm,
+                devices={name: stream.health for name, stream in self.streams.items()},
+                progress=self.recording.progress(now) if self.recording else None,
+                unsafe=outputs.unsafe,
             )
         )
 
+    def _wait_for(self, thread: threading.Thread, deadline: float = math.inf) -> None:
+        while thread.is_alive() and time.perf_counter() < deadline:
+            thread.join(REPORT_EVERY)
+            self._report_state()
+
     def _shut_down(self) -> None:
         self._finish(m.Finish("failed", self.error))
+        began = time.perf_counter()
         for worker in self.workers.values():
             worker.close()
-        opened = [worker for name, worker in self.workers.items() if self.streams[name].opened]
-        deadline = time.perf_counter() + 4 * SAFE_WITHIN
-        while busy := [
-            each
-            for each in [*self._scribes, *(opened if time.perf_counter() < deadline else ())]
-            if each.is_alive()
-        ]:
-            busy[0].join(REPORT_EVERY)
-            self._report_state()
+        for name, worker in self.workers.items():
+            if self.streams[name].opened:
+                self._wait_for(worker, began + max(worker.time_to_confirm, _LEAST_TO_CLOSE))
+        for thread in self._writer_threads:
+            self._wait_for(thread)
         self._report_state()
         for _ in range(self.inbox.qsize()):
             if isinstance(item := self.inbox.get(), m.Finished | m.Notice):

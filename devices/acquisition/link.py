@@ -13,16 +13,18 @@ from pathlib import Path
 from ...analysis.core.errors import InputError
 from ...analysis.storage.folder import RunFolder
 from . import messages as m
-from .outputs import SAFE_WITHIN, alarm_for, safe_values
+from .outputs import alarm_for
 from .worker import Worker
 
 DIED = "The acquisition process died."
 HUNG = "The acquisition process stopped answering, and was ended."
 
 # Seconds without a report after which the process is killed, so that this end can act.
-_SILENT, _SILENT_AFTER_STOP = 5.0, 2.0
-_WHILE_STARTING = 10  # times as long, for loading from a cold disk
-_LOOK_EVERY = 0.1
+_SILENT_WHILE_LIVE, _SILENT_AFTER_STOP = 1.4, 0.6
+_SILENT_AT_REST = 5.0  # killing it would stop nothing, and only end a recording
+_SILENT_WHILE_STARTING = 50.0  # for loading from a cold disk
+_LOOK_EVERY = 0.05
+_TIME_TO_OPEN = 0.5
 
 
 class Link:
@@ -31,8 +33,9 @@ class Link:
     def __init__(self, launch: m.Launch, log: Path | None = None) -> None:
         self.sent = 0
         self._bench = launch.bench
-        self._done = self._stop_sent = 0  # counts of commands
-        self._connected = False
+        self._moves_hardware = bool(launch.bench.hardware)
+        self._state = m.State(armed=launch.armed)  # the newest
+        self._arm_sent = self._stop_sent = 0  # the values of `sent` at the latest of each
         self._silence = 0.0
         self._cause = ""  # of its death, if this end killed it
         self._unfinished = [launch.record.folder] if launch.record else []
@@ -61,13 +64,15 @@ class Link:
         return self._process.pid
 
     def send(self, command: m.Command) -> None:
-        """A signal handler may call this."""
+        """Queue a command. A signal handler may call this."""
         self.sent += 1
         if isinstance(command, m.Record):
             self._unfinished.append(command.folder)
         self._commands.put(command)
-        if isinstance(command, m.Stop):
+        if isinstance(command, m.Stop | m.Rest):
             self._stop_sent = self.sent
+        elif isinstance(command, m.Arm):
+            self._arm_sent = self.sent
 
     def receive(self, timeout: float = 0.0) -> list[m.Report]:
         """Every report so far, waiting up to `timeout` for the first."""
@@ -85,14 +90,27 @@ class Link:
             self._listener.join(_LOOK_EVERY)  # on Windows, an endless wait is deaf to Ctrl-C
 
     def _watch(self) -> None:
-        """Silence is counted in looks, so that time in which this process stood still too is not blamed."""
+        """Kill the process if it has been silent for too long."""
+        looked = time.perf_counter()
         while self._process.returncode is None:
             time.sleep(_LOOK_EVERY)
-            self._silence += _LOOK_EVERY
-            allowed = _SILENT_AFTER_STOP if self._done < self._stop_sent else _SILENT
-            if self._silence > allowed * (1 if self._connected else _WHILE_STARTING):
+            now = time.perf_counter()
+            # Time in which this process stood still as well is not held against the other.
+            self._silence += min(now - looked, 2 * _LOOK_EVERY)
+            looked = now
+            if self._silence > self._allowed_silence():
                 self._cause = HUNG
                 self._process.kill()
+
+    def _allowed_silence(self) -> float:
+        state = self._state
+        if not state.connected:
+            return _SILENT_WHILE_STARTING
+        armed = state.armed or state.commands < self._arm_sent
+        if not (self._moves_hardware and (armed or state.unsafe)):
+            return _SILENT_AT_REST
+        is_stopping = state.commands < self._stop_sent or state.unsafe
+        return _SILENT_AFTER_STOP if is_stopping else _SILENT_WHILE_LIVE
 
     def _speak(self) -> None:
         pipe = self._process.stdin
@@ -110,7 +128,7 @@ class Link:
             while not isinstance(report := pickle.load(pipe), m.Closed):
                 self._silence = 0.0
                 if isinstance(report, m.State):
-                    self._done, self._connected = report.commands, report.connected
+                    self._state = report
                 elif isinstance(report, m.Finished) and self._unfinished:
                     self._unfinished.pop(0)
                 self._reports.put(report)
@@ -127,28 +145,25 @@ class Link:
             self._reports.put(report if isinstance(report, m.Closed) else m.Closed(reason))
 
     def _make_safe(self, reason: str) -> None:
-        bench = self._bench
-        real = {bench.controls[name].device for name in bench.actuators if bench.moves_hardware(name)}
-        workers = {
-            name: Worker(name, bench.devices[name], safe_values(bench, name), lambda _: None, stepped=True)
-            for name in real
-        }
-        for worker in workers.values():
-            worker.make_safe()
-            worker.close()
-            worker.start()
+        """Open the instruments that move hardware, and send their safe values."""
+        bench, hardware = self._bench, self._bench.hardware
+        workers = {}
+        for name in {control.device for control in hardware.values()}:
+            workers[name] = Worker(name, bench, lambda _: None, stepped=True)
+            workers[name].make_safe(bench.safe_values(name))
+            workers[name].close()
+            workers[name].start()
         self._reports.put(m.Stopped(reason))
-        deadline = time.perf_counter() + 2 * SAFE_WITHIN
+        opened_by = time.perf_counter() + _TIME_TO_OPEN
         for worker in workers.values():
-            worker.join(max(deadline - time.perf_counter(), 0))
+            while worker.is_alive() and time.perf_counter() < opened_by + worker.time_to_confirm:
+                worker.join(_LOOK_EVERY)
         unsafe = [
-            name
-            for name, each in bench.actuators.items()
-            if each.device in workers and each.output in workers[each.device].unsafe
+            name for name, control in hardware.items() if control.output in workers[control.device].unsafe
         ]
         for worker in workers.values():
             worker.abandon()
-        self._reports.put(m.State(commands=sys.maxsize, alarm=alarm_for(unsafe)))
+        self._reports.put(m.State(commands=sys.maxsize, alarm=alarm_for(unsafe), unsafe=unsafe))
 
     def _recover(self, reason: str) -> None:
         for folder in self._unfinished:

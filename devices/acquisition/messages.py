@@ -27,6 +27,7 @@ class Launch:
     armed: bool
     controls: Mapping[str, float]
     record: Record | None = None
+    unwired: Sequence[str] = ()  # the instruments whose every column becomes a channel
 
 
 @dataclass(frozen=True)
@@ -47,8 +48,15 @@ class Stop:
 
 
 @dataclass(frozen=True)
+class Rest:
+    """Make these controls safe, as `Stop` does, but stay armed and go on recording."""
+
+    controls: Sequence[str]
+
+
+@dataclass(frozen=True)
 class Arm:
-    pass
+    """Let the outputs move, once every guard has given a reading."""
 
 
 @dataclass(frozen=True)
@@ -80,7 +88,7 @@ class Advance:
     until: float
 
 
-Command = Record | Finish | Stop | Arm | SetControl | SetChannel | Log | Advance
+Command = Record | Finish | Stop | Rest | Arm | SetControl | SetChannel | Log | Advance
 
 # Reports
 
@@ -94,6 +102,13 @@ class Samples:
     channels: Mapping[str, Array]  # by role, in each channel's unit
     raw: Mapping[str, Array]
     lines: Sequence[str] = ()
+
+
+@dataclass(frozen=True)
+class NewChannels:
+    """An unwired instrument has sent these columns for the first time. Their samples follow."""
+
+    channels: Mapping[str, Channel]
 
 
 @dataclass(frozen=True)
@@ -154,10 +169,11 @@ class State:
     connected: bool = False
     armed: bool = False
     controls: Mapping[str, float] = field(default_factory=dict)  # where each actuator is on its ramp
-    ramping: bool = False
+    ramping: bool = False  # an output has yet to reach its setting, or is waiting for a guard to report
     alarm: str = ""  # outputs that could not be made safe
     devices: Mapping[str, Health] = field(default_factory=dict)
     progress: Progress | None = None
+    unsafe: Sequence[str] = ()  # the controls that were told to rest, and have not yet confirmed it
 
 
-Report = Samples | Notice | Stopped | Finished | Closed | State
+Report = Samples | NewChannels | Notice | Stopped | Finished | Closed | State

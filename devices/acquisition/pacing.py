@@ -28,8 +28,10 @@ class BenchTime:
         self._simulated, self._stepping = max(self._simulated, newest), False
 
     def take_step(self) -> bool:
+        """Whether to read the simulator again. It is not, until `heard` has been told of that read."""
         due = self.stepped and not self._stepping and self.now < self.horizon
-        self._stepping |= due
+        if due:
+            self._stepping = True
         return due
 
     def reach_horizon(self) -> bool:

@@ -11,7 +11,7 @@ from contextlib import suppress
 from typing import BinaryIO
 
 from . import messages as m
-from .engine import Engine, Inbox
+from .engine import Engine, Inbox, Received
 from .signals import stopping_on_signals
 
 ORPHANED = "The program was killed or crashed; the acquisition made the rig safe and kept the run."
@@ -40,10 +40,10 @@ class Outbox(threading.Thread):
 
 
 def listen(pipe: BinaryIO, inbox: Inbox) -> None:
-    """The pipe closes however the other process dies."""
+    """Pass on commands until the pipe closes, which it does however the other process dies."""
     try:
         while True:
-            inbox.put((pickle.load(pipe),))
+            inbox.put(Received(pickle.load(pipe)))
     except Exception:
         inbox.put(m.Stop(ORPHANED, "recovered", close=True))
 

@@ -32,7 +32,8 @@ class Recording:
         self._sensors = sensors
         self._roles_seen: set[str] = set()
         self._end = math.inf if request.duration is None else request.duration
-        self._reached: dict[str, float] = {}
+        self._reached: dict[str, float] = {}  # the run time of each stream's newest row
+        self._declared = set(request.info.channels)
         self._samples = self._gaps = self._texts = 0
         self._ended_by_hand = False
         self.writer_thread = WriterThread(request, tell)
@@ -44,8 +45,9 @@ class Recording:
 
     @property
     def expects_a_capture(self) -> bool:
-        """An operator who ends the run a second time does not want to wait for it."""
-        return not self._ended_by_hand and any(s.captures and not s.problem for s in self._sensors.measuring)
+        """Whether to wait for one. An operator who ends the run a second time does not want to."""
+        under_way = any(stream.captures and not stream.problem for stream in self._sensors.measuring)
+        return under_way and not self._ended_by_hand
 
     @property
     def has_everything(self) -> bool:
@@ -55,6 +57,8 @@ class Recording:
     def add(
         self, device: str, time: Array, channels: Mapping[str, Array], batch: Batch, arrived: float
     ) -> None:
+        """Write those of a batch's rows that belong to the run."""
+        self._declare(channels)
         about = {"stream": device, "rejected": batch.rejected, "lost": batch.lost}
         # A capture that was under way before Record was pressed belongs to the condition before.
         first = int(time.searchsorted(self.asked_at)) if batch.age else 0
@@ -78,7 +82,7 @@ class Recording:
             self.writer_thread.queue.put(block)
 
     def add_gaps(self, device: str, gaps: Iterable[Gap]) -> None:
-        """Only those that take something from this run. Its first batch may follow one."""
+        """Log the gaps that take something from this run. Its first batch may follow one that does not."""
         for start, length, restart in gaps:
             if self.start is not None and _HAIR - length < start - self.start < self._end:
                 self.log(start, Log("gap", f"No samples from '{device}' for {length:.2f} s.", device, length))
@@ -86,12 +90,16 @@ class Recording:
                     self.log(start + length, Log("restart", f"'{device}' was reset or reconnected.", device))
 
     def log(self, now: float, entry: Log) -> None:
-        self._gaps += entry.kind == "gap"
-        self._texts += entry.kind == "text"
-        if entry.kind == "text" and self._texts >= _MOST_TEXT:
+        if entry.kind == "gap":
+            self._gaps += 1
+        if entry.kind == "text":
+            self._texts += 1
             if self._texts > _MOST_TEXT:
                 return
-            entry = Log("warning", f"After {_MOST_TEXT} lines, text from instruments is no longer logged.")
+            if self._texts == _MOST_TEXT:
+                entry = Log(
+                    "warning", f"After {_MOST_TEXT} lines, text from instruments is no longer logged."
+                )
         time = 0.0 if self.start is None else max(now - self.start, 0.0)
         self.writer_thread.queue.put(
             Event(time=time, kind=entry.kind, text=entry.text, name=entry.name, value=entry.value)
@@ -125,19 +133,28 @@ class Recording:
         return Progress(self.start, elapsed, self._samples, self._gaps, self.writer_thread.disk_free)
 
     def finish(self, ending: Finish, now: float) -> None:
-        """A run is complete only if every channel was there, and still is."""
+        """End the run. It is complete only if every channel was there, and still is."""
         if ending.status == "complete":
-            owing = [each for each in self._sensors.measuring if not self._owes_nothing(each)]
-            unseen = [role for role in self._sensors.channels if role not in self._roles_seen]
-            problems = [each.problem for each in owing if each.problem] + [
-                self._sensors.no_column(role) or f"The channel {role} had no readings." for role in unseen
-            ]
-            ending = Finish("failed", problems[0]) if problems else ending
+            sensors = self._sensors
+            owing = [stream for stream in sensors.measuring if not self._owes_nothing(stream)]
+            problems = [stream.problem for stream in owing if stream.problem]
+            # A column that was merely found, and not asked for, may stop coming.
+            excused = self._roles_seen | sensors.found.keys() if self._roles_seen else set()
+            problems += [sensors.no_readings(role) for role in sensors.channels if role not in excused]
+            if problems:
+                ending = Finish("failed", problems[0])
             self._mark_early_ends(owing, now)
         self.writer_thread.queue.put(ending)
 
+    def _declare(self, names: Iterable[str]) -> None:
+        """Put channels that were found after the run was asked for in the journal, before their rows."""
+        if new := [name for name in names if name not in self._declared]:
+            self._declared.update(new)
+            tables = {name: self._sensors.channels[name].model_dump(mode="json") for name in new}
+            self.writer_thread.queue.put(Block({"channels": tables}, {}))
+
     def _mark_early_ends(self, streams: Iterable[Stream], now: float) -> None:
-        """No later row will show the gap of a stream that fell silent before the end."""
+        """Log the gap of a stream that fell silent before the end, since no later row will show it."""
         for stream in streams:
             if self.start is not None and stream.name in self._reached:
                 silence = min(now, self.start + self._end) - stream.last

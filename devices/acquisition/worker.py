@@ -3,19 +3,20 @@
 import math
 import threading
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
-
-import numpy as np
+from dataclasses import dataclass, field
 
 from ...analysis.core.errors import InputError
-from ..bench import Device
-from ..driver import Batch, DeviceError, Driver
+from ..bench import Bench
+from ..driver import SAFE_WITHIN, Batch, DeviceError, Driver
+from .batches import checked, merge
 
 _GATHER = 0.025  # seconds of small reads that travel on as one batch
+_GATHER_A_BURST, _STALL = 0.1, 0.2  # what a stall held back may take several reads, and is timed as one
 _RETRY = 0.25
 _LONGEST_OPEN = 30.0
+_LONGEST_TO_CONFIRM = 15.0  # however long a time-out the bench gives, someone must be told
 
 
 @dataclass(frozen=True)
@@ -52,34 +53,37 @@ class _Gathered:
 
     since: float
     reads: list[tuple[float, Batch]] = field(default_factory=list)
+    last_row_at: float = math.inf  # before these
+
+    def is_due(self, now: float) -> bool:
+        """Whether they have been gathered for long enough."""
+        began, first = self.reads[0]
+        is_burst = first.time is None and first.rows > 1 and began - self.last_row_at > _STALL
+        return now - began >= (_GATHER_A_BURST if is_burst else _GATHER)
+
+    def clear(self) -> None:
+        self.last_row_at = next((at for at, batch in reversed(self.reads) if batch.rows), self.last_row_at)
+        self.reads.clear()
 
     def arrival(self, device: str) -> Arrived:
         whole = merge([batch for _, batch in self.reads])
-        filled = [each for each in self.reads if each[1].rows] or self.reads
+        filled = [(at, batch) for at, batch in self.reads if batch.rows] or self.reads
         (first, opening), (last, _) = filled[0], filled[-1]
-        step = (
-            (last - first) / (whole.rows - opening.rows)
-            if last - first > _GATHER / 3 and opening.rows
-            else None
-        )
+        step = None
+        if opening.rows and last - first > _GATHER / 3:
+            step = (last - first) / (whole.rows - opening.rows)
         return Arrived(device, whole, self.since, last - whole.age, step)
 
 
 class Worker(threading.Thread):
     """Opens, reads and reconnects one device, and does its writing between reads."""
 
-    def __init__(
-        self,
-        name: str,
-        device: Device,
-        safe_values: Mapping[str, float],
-        tell: Callable[[News], None],
-        *,
-        stepped: bool,
-    ) -> None:
+    def __init__(self, name: str, bench: Bench, tell: Callable[[News], None], *, stepped: bool) -> None:
         super().__init__(name=name, daemon=True)
-        self._device = device
-        self._safe_values = safe_values
+        self.time_to_confirm = SAFE_WITHIN  # seconds; more while a slow instrument is connected
+        self._device = bench.devices[name]
+        self._safe_values = bench.safe_values(name)
+        self._column_units = bench.column_units(name)
         self._tell = tell
         self._stuck_at = math.inf  # when the driver's present call will have taken too long
         self._stepped = stepped  # reads only when given a `step`
@@ -105,10 +109,12 @@ class Worker(threading.Thread):
             self._writes[output] = value
             self._changed.notify()
 
-    def make_safe(self) -> None:
+    def make_safe(self, outputs: Iterable[str]) -> None:
+        """Drop what is waiting for these outputs, and try their safe values until each is confirmed."""
         with self._changed:
-            self._writes.clear()
-            self._safe.update(self._safe_values)
+            for output in outputs:
+                self._writes.pop(output, None)
+                self._safe[output] = self._safe_values[output]
             self._changed.notify()
 
     def step(self) -> None:
@@ -135,10 +141,13 @@ class Worker(threading.Thread):
                 driver = self._device.create()
                 driver.open()
                 driver.learn_safe_values(self._safe_values)
+                driver.learn_columns(self._column_units)
+                self.time_to_confirm = min(driver.time_to_confirm(), _LONGEST_TO_CONFIRM)
                 self._tell(Opened(self.name, driver.patience()))
                 self._serve(driver)
                 return
             except (Exception, SystemExit) as error:  # a driver's bug is a lost device, not a lost run
+                self.time_to_confirm = SAFE_WITHIN
                 self._tell(Lost(self.name, explain(error)))
             finally:
                 if driver:
@@ -156,18 +165,16 @@ class Worker(threading.Thread):
         self._stuck_at = held.since + patience
         try:
             while self._do_writes(driver):
-                batch = _checked(driver.read())
+                batch = checked(driver.read())
                 now = time.perf_counter()
                 self._stuck_at = now + patience
-                if self._stepped or any(
-                    (batch.rows, batch.messages, batch.rejected, batch.lost, batch.lines)
-                ):
+                if self._stepped or _has_news(batch):
                     held.reads.append((now, batch))
                 else:
                     time.sleep(0.001)  # a driver that never waits must not take a whole core
-                if held.reads and (self._stepped or batch.age or now - held.reads[0][0] >= _GATHER):
+                if held.reads and (self._stepped or batch.age or held.is_due(now)):
                     self._tell(held.arrival(self.name))
-                    held.reads.clear()
+                    held.clear()
                 if not held.reads:
                     held.since = now  # however long this thread then waits, the next rows came after this
         finally:
@@ -179,29 +186,27 @@ class Worker(threading.Thread):
         written: set[str] = set()  # each once, so that a ramp cannot starve the reading
         while True:
             with self._changed:
+                if self._stepped and not self._steps:
+                    written.clear()
+                    self._changed.wait_for(self._has_work)
                 safe = dict(self._safe)
-                output = next((each for each in self._writes if each not in written), None)
-                if not safe and output is not None:
-                    value = self._writes.pop(output)
-                elif not safe:
-                    if self._closing:
-                        return False
-                    if self._stepped and not self._steps:
-                        written.clear()
-                        self._changed.wait_for(
-                            lambda: self._steps or self._writes or self._safe or self._closing
-                        )
-                        continue
-                    self._steps -= self._stepped
-                    return True
-            if safe:
+                waiting = [output for output in self._writes if output not in written]
+                if not safe and not waiting:
+                    if self._stepped and self._steps:
+                        self._steps -= 1
+                    return not self._closing
+                write = None if safe else (waiting[0], self._writes.pop(waiting[0]))
+            if write is None:
                 self._make_safe(driver, safe)
-            elif output is not None:
-                written.add(output)
-                driver.write(output, value)
+            else:
+                written.add(write[0])
+                driver.write(*write)
+
+    def _has_work(self) -> bool:
+        return bool(self._steps or self._writes or self._safe or self._closing)
 
     def _make_safe(self, driver: Driver, values: Mapping[str, float]) -> None:
-        """Every output is tried, even when one fails."""
+        """Try every output, even when one fails."""
         failure = None
         for output, value in values.items():
             try:
@@ -215,33 +220,6 @@ class Worker(threading.Thread):
             raise failure
 
 
-def _checked(batch: Batch) -> Batch:
-    """A copy in floats, since a driver may use its arrays again. Ragged columns would be misread later."""
-    columns = {name: np.array(values, dtype=float) for name, values in batch.columns.items()}
-    stamps = None if batch.time is None else np.array(batch.time, dtype=float)
-    if any(each is not None and each.shape != (batch.rows,) for each in [*columns.values(), stamps]):
-        raise DeviceError("Its driver gave columns of different lengths.")
-    return replace(batch, columns=columns, time=stamps)
-
-
-def merge(batches: list[Batch]) -> Batch:
-    if len(batches) == 1:
-        return batches[0]
-    filled = [each for each in batches if each.rows]
-    names = dict.fromkeys(name for each in filled for name in each.columns)
-    times = [each.time for each in filled if each.time is not None]
-    return Batch(
-        {
-            name: np.concatenate(
-                [b.columns[name] if name in b.columns else np.full(b.rows, np.nan) for b in filled]
-            )
-            for name in names
-        },
-        time=np.concatenate(times) if times and len(times) == len(filled) else None,
-        wrap=filled[-1].wrap if filled else None,
-        age=filled[-1].age if filled else 0.0,
-        messages=[message for each in batches for message in each.messages],
-        rejected=sum(each.rejected for each in batches),
-        lost=sum(each.lost for each in batches),
-        lines=[line for each in batches for line in each.lines][-20:],
-    )
+def _has_news(batch: Batch) -> bool:
+    told = batch.messages or batch.lines or batch.fault or batch.warning
+    return bool(batch.rows or batch.unconfirmed or batch.rejected or batch.lost or told)

@@ -27,6 +27,7 @@ class Replay(Driver):
 
     Options = ReplayOptions
     options: ReplayOptions
+    title = "A saved run, played back"
     simulated = True
     silence_cure = "The replay has reached the end of its run. Connect again, or set it to repeat."
 
@@ -42,7 +43,7 @@ class Replay(Driver):
             datasets = self._folder().contents().datasets
         except InputError as error:
             raise DeviceError(str(error)) from None
-        streams = [(each.time, each.columns) for each in datasets if each.time is not None and len(each.time)]
+        streams = [(data.time, data.columns) for data in datasets if data.time is not None and len(data.time)]
         if not streams:
             raise DeviceError(f"{self.options.run} holds no samples. Choose another run.")
         # Every instrument's rows in order of time; a channel is NaN on the rows of the others.

@@ -57,6 +57,7 @@ class Simulator(Driver):
     """A rig's physics behind the driver interface. Its columns are named after the rig's roles."""
 
     Options = SimulatorOptions
+    title = "Simulator"
     simulated = True
     options: SimulatorOptions
 
@@ -110,6 +111,10 @@ class Simulator(Driver):
     def write(self, output: str, value: float) -> None:
         self.settings[output] = value
         self.injector.condition_changed()
+
+    def time_to_confirm(self) -> float:
+        """A busy computer may be slow over the physics, and nothing real is moving."""
+        return 10.0
 
     def columns(self) -> Sequence[str]:
         return list(self.sensors())

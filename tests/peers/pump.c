@@ -15,7 +15,7 @@
 #include <time.h>
 #include <unistd.h>
 
-enum { COMMAND = 0x2000, SETPOINT = 0x2001, FREQUENCY = 0x2103, REGISTERS = 60000, LOG = 1 << 16 };
+enum { COMMAND = 0x2000, SETPOINT = 0x2001, SET_TO = 0x2102, FREQUENCY = 0x2103, REGISTERS = 60000, LOG = 1 << 16 };
 
 static modbus_t *bus;
 static modbus_mapping_t *map;
@@ -49,6 +49,7 @@ static void serve(int client) {
     modbus_reply(bus, request, length, map);
     log_writes(request + modbus_get_header_length(bus));
     uint16_t *registers = map->tab_registers;
+    registers[SET_TO] = registers[SETPOINT];
     registers[FREQUENCY] = (registers[COMMAND] & 3) == 2 ? registers[SETPOINT] : 0;
 }
 

@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from collections import defaultdict, deque
+from collections.abc import Collection, Mapping
 from pathlib import Path
 
 from ....analysis.core.errors import InputError, unknown
 from ....analysis.core.fields import Value
-from ....analysis.core.results import Result, Verdict
+from ....analysis.core.results import Finding, Result, Verdict
 from ....analysis.core.run import Run
 from ....analysis.core.run_info import RunInfo, restore_settings, store_settings
 from ....analysis.core.settings import Settings
@@ -18,7 +17,7 @@ from ....analysis.storage.edits import Edit, add_edits
 from ....analysis.storage.folder import RunFolder
 from ....analysis.storage.naming import next_run
 from ...results.analyzing import Analysis, analyze, is_sound
-from ...results.campaign_verdicts import Tag, headline, judged, tag_of
+from ...results.campaign_verdicts import Repeats, Tag, tag_of
 from ..session import RunRequest
 from .feasibility import Equipment, load_range
 from .ledger import Ledger
@@ -28,23 +27,47 @@ from .plan import Entry, Plan, PlanRow, parse_plan
 _KINDS_OF_BENCH = {True: "the simulator", False: "real instruments"}
 
 
-@dataclass(frozen=True)
 class Done:
     """The run that counts for an entry."""
 
-    path: Path
-    analysis: Analysis
+    def __init__(self, path: Path, alone: Analysis, repeats: Repeats[Analysis]) -> None:
+        self.path, self.alone = path, alone
+        self._repeats = repeats
+        self._judged: tuple[int, Analysis] | None = None
+
+    @property
+    def analysis(self) -> Analysis:
+        """Judged beside its repeats only when asked for, so that a new run costs the others nothing."""
+        if self._judged is None or self._judged[0] != self._repeats.revision:
+            self._judged = self._repeats.revision, self._repeats.judged(self.alone)
+        return self._judged[1]
 
 
 class Campaign:
-    def __init__(self, folder: Path, plan: Plan, equipment: Equipment, shuffle: int | None = None) -> None:
-        """Begin in `folder`, or go on with what is there. Call `close` to let other programs in."""
+    """A plan, and the runs of it that its folder holds."""
+
+    def __init__(
+        self,
+        folder: Path,
+        plan: Plan,
+        equipment: Equipment,
+        shuffle: int | None = None,
+        given: Collection[str] = (),
+    ) -> None:
+        """Begin in `folder`, or go on with what is there. Call `close` to let other programs in.
+
+        A control that the plan leaves out stays as it began, so one `given` anew must agree with that.
+        """
         self.plan, self.equipment, self.rig = plan, equipment, equipment.rig
-        self.metric = headline(self.rig.reduction.metrics)
+        self.metric = self.rig.reduction.lead_field
         self.done: dict[str, Done] = {}
         self.queue: list[Entry] = []  # every entry in order, but for those that a finished search left over
         self.searches: dict[int, Search] = {}  # by point
         self.revision = 0  # rises with every change, so that a view knows when to draw
+        self.next_entry: Entry | None = None  # the first that is pending
+        self._entries: dict[str, Entry] = {}  # the plan's, by id, in the order in which they are run
+        self._ahead: deque[Entry] = deque()  # the queue from `next_entry` on
+        self._repeats = Repeats(is_sound)
         self._tags = self.rig.run_tags(equipment.preset)
         self._attempts: dict[str, list[Path]] = defaultdict(list)
         new = {
@@ -59,11 +82,12 @@ class Campaign:
         try:
             self._refuse_another_bench(shuffle)
             self.base = restore_settings(self.ledger.state.settings, self.rig.reduction.settings)
+            self._refuse_moved_controls(given)
             self._adopt(plan)
             self._note_changed_settings()
             for path, info in self.ledger.runs().items():
                 self._take(path, info)
-            counted = {each.path.name for each in self.done.values()}
+            counted = {done.path.name for done in self.done.values()}
             self._save(redo=tuple(name for name in self.ledger.state.redo if name in counted))
         except BaseException:
             self.close()
@@ -85,9 +109,8 @@ class Campaign:
     def condition(self, entry: Entry) -> dict[str, Value | None]:
         """Each control and plan column. What the plan leaves out is as it was when the campaign began."""
         held = [name for name in self.rig.controls if name in self.base]
-        values = {name: self.base.get(name) for name in (*self.plan.settings, *held)} | dict(
-            entry.point.values
-        )
+        values = {name: self.base.get(name) for name in (*self.plan.settings, *held)}
+        values.update(entry.point.values)
         if entry.point.kind == "peak":
             done, found = self.done.get(entry.id), self.searches[entry.point.number]
             load = _load(done, self.rig.load) if done else found.next_load
@@ -112,14 +135,18 @@ class Campaign:
             tags={
                 **self._tags,
                 "campaign": tag.model_dump(),
-                "supersedes": [p.name for p in self._attempts[entry.id]],
+                "supersedes": [path.name for path in self._attempts[entry.id]],
             },
         )
 
-    def add_run(self, path: Path) -> None:
-        """Take in a run that has just ended, however it did, or that has been edited."""
-        self._take(path, RunFolder(path).info)
-        self._reckon()
+    def add_run(self, path: Path) -> Entry | None:
+        """Take in a run that has just ended or been edited. Gives its entry, if it is complete."""
+        entry = self._entries.get(self._take(path, RunFolder(path).info))
+        if entry and entry.point.kind == "peak":
+            self._reckon()
+        else:
+            self._advance()
+        return entry
 
     def extend(self, plan: Plan) -> None:
         self._adopt(plan)
@@ -142,7 +169,7 @@ class Campaign:
             self._save(skipped=tuple(sorted(set(state.skipped) - set(self._with_its_search(entry)))))
 
     def move(self, entry: Entry, steps: int) -> None:
-        ids = [each.id for each in self.queue]
+        ids = [queued.id for queued in self.queue]
         place = min(max(ids.index(entry.id) + steps, 0), len(ids) - 1)
         ids.remove(entry.id)
         self._save(order=(*ids[:place], entry.id, *ids[place:]))
@@ -160,7 +187,7 @@ class Campaign:
 
     def entry_of(self, name: str) -> Entry:
         """The entry whose run is in the folder of this name."""
-        entries = {self.done[each.id].path.name: each for each in self.queue if each.id in self.done}
+        entries = {self.done[entry.id].path.name: entry for entry in self.queue if entry.id in self.done}
         if name not in entries:
             raise unknown("run", name, entries)
         return entries[name]
@@ -183,6 +210,16 @@ class Campaign:
                     "Go on as it began, or start a new one in another folder."
                 )
 
+    def _refuse_moved_controls(self, given: Collection[str]) -> None:
+        for field in self.rig.control_fields:
+            then, now = self.base.get(field.name), self.equipment.settings.get(field.name)
+            is_held = field.name in given and field.name not in self.plan.settings
+            if is_held and field.editable(then) != field.editable(now):
+                raise InputError(
+                    f"This campaign began with {field.label.lower()} at {field.format(then)}, "
+                    f"not {field.format(now)}. Go on as it began, or start a new one in another folder."
+                )
+
     def _adopt(self, plan: Plan) -> None:
         if not plan.extends(parse_plan(self.ledger.state.plan, self.rig)):
             raise InputError(
@@ -193,34 +230,44 @@ class Campaign:
         self.plan = plan
 
     def _note_changed_settings(self) -> None:
-        """An arm or a depth that is not as it was last time is a change to the rig."""
+        """Log an arm or a depth that is not as it was last time as a change to the rig."""
         then, now = self.base, _lasting(self.equipment.settings)
         changed = [
-            each
-            for each in now.fields
-            if each.name not in (*self.rig.controls, *self.plan.settings)
-            and each.editable(then.get(each.name)) != each.editable(now.get(each.name))
+            field
+            for field in now.fields
+            if field.name not in (*self.rig.controls, *self.plan.settings)
+            and field.editable(then.get(field.name)) != field.editable(now.get(field.name))
         ]
-        for each in changed:
-            self.log_change(
-                f"{each.label}: {each.format(then.get(each.name))} to {each.format(now.get(each.name))}"
-            )
-        self.base = then.updated({each.name: now.get(each.name) for each in changed})
+        for field in changed:
+            old, new = field.format(then.get(field.name)), field.format(now.get(field.name))
+            self.log_change(f"{field.label}: {old} to {new}")
+        self.base = then.updated({field.name: now.get(field.name) for field in changed})
         self.ledger.save(settings=store_settings(self.base))
 
-    def _take(self, path: Path, info: RunInfo) -> None:
-        if tag := tag_of(info):
-            entry = f"{tag.point}.{tag.repeat}"
-            self._attempts[entry] = list(dict.fromkeys([*self._attempts[entry], path]))
-            if info.status == "complete":
-                self.done[entry] = Done(path, self._analyzed(path, info))
+    def _take(self, path: Path, info: RunInfo) -> str:
+        """Note an attempt. Gives its entry's id if it is complete, and so now counts."""
+        tag = tag_of(info)
+        if tag is None:
+            return ""
+        entry = f"{tag.point}.{tag.repeat}"
+        if path not in self._attempts[entry]:
+            self._attempts[entry].append(path)
+        if info.status != "complete":
+            return ""
+        if entry in self.done:
+            self._repeats.remove(self.done[entry].alone)
+        self.done[entry] = Done(path, self._analyzed(path, info), self._repeats)
+        self._repeats.add(self.done[entry].alone)
+        if not self.rig.reduction.metrics:  # its channels are its only results
+            self.metric = self.done[entry].alone.result.lead_field or self.metric
+        return entry
 
     def _analyzed(self, path: Path, info: RunInfo) -> Analysis:
         try:
             return analyze(path)[0].without_samples()
         except InputError as error:  # the run is kept, and the campaign goes on
             result = Result(self.rig.reduction.metrics)
-            result.warn("no-result", str(error), "repeat")
+            result.warnings.append(Finding("no-result", error.message, "repeat", cures=error.cures))
             return Analysis(
                 Run(path.name, restore_settings(info.settings, self.base.fields), info=info), result
             )
@@ -230,22 +277,27 @@ class Campaign:
         self._reckon()
 
     def _reckon(self) -> None:
+        """Work out the queue afresh."""
         state = self.ledger.state
-        analyses = judged([each.analysis for each in self.done.values()], is_sound)
-        self.done = {
-            entry: replace(done, analysis=analysis)
-            for (entry, done), analysis in zip(self.done.items(), analyses, strict=True)
-        }
-        self.searches = {p.number: self._search(p) for p in self.plan.points if p.kind == "peak"}
+        peaks = [point for point in self.plan.points if point.kind == "peak"]
+        self.searches = {point.number: self._search(point) for point in peaks}
         over = {number for number, found in self.searches.items() if found.next_load is None}
         place = {entry: index for index, entry in enumerate(state.order)}
-        entries = sorted(self.plan.entries(state.shuffle), key=lambda each: place.get(each.id, len(place)))
-        self.queue = [each for each in entries if each.id in self.done or each.point.number not in over]
+        entries = sorted(self.plan.entries(state.shuffle), key=lambda entry: place.get(entry.id, len(place)))
+        self._entries = {entry.id: entry for entry in entries}
+        self.queue = [entry for entry in entries if entry.id in self.done or entry.point.number not in over]
+        self._ahead = deque(self.queue)
+        self._advance()
+
+    def _advance(self) -> None:
+        while self._ahead and not self.is_pending(self._ahead[0]):
+            self._ahead.popleft()
+        self.next_entry = self._ahead[0] if self._ahead else None
         self.revision += 1
 
     def _search(self, point: PlanRow) -> Search:
         trials: list[Trial] = [
-            (_load(done, self.rig.load), None if _stalled(done) else metric_of(done, self.metric.name))
+            (_load(done, self.rig.load), None if stalled(done) else metric_of(done, self.metric.name))
             for repeat in range(1, point.repeats + 1)
             if (done := self.done.get(Entry(point, repeat).id))
         ]
@@ -254,7 +306,7 @@ class Campaign:
     def _with_its_search(self, entry: Entry) -> list[str]:
         if entry.point.kind != "peak":
             return [entry.id]
-        return [each.id for each in self.queue if each.point.number == entry.point.number]
+        return [trial.id for trial in self.queue if trial.point.number == entry.point.number]
 
 
 def metric_of(done: Done, name: str) -> Uncertain | None:
@@ -268,17 +320,17 @@ def describe(values: Mapping[str, Value | None], settings: Settings) -> str:
     )
 
 
-def _stalled(done: Done) -> bool:
-    return done.analysis.verdict != "good" and any(e.code == "stall" for e in done.analysis.result.warnings)
+def stalled(done: Done) -> bool:
+    return any(finding.code == "stall" for finding in done.alone.result.warnings)
 
 
 def _load(done: Done, name: str) -> float:
-    return done.analysis.run.settings.value(name)
+    return done.alone.run.settings.value(name)
 
 
 def _lasting(settings: Settings) -> Settings:
     """Without what was measured under one condition."""
-    return settings.updated({each.name: None for each in settings.fields if each.stale_after})
+    return settings.updated({field.name: None for field in settings.fields if field.stale_after})
 
 
 def _exactly(value: Value) -> str:

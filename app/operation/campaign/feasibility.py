@@ -2,19 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Mapping, Sequence
 from typing import Protocol
 
 import numpy as np
 
 from ....analysis.core import units
 from ....analysis.core.errors import InputError
+from ....analysis.core.extras import is_role
 from ....analysis.core.fields import Value
 from ....analysis.core.run import Run, Signal
 from ....analysis.core.settings import Settings
 from ....analysis.core.uncertainty import Uncertain
-from ....analysis.waves.fields import AMPLITUDE, WEDGE_AMPLITUDE
+from ....analysis.formulas.channels import with_formulas
 from ....devices.bench import Bench
 from ....devices.simulated.simulator import SimulatorOptions
 from ...rig import Rig
@@ -39,19 +39,6 @@ class Equipment(Protocol):
     def bench(self) -> Bench: ...
 
 
-@dataclass(frozen=True)
-class Unconnected:
-    rig: Rig
-    preset: str
-    settings: Settings
-    bench: Bench
-
-
-def wave_control(rig: Rig) -> str:
-    """The control that turns the waves off at zero, on a rig that makes any."""
-    return next((name for name in rig.controls if name in (AMPLITUDE.name, WEDGE_AMPLITUDE.name)), "")
-
-
 def load_range(equipment: Equipment, point: PlanRow) -> tuple[float, float]:
     """The loads that a peak row may try, in SI."""
     declared = equipment.settings.field(equipment.rig.load)
@@ -73,37 +60,51 @@ def built_in(equipment: Equipment, values: Mapping[str, Value | None]) -> list[s
     ]
 
 
-def check_plan(plan: Plan, equipment: Equipment, *, can_rebuild: bool = False) -> None:
-    """Raise for the first thing that would go wrong. `can_rebuild`: the caller restarts a simulator."""
+def check_plan(
+    plan: Plan, equipment: Equipment, *, can_rebuild: bool = False, given: Collection[str] = ()
+) -> None:
+    """Raise for the first thing that would go wrong.
+
+    `can_rebuild`: the caller restarts a simulator. `given`: the settings typed for the whole campaign.
+    """
     rig, bench = equipment.rig, equipment.bench
-    if not bench.channels:
+    if not bench.measures(rig.reduction.channels):
         raise InputError("A campaign records, and this bench has no channels. Use a checklist instead.")
-    for group in rig.reduction.missing(bench.channels):
-        raise InputError(f"The bench has no channel for {' or '.join(group)}, which the results need.")
-    if (wavemaker := bench.controls.get(wave_control(rig))) and wavemaker.safe and wavemaker.min:
-        raise InputError(f"The tank must calm between runs, so the bench must allow {wave_control(rig)} = 0.")
+    if missing := rig.reduction.missing([*bench.channels, *bench.formulas]):
+        raise InputError(f"The bench has no channel for {' or '.join(missing[0])}, which the results need.")
+    wavemaker = bench.controls.get(rig.wave_control)
+    if wavemaker and not wavemaker.target and wavemaker.safe and wavemaker.min:
+        raise InputError(f"The tank must calm between runs, so the bench must allow {rig.wave_control} = 0.")
+    for name in given:
+        parent = equipment.settings.field(name).stale_after
+        if parent in plan.settings and name not in plan.settings:
+            raise InputError(f"{name} holds at one {parent} only. Give it a column in the plan.")
     tried = set()
     for point in plan.points:
         _check_options(plan, point, rig)
         _check_limits(plan, point, equipment)
-        for name in [] if can_rebuild else built_in(equipment, point.values):
+        if not can_rebuild and (fixed := built_in(equipment, point.values)):
             cure = "Set it in Set up and leave this column out, or run the plan with `flumebench campaign`."
-            raise plan.mistake(point, name, f"The simulator cannot change this while it runs. {cure}")
-        if (given := frozenset(point.values)) not in tried:
-            tried.add(given)
+            raise plan.mistake(point, fixed[0], f"The simulator cannot change this while it runs. {cure}")
+        if (columns := frozenset(point.values)) not in tried:
+            tried.add(columns)
             _try_reducing(plan, point, equipment)
 
 
 def tank_time(entries: Sequence[Entry], rig: Rig) -> float:
     """Seconds, if no run ends early, and not counting what is done by hand."""
-    total, last, waves = 0.0, None, bool(wave_control(rig))
+    total, last = 0.0, None
     for entry in entries:
         point = entry.point
         if point.kind == "peak" and entry.repeat > TYPICAL_PEAK_RUNS:
             continue
-        moved = point.kind == "peak" or point.values != last
-        wait = WAVES_ARRIVING if waves else SETTLING * moved
-        total += CALMING * waves + max(wait, point.settle) + point.duration
+        if rig.wave_control:
+            total += CALMING + max(WAVES_ARRIVING, point.settle)
+        elif point.kind == "peak" or point.values != last:
+            total += max(SETTLING, point.settle)
+        else:
+            total += point.settle
+        total += point.duration
         last = point.values
     return total
 
@@ -134,16 +135,20 @@ def _check_limits(plan: Plan, point: PlanRow, equipment: Equipment) -> None:
         if control and isinstance(value, Uncertain):
             setting = units.convert(value.value, equipment.settings.field(name).unit, control.unit)
             try:
-                control.check(name, setting)
+                equipment.bench.check_setting(name, setting)
             except InputError as error:
-                raise plan.mistake(point, name, str(error).removeprefix(f"{name}: ")) from None
+                raise plan.mistake(point, name, error.message.removeprefix(f"{name}: ")) from None
 
 
 def _try_reducing(plan: Plan, point: PlanRow, equipment: Equipment) -> None:
     """Only the reduction knows which settings it cannot do without, so it is given a made-up run."""
     time = np.linspace(0.0, 10.0, 501)
-    signals = dict.fromkeys(equipment.bench.channels, Signal(time, 1 + 0.1 * np.sin(6 * time)))
+    bench, reduction = equipment.bench, equipment.rig.reduction
+    fields = bench.channel_fields(reduction.channels)
+    signals = dict.fromkeys(fields, Signal(time, 1 + 0.1 * np.sin(6 * time)))
+    extras = {name: field for name, field in fields.items() if not is_role(reduction.channels, name)}
+    run = Run("trial", equipment.settings.updated(point.values), signals, extras=extras)
     try:
-        equipment.rig.reduction(Run("trial", equipment.settings.updated(point.values), signals))
+        reduction(with_formulas(run, reduction, bench.formulas) if fields else run)
     except InputError as error:
-        raise InputError(f"{plan.source}, row {point.line}: {error}") from None
+        raise error.at(f"{plan.source}, row {point.line}") from None

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
+from collections import deque
 from collections.abc import Iterator, Mapping
-from contextlib import suppress
 
 from ....analysis.core.errors import InputError
 from ....analysis.core.fields import Value
@@ -12,8 +12,8 @@ from ....analysis.waves.fields import PROBE
 from ....devices.acquisition import messages as m
 from ..checklist import checks
 from ..session import RunRequest, Session
-from .campaign import Campaign
-from .feasibility import CALMING, SETTLING, WAVES_ARRIVING, built_in, wave_control
+from .campaign import Campaign, stalled
+from .feasibility import CALMING, SETTLING, WAVES_ARRIVING, built_in
 from .plan import Entry
 from .stopping import Stopper
 
@@ -24,7 +24,10 @@ Steps = Iterator[None]  # yields wherever it has to wait
 
 
 class Runner:
-    """Only `wait` blocks. It begins paused, and whatever goes wrong pauses it with a `problem`."""
+    """Only `wait` blocks. It begins paused, and whatever goes wrong pauses it with a `problem`.
+
+    It rests the rig when it ends or has a problem, since nobody may be watching then.
+    """
 
     def __init__(self, campaign: Campaign, session: Session) -> None:
         self.campaign, self.session = campaign, session
@@ -35,11 +38,14 @@ class Runner:
         self.pausing = False  # once the run being recorded has ended
         self.saving = False
         self.outgrown = False  # the next run needs a simulator built with other settings
+        self.recorded: deque[Entry] = deque()  # completed, for whoever wants to take them and say so
         self._steps: Steps | None = None
+        self._stalled = False  # in the latest run
         self._request: RunRequest | None = None
         self._hands_known = True
+        self._rested: set[str] = set()
         self._unsettled = ""
-        session.subscribe(self._hear)
+        session.subscribe(self.hear)
 
     @property
     def running(self) -> bool:
@@ -51,7 +57,7 @@ class Runner:
 
     def resume(self) -> None:
         if not self.session.connected:
-            raise InputError("The bench is not connected.")
+            raise InputError("The instruments are not connected.")
         moved = {*self.campaign.plan.settings, *self.campaign.base} & self.session.bench.actuators.keys()
         if moved and not self.session.armed:
             raise InputError("The rig is not armed. Arm it first.")
@@ -90,6 +96,8 @@ class Runner:
             self._halt()
         except InputError as error:
             self._halt(str(error))
+            if self.session.armed and not self.outgrown:
+                self.session.rest()
 
     def wait(self, seconds: float) -> None:
         """For a loop with no timer, between ticks. An unpaced simulator stands still for the disk."""
@@ -100,7 +108,7 @@ class Runner:
 
     def close(self) -> None:
         self._halt("The campaign was closed.")
-        self.session.unsubscribe(self._hear)
+        self.session.unsubscribe(self.hear)
 
     def _halt(self, problem: str = "") -> None:
         if self.recording and self.session.connected:
@@ -110,7 +118,8 @@ class Runner:
         self.pausing = self.saving = False
         self.problem = problem
 
-    def _hear(self, report: m.Report) -> None:
+    def hear(self, report: m.Report) -> None:
+        """Follow the session, to which it is subscribed until `close`."""
         match report:
             case m.Stopped(reason):
                 self.interrupt(reason)
@@ -118,20 +127,22 @@ class Runner:
                 self.interrupt(error or "The bench was disconnected.")
             case m.Finished(folder) if self._request:
                 self._request = None
-                if folder:
-                    self.campaign.add_run(folder)
+                if folder and (entry := self.campaign.add_run(folder)):
+                    self.recorded.append(entry)
+                    self._stalled = stalled(self.campaign.done[entry.id])
 
     def _work(self) -> Steps:
         while not self.pausing:
             yield from self._after_other_recordings()
-            self.entry = next(iter(self.campaign.pending), None)
+            self.entry = self.campaign.next_entry
             if self.entry is None:
-                self._rest()
-                return
+                break
             yield from self._set_up(self.entry)
-            if self.campaign.pending[:1] == [self.entry] and not self.session.recording:
+            if self.campaign.next_entry == self.entry and not self.session.recording:
                 yield from self._record(self.entry)
             yield
+        if self.campaign.next_entry is None and self.session.armed:
+            yield from self._rest()
 
     def _after_other_recordings(self) -> Steps:
         while self.session.recording or self._request:
@@ -144,34 +155,65 @@ class Runner:
             self.outgrown = True
             raise InputError(f"The simulator was started with another {fixed[0]}, and cannot change it.")
         self._unsettled, self.progress = "", None
-        waves = wave_control(self.session.rig)
-        if waves in wanted:
-            yield from self._set({waves: Uncertain(0.0)})
-            yield from self._settle("Calming the tank", self._blind_wait(CALMING))
+        rig = self.session.rig
+        if rig.wave_control in wanted:
+            yield from self._calm(wanted)
+        if rig.unloaded is not None and self._needs_starting(wanted):
+            yield from self._set({**wanted, rig.load: Uncertain(rig.unloaded)})
+            yield from self._settle("Starting unloaded", self._blind_wait(SETTLING))
         yield from self._set(wanted)
         self._hands_known = True
-        blind = self._blind_wait(WAVES_ARRIVING if waves else SETTLING)
+        blind = self._blind_wait(WAVES_ARRIVING if rig.wave_control else SETTLING)
         yield from self._settle("Settling", max(entry.point.settle, blind))
         self._insist_on(wanted)
 
+    def _calm(self, wanted: Mapping[str, Value | None]) -> Steps:
+        """Turn the waves off, and wait for still water."""
+        session = self.session
+        waves = session.rig.wave_control
+        if waves in session.bench.actuators:
+            yield from self._rest(waves)
+        else:
+            # Its stroke is set by hand, so whatever drives it must stand still first.
+            if driven := [name for name in wanted if name in session.bench.actuators]:
+                yield from self._rest(*driven)
+            yield from self._set({waves: Uncertain(0.0)})
+        yield from self._settle("Calming the tank", self._blind_wait(CALMING))
+
+    def _needs_starting(self, wanted: Mapping[str, Value | None]) -> bool:
+        """Whether to take the load off first. A lift-type rotor neither starts nor recovers under load."""
+        rig = self.session.rig
+        load = wanted.get(rig.load)
+        if not isinstance(load, Uncertain) or load.value == rig.unloaded:
+            return False
+        others = [name for name in rig.controls if name != rig.load]
+        return self._stalled or any(self._differs(name, wanted.get(name)) for name in others)
+
     def _set(self, wanted: Mapping[str, Value | None]) -> Steps:
-        """Hands first, while nothing new is moving. The waves come last, but for what is measured in them."""
-        session, waves = self.session, wave_control(self.session.rig)
-        names = sorted(
-            wanted, key=lambda name: (bool(session.settings.field(name).stale_after), name == waves)
-        )
-        self.prompt = "\n".join(filter(None, (self._instruction(name, wanted[name]) for name in names)))
+        """Ask for what is set by hand while nothing new is moving, and then set the rest."""
+        session = self.session
+
+        def order(name: str) -> tuple[bool, bool]:
+            """The waves come last, but for what is measured in them."""
+            return bool(session.settings.field(name).stale_after), name == session.rig.wave_control
+
+        names = sorted(wanted, key=order)
+        instructions = [self._instruction(name, wanted[name]) for name in names]
+        self.prompt = "\n".join(line for line in instructions if line)
         by_hand = bool(self.prompt)
         while self.prompt:
             self.status = "Waiting for you"
             yield
         for name in names:
-            if wanted[name] is None:
-                session.settings = session.settings.updated({name: None})
-            elif self._differs(name, wanted[name]):
-                session.set(name, wanted[name])
+            value, is_actuator = wanted[name], name in session.bench.actuators
+            is_off = name in self._rested  # though its setting may read the same
+            if value is None and is_actuator:
+                session.rest(name)
+            elif value is None or is_off or self._differs(name, value):
+                session.set(name, value)
+            self._rested.discard(name)
         if by_hand:
-            session.changed_at = session.now
+            session.note_change()
 
     def _differs(self, name: str, value: Value | None) -> bool:
         declared = self.session.settings.field(name)
@@ -191,7 +233,7 @@ class Runner:
     def _blind_wait(self, usual: float) -> float:
         """With nothing to watch, only time can settle the rig."""
         session = self.session
-        has_eyes = not wave_control(session.rig) or checks.roles_on_bench(session, [PROBE.name])
+        has_eyes = not session.rig.wave_control or checks.roles_on_bench(session, [PROBE.name])
         return 0.0 if session.rig.settling and has_eyes else usual
 
     def _settle(self, doing: str, least: float) -> Steps:
@@ -218,8 +260,9 @@ class Runner:
         self._request, started = request, False
         while self._request:
             elapsed = session.progress.elapsed
-            self.saving |= elapsed >= point.duration or (started and session.state.progress is None)
-            started |= session.progress.start is not None
+            has_ended = started and session.state.progress is None
+            self.saving = self.saving or has_ended or elapsed >= point.duration
+            started = started or session.progress.start is not None
             if self.saving:
                 self.status = "Saving"
             else:
@@ -243,8 +286,12 @@ class Runner:
                     f"{self.session.settings.field(name).label} was changed from the plan's value."
                 )
 
-    def _rest(self) -> None:
-        """Nobody may be watching when the last run ends."""
-        for name, control in self.session.bench.actuators.items() if self.session.armed else ():
-            with suppress(InputError):  # the safe value need not be a possible test condition
-                self.session.set(name, self.session.settings.field(name).parse(control.safe, control.unit))
+    def _rest(self, *controls: str) -> Steps:
+        """Turn actuators off, and wait until they confirm it. If one does not, the rig is stopped."""
+        self.session.rest(*controls)
+        self._rested.update(controls or self.session.bench.actuators)
+        while self.session.moving:
+            self.status = "Turning the rig off"
+            yield
+        if self.session.state.alarm:
+            raise InputError(self.session.state.alarm)

@@ -10,12 +10,13 @@ import numpy as np
 from pydantic import Field, field_serializer, field_validator, model_validator
 from pymodbus.pdu import ModbusPDU, bit_message, register_message
 
-from ....analysis.core.errors import InputError
-from ...driver import Batch, DeviceError, Driver, DriverOptions
+from ....analysis.core.errors import InputError, unknown
+from ...driver import SAFE_WITHIN, Batch, DeviceError, Driver, DriverOptions
 from ..pace import Pace
 from ..ports import Baud, Port, SerialNumber
 from .link import Connection, ModbusLink
-from .registers import Profile, Register, Span, profile_names, read_profile, spans
+from .registers import Check, Profile, Register, Span, profile_names, read_profile, spans
+from .watch import MotorWatch, fault_in, warning_in
 
 _READS: dict[str, Callable[..., ModbusPDU]] = {
     "holding": register_message.ReadHoldingRegistersRequest,
@@ -25,6 +26,7 @@ _READS: dict[str, Callable[..., ModbusPDU]] = {
 }
 _WRITE_WAIT = 0.1  # seconds; a write and its echo take about 0.05 at 9600 baud
 _YIELD_WAIT = 0.05  # for a reply that is already on its way when STOP comes
+_LONGEST_UNREAD = 1.0  # a slow device that is being ramped must still show its faults
 
 
 class ModbusOptions(DriverOptions):
@@ -78,79 +80,102 @@ class ModbusOptions(DriverOptions):
             raise ValueError("unit_id 0 would command every device on the line; give this one's own")
         if not self.profile and not self.registers:
             raise ValueError(f"give registers, or a profile: {', '.join(profile_names())}")
+        registers = self.register_map().registers
+        readable = [name for name, register in registers.items() if register.readable]
+        for register in registers.values():
+            if register.run and register.run.speed and register.run.speed not in readable:
+                raise ValueError(unknown("register", register.run.speed, readable).message)
         return self
+
+    def register_map(self) -> Profile:
+        """The profile, with the bench's own registers."""
+        profile = read_profile(self.profile) if self.profile else Profile()
+        return profile.model_copy(update={"registers": profile.registers | self.registers})
 
 
 class Modbus(Driver):
     """A pump drive, a networked LabJack, or any other device that speaks Modbus TCP or RTU."""
 
+    title = "Pump drive or LabJack (Modbus)"
     Options = ModbusOptions
     options: ModbusOptions
     _link: ModbusLink
 
     def __init__(self, options: ModbusOptions) -> None:
         super().__init__(options)
-        profile = read_profile(options.profile) if options.profile else Profile()
-        self._registers = profile.registers | options.registers
+        self._profile = options.register_map()
+        self._registers = self._profile.registers
         self._spans = spans({name: self._registers[name] for name in self.columns()})
-        self._check = profile.check  # until it has been passed
         self._pace = Pace(options.rate)
         self._writes: dict[tuple[str, int], ModbusPDU] = {}  # not yet sent, in order
+        self._writing = "holding", 0  # the table and address of the latest that was
         self._unread: list[Span] = []  # what the row under way still lacks
         self._reading: Span | None = None
         self._row: dict[str, float] = {}
-        self._started: set[str] = set()
+        self._row_at = time.monotonic()  # when the latest was completed
+        self._motors: dict[str, MotorWatch] = {}  # by output, for those that have been started
 
     def open(self) -> None:
         options = self.options
-        line = (
-            Connection(options.host, int(options.port or 502))
-            if options.host
-            else Port(
-                options.port,
-                options.baud,
-                options.serial_number,
-                options.parity[0].upper(),
-                options.stop_bits,
-            )
-        )
-        self._link = ModbusLink(line, options.unit_id, options.timeout)
+        if options.host:
+            line: Connection | Port = Connection(options.host, int(options.port or 502))
+        else:
+            parity = options.parity[0].upper()
+            line = Port(options.port, options.baud, options.serial_number, parity, options.stop_bits)
+        self._link = ModbusLink(line, options.unit_id, options.timeout, self._profile)
+        if self._profile.check:
+            self._identify(self._profile.check)
 
     def read(self) -> Batch:
-        if not self._busy() and not self._row and self._pace.is_due():
+        is_idle = not (self._link.request or self._writes)
+        if not (self._unread or self._row) and (is_idle or self._is_starved()) and self._pace.is_due():
             self._unread = list(self._spans)
         self._step()
         if self._unread or not self._row:
             return Batch()
-        row, self._row = self._row, {}
-        finite = {name: value if math.isfinite(value) else math.nan for name, value in row.items()}
-        return Batch({name: np.array([finite[name]]) for name in self.columns()})
+        row, self._row, self._row_at = self._row, {}, time.monotonic()
+        faults = [fault_in(self._registers[name], value) for name, value in row.items()]
+        faults += [motor.problem(row, self._row_at) for motor in self._motors.values()]
+        warnings = [warning_in(self._registers[name], value) for name, value in row.items()]
+        return Batch(
+            {name: np.array([row[name]]) for name in self.columns()},
+            fault=next(filter(None, faults), ""),
+            warning=next(filter(None, warnings), ""),
+        )
 
     def write(self, output: str, value: float) -> None:
-        """A slow reply is left for `read` to collect."""
+        """Send a value, and start a drive that is not yet started. A slow reply is left for `read`."""
         register = self._output(output)
         self._writes[register.table, register.address] = _write_request(register, value)
-        # Only once, so that a drive stopped at its keypad is not started again by a ramp.
-        if register.run and value and output not in self._started:
+        if output in self._motors:  # a drive that was stopped at its keypad must not be started again
+            self._motors[output].set(value, time.monotonic())
+        elif register.run and value:
             word = Register(address=register.run.address)
             self._writes[word.table, word.address] = _write_request(word, register.run.start)
-            self._started.add(output)
+            self._motors[output] = MotorWatch(register.run, value, time.monotonic())
         deadline = time.monotonic() + _WRITE_WAIT
-        while (self._writes or (self._link.request and not self._reading)) and time.monotonic() < deadline:
+        while (self._writes or self._awaits_a_write()) and time.monotonic() < deadline:
             self._step()
 
     def make_safe(self, output: str, value: float) -> None:
         register = self._output(output)
-        self._writes.clear()
-        self._started.discard(output)
-        with suppress(DeviceError):
-            self._await_reply(_YIELD_WAIT)
-        self._reading, self._unread, self._row = None, [], {}
+        self._give_way()
+        self._motors.pop(output, None)
+        self._writes.pop((register.table, register.address), None)
         try:
             if register.run:
-                self._write_now(Register(address=register.run.address), register.run.stop)
+                self._writes.pop(("holding", register.run.address), None)
+                self._ask_now(_write_request(Register(address=register.run.address), register.run.stop))
         finally:  # even where the stop word failed
-            self._write_now(register, value)
+            self._ask_now(_write_request(register, value))
+
+    def check_value(self, output: str, value: float) -> None:
+        self._output(output).encode(value)
+
+    def time_to_confirm(self) -> float:
+        """A time-out for the reply under way, and one for each write."""
+        writes = sum(2 if self._registers[name].run else 1 for name in self.outputs())
+        return max(SAFE_WITHIN, (1 + min(writes, 4)) * self.options.timeout)
 
     def close(self) -> None:
         if hasattr(self, "_link"):
@@ -163,55 +188,71 @@ class Modbus(Driver):
         return [name for name, register in self._registers.items() if register.writable]
 
     def patience(self) -> float:
-        return 5.0 + 1 / self.options.rate
+        return max(5.0, self.time_to_confirm()) + 1 / self.options.rate
 
     def _output(self, name: str) -> Register:
         if name not in self.outputs():
             raise DeviceError(f"This instrument has no output '{name}'.")
         return self._registers[name]
 
-    def _busy(self) -> bool:
-        return bool(self._link.request or self._writes or self._unread or self._check)
+    def _identify(self, check: Check) -> None:
+        """Refuse a device that is not the profile's, before anything can be written to it."""
+        (span,) = spans({"check": check})
+        found = _decoded(span, self._ask_now(_read_request(span)))["check"]
+        if not math.isclose(found, check.value, rel_tol=1e-6):
+            raise DeviceError(
+                f"Address {check.address} reads {found:.10g}, not {check.value:.10g}. "
+                f"This is not the device of the profile '{self.options.profile}', or its word order differs."
+            )
+
+    def _is_starved(self) -> bool:
+        return time.monotonic() - self._row_at > _LONGEST_UNREAD + 1 / self.options.rate
+
+    def _awaits_a_write(self) -> bool:
+        return self._link.request is not None and self._reading is None
 
     def _step(self) -> None:
         """Send the most urgent request if the line is free, and wait briefly for a reply."""
         if self._link.is_free():
             self._reading = None
-            if self._check:
-                self._ask(spans({"check": self._check})[0])
+            if self._unread and (not self._writes or self._is_starved()):
+                self._reading = self._unread[0]
+                self._link.send(_read_request(self._reading))
             elif self._writes:
-                self._link.send(self._writes.pop(next(iter(self._writes))))
-            elif self._unread:
-                self._ask(self._unread[0])
+                self._writing = next(iter(self._writes))
+                self._link.send(self._writes.pop(self._writing))
         if self._link.request and (reply := self._link.receive()) and self._reading:
-            self._take(self._reading.decode(reply.registers or reply.bits))
-
-    def _ask(self, span: Span) -> None:
-        self._reading = span
-        self._link.send(_READS[span.table](address=span.address, count=span.size))
-
-    def _take(self, values: dict[str, float]) -> None:
-        if not self._check:
-            self._row |= values
+            self._row |= _decoded(self._reading, reply)
             del self._unread[0]
-        elif math.isclose(values["check"], self._check.value, rel_tol=1e-6):
-            self._check = None
-        else:
-            raise DeviceError(
-                f"Address {self._check.address} reads {values['check']:.10g}, not {self._check.value:.10g}. "
-                f"This is not the device of the profile '{self.options.profile}', or its word order differs."
-            )
 
-    def _write_now(self, register: Register, value: float) -> None:
-        self._link.send(_write_request(register, value))
-        self._await_reply(_WRITE_WAIT)
+    def _give_way(self) -> None:
+        """Clear the line for a safe value. A device that is still answering would not hear it."""
+        wait = min(max(_YIELD_WAIT, 1.5 * self._link.round_trip), self.options.timeout)
+        deadline = time.monotonic() + wait
+        with suppress(DeviceError):
+            while self._link.request and time.monotonic() < deadline:
+                self._link.receive()
+        if self._link.request and not self._reading:  # it may be for an output that is to go on
+            self._writes = {self._writing: self._link.request} | self._writes
+        self._reading, self._unread, self._row = None, [], {}
 
-    def _await_reply(self, seconds: float) -> None:
-        deadline = time.monotonic() + seconds
-        while self._link.request:
-            late = time.monotonic() > deadline
-            if not self._link.receive() and late:
-                raise self._link.unanswered()
+    def _ask_now(self, request: ModbusPDU) -> ModbusPDU:
+        """Wait for the reply, for as long as the time-out allows."""
+        self._link.send(request)
+        try:
+            while (reply := self._link.receive()) is None:
+                pass
+        finally:
+            self._link.request = None
+        return reply
+
+
+def _decoded(span: Span, reply: ModbusPDU) -> dict[str, float]:
+    return span.decode(reply.registers or reply.bits)
+
+
+def _read_request(span: Span) -> ModbusPDU:
+    return _READS[span.table](address=span.address, count=span.size)
 
 
 def _write_request(register: Register, value: float) -> ModbusPDU:

@@ -14,6 +14,7 @@ from pymodbus.pdu import DecodePDU, ModbusPDU
 
 from ...driver import DeviceError
 from ..ports import Port
+from .registers import Profile
 
 _CONNECT_WAIT, _READ_WAIT = 0.4, 0.02  # seconds
 _REFUSALS = {
@@ -68,14 +69,17 @@ class Connection:
 
 
 class ModbusLink:
-    def __init__(self, line: Port | Connection, unit: int, timeout: float) -> None:
+    """Sends requests and matches replies to them, never waiting long."""
+
+    def __init__(self, line: Port | Connection, unit: int, timeout: float, profile: Profile) -> None:
         self.line = line
         self.request: ModbusPDU | None = None  # the one that awaits its reply
-        self._unit, self._timeout = unit, timeout
+        self.round_trip = 0.0  # seconds that the latest reply took
+        self._unit, self._timeout, self._advice = unit, timeout, profile.no_answer
         self._framer = (FramerRTU if isinstance(line, Port) else FramerSocket)(DecodePDU(is_server=False))
         # RTU frames are told apart by a silence of 3.5 characters, which is too short for
         # time.monotonic: on Windows, before Python 3.13, that ticks every 16 ms.
-        self._gap = max(3.5 * 11 / line.baud, 0.002) if isinstance(line, Port) else 0.0
+        self._gap = max(3.5 * 11 / line.baud, 0.002, profile.frame_gap) if isinstance(line, Port) else 0.0
         self._number = 0
         self._buffer = b""
         self._sent_at = self._heard_at = self._quiet_until = 0.0
@@ -89,7 +93,7 @@ class ModbusLink:
         return not self.request
 
     def send(self, request: ModbusPDU) -> None:
-        """Any request that is still unanswered is given up."""
+        """Send a request, and give up any that is still unanswered."""
         self._number = self._number % 0xFFFF + 1
         request.dev_id, request.transaction_id = self._unit, self._number
         self.request, self._repeated, self._heard = request, False, False
@@ -103,7 +107,7 @@ class ModbusLink:
         if data := self.line.read():
             self._buffer, self._heard, self._heard_at = self._buffer + data, True, time.perf_counter()
         if reply := self._reply_to(request):
-            self.request = None
+            self.request, self.round_trip = None, time.perf_counter() - self._sent_at
             if self._repeated and self._gap:  # RTU replies are not numbered: a second could pass for the next
                 self._quiet_until = time.perf_counter() + self._timeout
             if reply.isError():
@@ -129,15 +133,16 @@ class ModbusLink:
         if self._heard:
             return DeviceError(
                 f"{name} answers unreadably, so the baud rate of {self.line.baud} or the parity is probably "
-                "wrong. Use the settings shown on the device."
+                f"wrong. Use the settings shown on the device. {self._advice}".strip()
             )
         return DeviceError(
             f"Unit {self._unit} on {name} does not answer. Check its power, its unit ID, baud rate and "
-            "parity, and try swapping wires A and B."
+            f"parity, and try swapping wires A and B. {self._advice}".strip()
         )
 
     def _transmit(self, request: ModbusPDU) -> None:
-        time.sleep(max(self._heard_at + self._gap - time.perf_counter(), 0.0))
+        quiet_since = max(self._heard_at, self._sent_at)
+        time.sleep(max(quiet_since + self._gap - time.perf_counter(), 0.0))
         if self._gap:
             self._buffer = b""
         self.line.write(self._framer.buildFrame(request))

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, PositiveFloat, model_validator
+from pydantic import Field, NonNegativeFloat, PositiveFloat, model_validator
 
 from ....analysis.core.errors import unknown
 from ....analysis.core.stored import Stored
@@ -14,7 +14,7 @@ from ....analysis.storage.documents import read_toml, validate
 from ....resources import FOLDER
 from ...driver import DeviceError
 
-VERSION = 1
+VERSION = 2
 PROFILES = FOLDER / "profiles"
 
 Word = Annotated[int, Field(ge=0, le=0xFFFF)]
@@ -30,6 +30,8 @@ class RunWord(Stored):
     address: Word
     start: Word
     stop: Word
+    speed: str = ""  # the register that shows how fast the motor turns, in the unit of the setpoint
+    slowest: NonNegativeFloat = 0.0  # the setpoint up to which it may stand still
 
 
 class Register(Stored):
@@ -42,18 +44,28 @@ class Register(Stored):
     scale: PositiveFloat = 1.0
     access: Literal["read", "write", "both"] = "both"
     run: RunWord | None = None
+    read_address: Word | None = None  # where it is read back, if not where it is written
+    fault_bits: Word = 0  # those that hold the code of a fault, which ends the run
+    warning_bits: Word = 0
 
     @model_validator(mode="after")
     def _is_consistent(self) -> Self:
         if self.table in ("coil", "discrete") and self.type != "uint16":
             raise ValueError(f"a {self.table} is one bit, so leave out 'type'")
-        if self.address + self.size > 0x10000:
-            raise ValueError(f"a {self.type} does not fit at address {self.address}")
+        for address in (self.address, self.read_from):
+            if address + self.size > 0x10000:
+                raise ValueError(f"a {self.type} does not fit at address {address}")
+        if (self.fault_bits or self.warning_bits) and (self.type == "float32" or not self.readable):
+            raise ValueError("fault_bits and warning_bits need a register of whole numbers that can be read")
         return self
 
     @property
     def size(self) -> int:
         return struct.calcsize(_FORMATS[self.type]) // 2
+
+    @property
+    def read_from(self) -> int:
+        return self.address if self.read_address is None else self.read_address
 
     @property
     def readable(self) -> bool:
@@ -68,14 +80,14 @@ class Register(Stored):
         return float(struct.unpack(_FORMATS[self.type], packed)[0]) * self.scale
 
     def encode(self, value: float) -> list[int]:
-        """A value that does not fit is refused: wrapped round, -1 would be full speed."""
+        """The words to write. A value that does not fit is refused: wrapped round, -1 would be full speed."""
         try:
             whole = round(value / self.scale)  # refuses NaN too
             packed = struct.pack(_FORMATS[self.type], value / self.scale if self.type == "float32" else whole)
         except (struct.error, OverflowError, ValueError):
             raise DeviceError(
                 f"{value:g} does not fit the {self.type} register at {self.address}. "
-                "Check the control's scale and limits."
+                "Check the control's scale, offset, limits and safe value."
             ) from None
         return self._ordered(struct.unpack(f">{self.size}H", packed))
 
@@ -92,6 +104,8 @@ class Check(Register):
 class Profile(Stored):
     version: int = VERSION
     description: str = ""
+    frame_gap: NonNegativeFloat = Field(0.0, le=0.1)  # seconds of silence that it needs between RTU frames
+    no_answer: str = ""  # what else to try when it does not answer on a serial line
     check: Check | None = None
     registers: dict[str, Register] = {}
 
@@ -122,20 +136,20 @@ class Span:
 
     def decode(self, words: Sequence[int]) -> dict[str, float]:
         return {
-            name: each.decode(words[each.address - self.address :][: each.size])
-            for name, each in self.registers.items()
+            name: register.decode(words[register.read_from - self.address :][: register.size])
+            for name, register in self.registers.items()
         }
 
 
 def spans(registers: Mapping[str, Register]) -> list[Span]:
-    """Never across a hole, which a device may refuse to read."""
+    """Group registers into requests, but never across a hole, which a device may refuse to read."""
     found: list[Span] = []
-    for name, each in sorted(registers.items(), key=lambda item: (item[1].table, item[1].address)):
+    for name, register in sorted(registers.items(), key=lambda item: (item[1].table, item[1].read_from)):
         last = found[-1] if found else None
-        adjoins = last and (last.table, last.address + last.size) == (each.table, each.address)
-        if last and adjoins and last.size + each.size <= _MOST_WORDS:
-            last.size += each.size
-            last.registers[name] = each
+        adjoins = last and (last.table, last.address + last.size) == (register.table, register.read_from)
+        if last and adjoins and last.size + register.size <= _MOST_WORDS:
+            last.size += register.size
+            last.registers[name] = register
         else:
-            found.append(Span(each.table, each.address, each.size, {name: each}))
+            found.append(Span(register.table, register.read_from, register.size, {name: register}))
     return found

@@ -5,6 +5,7 @@ import threading
 import time
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import partial
 
 import pytest
 import wakepy
@@ -16,7 +17,7 @@ from flumebench.app.operation.session import RunRequest
 from flumebench.app.operation.simulation import simulated_bench
 from flumebench.app.rig import load_rig
 from flumebench.devices.acquisition import messages as m
-from flumebench.devices.acquisition.engine import Engine
+from flumebench.devices.acquisition.engine import Engine, Received
 from support import scripted
 from support.peers import until
 from support.scripted import session_on, written
@@ -50,7 +51,7 @@ def rig(tmp_path):
         ("force", "read raises", "Its driver failed: KeyError('a bug')"),
         ("force", "read exits", "Its driver failed: SystemExit('a bug')"),
         ("force", "ragged", "columns of different lengths"),
-        ("force", "inf", "Trip: force reached inf N"),
+        ("force", "inf", "Trip: force is overloaded"),
         ("force", "nan", "Trip: force has had no new reading for 1.5 s"),
         ("brake_torque", "write raises", "Lost 'brake_torque'. Its driver failed"),
         ("brake_torque", "read hangs", "Lost 'brake_torque'. Its driver has stopped answering"),
@@ -130,7 +131,7 @@ def engine_here(bench):
         target=Engine(m.Launch(bench, False, {}), inbox, reports.append).run, daemon=True
     )
     thread.start()
-    yield inbox.put, reports
+    yield lambda command: inbox.put(Received(command)), reports
     inbox.put(m.Stop("Done.", close=True))
     thread.join()
 
@@ -163,17 +164,18 @@ def test_the_computer_is_kept_awake_while_recording_or_armed(rig, monkeypatch):
     held = []
 
     @contextmanager
-    def running(on_fail):
-        held.append(on_fail)
+    def keep(mode, on_fail):
+        held.append(mode)
         yield
-        held.pop()
+        held.remove(mode)
 
-    monkeypatch.setattr(wakepy.keep, "running", running)
+    for mode in ("running", "presenting"):  # under Modern Standby, a dark display is sleep
+        monkeypatch.setattr(wakepy.keep, mode, partial(keep, mode))
     with engine_here(rig.bench()) as (send, reports):
         until(lambda: any(isinstance(each, m.Samples) for each in reports))
         for begin in (record(rig.run), m.Arm()):
             assert not held
             send(begin)
-            until(lambda: held)
+            until(lambda: held == ["running", "presenting"])
             send(m.Stop("STOP"))
             until(lambda: not held)

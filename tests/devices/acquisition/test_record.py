@@ -55,7 +55,7 @@ def test_bad_input_is_one_message_and_no_folder(cli, tmp_path, arguments, compla
         ("board.load", "board.lode", "line 9: Unknown column 'lode'. Did you mean 'load'?"),
         ("scale = 0.25", "scael = 0.25", "line 18: Unknown key 'scael'"),
         ("serial-lines", "cereal", "line 3: Unknown driver 'cereal'"),
-        ("channels.angle", "channels.angel", "line 15: Unknown channel 'angel'"),
+        ("channels.angle", "channels.time", "line 15: 'time' cannot name a channel"),
     ],
 )
 def test_a_mistake_in_a_bench_file_is_reported_with_its_line(cli, tmp_path, right, wrong, complaint):

@@ -78,8 +78,8 @@ def test_types_tables_and_word_orders(pump):
 
 def test_a_labjack_is_checked_before_it_is_trusted(pump):
     pump[2], pump[55100], pump[55101] = 0x3FA0, 0x2233, 0x0011
-    with opened(pump.table, profile="labjack-t") as driver:
-        assert "word order" in failure(driver)
+    with pytest.raises(DeviceError, match="word order"), opened(pump.table, profile="labjack-t"):
+        pass
     pump[55100], pump[55101] = 0x0011, 0x2233
     with opened(pump.table, profile="labjack-t") as driver:
         driver.write("dac1", 3.25)

@@ -8,7 +8,6 @@ from flumebench.analysis.core.errors import InputError
 from flumebench.analysis.storage.folder import RunFolder
 from flumebench.app.operation.campaign import feasibility
 from flumebench.app.operation.campaign import runner as runner_module
-from flumebench.app.operation.campaign.feasibility import wave_control
 from flumebench.app.operation.campaign.references import effects, trend
 from flumebench.app.results.analyzing import summarize
 from flumebench.app.results.batch import analyze_all
@@ -26,7 +25,7 @@ def test_every_rig_gives_good_repeats(rig, tmp_path):
         work(runner, lambda: seen.add(runner.status.partition(":")[0]))
         assert not runner.problem
         assert [each.analysis.verdict for each in runner.campaign.done.values()] == ["good", "good"]
-        assert ("Calming the tank" in seen) == bool(wave_control(rig))
+        assert ("Calming the tank" in seen) == bool(rig.wave_control)
         safe = {name: control.safe for name, control in runner.session.bench.actuators.items()}
         assert {name: runner.session.settings.value(name) for name in safe} == safe
     assert completed(tmp_path) == {(1, 1): 1, (1, 2): 1}
