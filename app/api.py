@@ -1,57 +1,63 @@
 """The public Python surface. The names in `__all__` keep working in later releases; all else may move."""
 
-from collections.abc import Mapping, Sequence
-from os import PathLike
-from pathlib import Path
-
 from ..analysis.checks import check_signals
+from ..analysis.core.cure import Cure
 from ..analysis.core.errors import InputError
 from ..analysis.core.fields import Field
 from ..analysis.core.fitting import fit_polynomial
 from ..analysis.core.reduction import Reduced, Reduction
-from ..analysis.core.results import Plot, Result, Series
+from ..analysis.core.results import Finding, Plot, Result, Series, Table, verdict_for
 from ..analysis.core.run import Run, Signal
+from ..analysis.core.stretch import Stretch
 from ..analysis.core.uncertainty import Uncertain, mean_of_series
+from ..analysis.signals.stretches import Level, find_stretches
 from ..devices.driver import Batch, DeviceError, Driver, DriverOptions
 from ..devices.simulated.simulator import Sensor, Simulator
-from .rig import Rig
+from .results.analyzing import Analysis
+from .rig import Example, Rig
+from .scripting import notebook
+from .scripting.conformance import check_rig
+from .scripting.connection import Connection, connect
+from .scripting.models import predict
+from .scripting.runs import Runs, analyze, report
 
 __all__ = [
+    "Analysis",
     "Batch",
+    "Connection",
+    "Cure",
     "DeviceError",
     "Driver",
     "DriverOptions",
+    "Example",
     "Field",
+    "Finding",
     "InputError",
+    "Level",
     "Plot",
     "Reduced",
     "Reduction",
     "Result",
     "Rig",
     "Run",
+    "Runs",
     "Sensor",
     "Series",
     "Signal",
     "Simulator",
+    "Stretch",
+    "Table",
     "Uncertain",
     "analyze",
+    "check_rig",
     "check_signals",
+    "connect",
+    "find_stretches",
     "fit_polynomial",
     "mean_of_series",
+    "predict",
+    "report",
+    "verdict_for",
 ]
 
-
-def analyze(
-    path: str | PathLike[str],
-    *,
-    rig: str = "",
-    preset: str = "",
-    roles: Sequence[tuple[str, str]] = (),
-    settings: Mapping[str, str | float] | None = None,
-    window: tuple[float, float] | None = None,
-) -> Sequence[Reduced]:
-    """Reduce a run folder or a file as `flumebench analyze` does. Each run in it keeps its samples."""
-    from .results import analyzing
-
-    given = {name: str(value) for name, value in (settings or {}).items()}
-    return analyzing.analyze(Path(path), analyzing.SourceOptions(rig, preset, roles, given, window))
+notebook.register()

@@ -101,7 +101,7 @@ class Rig:
         return self.settings(preset, self.preset(preset).start)
 
     def read_bench(self, path: Path) -> Bench:
-        return read_bench(path, self.reduction.channels, self.control_fields)
+        return read_bench(path, self.reduction.channels, self.control_fields, self.reduction.settings)
 
 
 def rig_names() -> list[str]:

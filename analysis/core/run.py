@@ -81,7 +81,12 @@ class Run:
 
     def within(self, start: float, end: float) -> Run:
         """As `between`, for a window that someone chose: all of it is used, steady or not."""
-        return replace(self.between(start, end), windowed=True)
+        inside = [
+            finding
+            for finding in self.warnings
+            if not finding.spans or any(first <= end and start <= last for first, last in finding.spans)
+        ]
+        return replace(self.between(start, end), windowed=True, warnings=tuple(inside))
 
     def to_dataframe(self) -> pd.DataFrame:
         """A column for each signal, in SI, indexed by time. Nothing is resampled: a missing sample is NaN."""

@@ -112,7 +112,7 @@ def _sound_tare(folder: Path) -> Analysis | None:
 
 def _worked_out(run: Run, options: SourceOptions, edits: Sequence[Edit]) -> Run:
     """The run with its formulas and zeros: those it was recorded with, then its edits', then the options'."""
-    recorded = getattr(run.info, "formulas", {})
+    recorded = run.info.formulas if run.info else {}
     saved = overlaid(recorded, edits, "formula")
     zeros = {**overlaid({}, edits, "zero"), **options.zeros}
     reduction = load_rig(run.rig).reduction

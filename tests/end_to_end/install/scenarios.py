@@ -17,7 +17,7 @@ def test_installed(operator):
     assert Path(api.__file__).is_relative_to(sys.prefix)
     assert not QIcon(str(ICON)).pixmap(32).isNull()
     setup = operator.window.setup
-    assert (len(setup.cards), setup.problems.text()) == (4, "")
+    assert (len(setup.cards), setup.problems.text()) == (5, "")
     assert all(
         path.exists() for rig in setup.rigs for path in [*rig.procedures, *(e.path for e in rig.examples)]
     )

@@ -35,7 +35,7 @@ def copy(source, target, *names):
 
 
 def source_tree(folder):
-    names = "app", "devices", "analysis", "resources", "__init__.py", "pyproject.toml", "README.md", "LICENSE"
+    names = ("app", "devices", "analysis", "resources", "docs", "__init__.py", "pyproject.toml", "README.md", "LICENSE")
     return copy(ROOT, folder / "source", *names)
 
 
