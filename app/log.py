@@ -26,4 +26,7 @@ def log_unexpected(error: BaseException) -> Path | str:
 
 def explain_unexpected(error: BaseException) -> str:
     """Log it, and give the one line that the user is told."""
+    if isinstance(error, MemoryError):
+        log_unexpected(error)
+        return "There is not enough memory for this. Close other programs, or use a shorter record."
     return f"Unexpected error: {error!r}. Details are in {log_unexpected(error)}."

@@ -33,6 +33,10 @@ class Dataset:
     columns: list[Column]
     time: Array | None = None
 
+    @property
+    def cells(self) -> int:
+        return sum(len(column.values) for column in self.columns)
+
 
 @dataclass(frozen=True)
 class Contents:

@@ -46,6 +46,7 @@ _MEANINGS = {
     "hz": ("Hz", "turn/s"),
     "rpm": ("rpm", "1/min"),
     "1/min": ("1/min", "rpm"),
+    "min^-1": ("1/min", "rpm"),
     "u/min": ("rpm",),
     **dict.fromkeys(("rev", "revs", "turns"), ("turn", "1")),  # an angle, or a count
     "rev/s": ("turn/s",),
@@ -125,9 +126,8 @@ _EVERYDAY = "|".join(
         r"[hkm]?pa|m?bar|psi|ohms?|ω|°[cf]|deg ?[cf]|degrees [cf]|%|m?l|m?mps",
     ]
 )
-_COMMON = re.compile(
-    rf"(?:1/)?(?:{_EVERYDAY})(?:\^?-?[123]|[²³])?(?:(?:[*/·⋅. -]| per )(?:{_EVERYDAY})(?:\^?-?[123]|[²³])?){{0,3}}"
-)
+_POWER = r"(?:\^?-?[123]|[²³])?"
+_COMMON = re.compile(rf"(?:1/)?(?:{_EVERYDAY}){_POWER}(?:(?:[*/·⋅. -]| per )(?:{_EVERYDAY}){_POWER}){{0,3}}")
 
 # Pint evaluates what it is given, so only something shaped like a unit reaches it.
 _TERM = r"(?:1|[^\W\d][^\W\d]*|%|°\w?)(?:\^-?\d)?"

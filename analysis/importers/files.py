@@ -1,48 +1,20 @@
 """Opening another program's file. Its kind is told from its content, never from its name."""
 
-from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
 
-from ..core.dataset import Contents, Dataset
+from ..core.dataset import Contents
 from ..core.errors import InputError
-from .formats import archives
-from .formats.labview import LVM_MARK, read_lvm, read_tdms
-from .formats.ndbc import NDBC_MARK, read_ndbc
-from .formats.scopes import read_any_tables
-from .formats.serial_log import is_serial_log, read_serial_log
-from .formats.vernier import TEXT_MARK, read_vernier_text, read_vernier_xml
-from .limits import check_limit
+from .file_format import Source
+from .formats import registry
+from .limits import allowance_for, check_limit
 from .options import READ_FIELDS as READ_FIELDS
 from .options import ReadLog
 from .options import ReadOptions as ReadOptions
 from .options import split_options as split_options
-from .table.grid import read_grid
-from .text import decode, tidy_lines
-
-SUFFIXES = (
-    ".csv",
-    ".tsv",
-    ".txt",
-    ".dat",
-    ".log",
-    ".xlsx",
-    ".cmbl",
-    ".gambl",
-    ".lvm",
-    ".tdms",
-    ".spec",
-    ".data_spec",
-)
 
 _AUTOMATIC = ReadOptions.model_construct()
-_REFUSED = {
-    b"\xd0\xcf\x11\xe0": "an old .xls workbook, or one with a password. Save it as .xlsx or CSV",
-    b"TDSh": "a TDMS index. Open the .tdms file beside it",
-    b"PAR1": "a Parquet file. If it is part of a run, open the run's folder",
-    b"%PDF": "a PDF document, which holds no table that can be read",
-}
 
 
 def read_file(path: Path, options: ReadOptions = _AUTOMATIC) -> Contents:
@@ -50,21 +22,24 @@ def read_file(path: Path, options: ReadOptions = _AUTOMATIC) -> Contents:
     try:
         if not path.is_file():
             raise InputError("It is a folder, not a file." if path.is_dir() else "There is no such file.")
-        check_limit(path.stat().st_size, "bytes")
-        return _contents(lambda reading: _read_path(path, reading), options)
+        return _contents(Source(path, encoding=options.encoding), options)
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}.") from None
+    except MemoryError:
+        message = "There is not enough memory to read it. Close other programs, or split the file."
+        raise InputError(message).at(path) from None
     except InputError as error:
         raise error.at(path) from None
 
 
 def read_pasted(text: str, options: ReadOptions = _AUTOMATIC) -> Contents:
-    return _contents(lambda reading: _read_text(tidy_lines(text), "Data", reading), options)
+    return _contents(Source(text.encode("utf-8", errors="replace"), encoding="utf-8"), options)
 
 
 def looks_importable(path: Path) -> bool:
     """Whether a file met in a folder is worth trying. Only its name and first bytes are looked at."""
-    if path.name.startswith((".", "~$")) or path.suffix.lower() not in SUFFIXES or not path.is_file():
+    suffix = Path(path.name.lower().removesuffix(".gz")).suffix
+    if path.name.startswith((".", "~$")) or suffix not in registry.suffixes() or not path.is_file():
         return False
     if path.suffix.lower() not in (".txt", ".log", ".dat"):
         return True
@@ -76,61 +51,14 @@ def looks_importable(path: Path) -> bool:
     return sum(map(start.count, b"0123456789")) > len(start) / 8  # notes are mostly letters
 
 
-def _contents(read: Callable[[ReadLog], list[Dataset]], options: ReadOptions) -> Contents:
-    reading = ReadLog(options)
+def _contents(source: Source, options: ReadOptions) -> Contents:
+    check_limit(source.size, "bytes")
+    log = ReadLog(options, allowance_for(source.size))
     with np.errstate(all="ignore"):
-        datasets = read(reading)
+        datasets = registry.read_source(source, log)
     if not datasets:
         raise InputError("It holds no rows of numbers.")
     check_limit(len(datasets), "data sets")
     return Contents(
-        reading.format,
-        datasets,
-        reading.warnings,
-        reading.assumptions,
-        simulated=reading.simulated,
-        rows=options.rows,
+        log.format, datasets, log.warnings, log.assumptions, simulated=log.simulated, rows=options.rows
     )
-
-
-def _read_path(path: Path, reading: ReadLog) -> list[Dataset]:
-    with path.open("rb") as file:
-        if file.read(4) == b"TDSm":
-            return read_tdms(path, reading)
-    data = path.read_bytes()
-    if data.startswith(b"\x1f\x8b"):
-        data = archives.gunzipped(data)
-    if data[257:262] == b"ustar":
-        data = archives.vernier_member(data)
-    if refusal := _REFUSED.get(data[:4]):
-        raise InputError(f"It is {refusal}.")
-    if not data or data.isspace():
-        raise InputError("It is empty.")
-    if not data.startswith(b"PK\x03\x04"):
-        text = decode(data, reading)
-        del data  # a large file is not held twice
-        return _read_text(text, "Data", reading)
-    if archives.is_workbook(data):
-        reading.format = "Excel workbook"
-        return [each for name, grid in archives.sheets(data) for each in read_any_tables(grid, name, reading)]
-    members = archives.zipped_tables(data)
-    return [each for name, member in members for each in _read_text(decode(member, reading), name, reading)]
-
-
-def _read_text(text: str, name: str, reading: ReadLog) -> list[Dataset]:
-    start = text[:2000].lstrip()
-    if start.startswith("<"):
-        if "<DataSet" not in text:
-            raise InputError("It is XML or HTML, but not from Logger Pro. Export the data as CSV.")
-        return read_vernier_xml(text, reading)
-    if start.startswith(("{", "[{", '["', "[[")):
-        raise InputError("It is JSON. Export the data as CSV.")
-    if start.startswith(LVM_MARK):
-        return read_lvm(text, name, reading)
-    if f"\n{TEXT_MARK}" in f"\n{start}":
-        return read_vernier_text(text, reading)
-    if NDBC_MARK.match(start):
-        return read_ndbc(text, name, reading)
-    if is_serial_log(text):
-        return read_serial_log(text, name, reading)
-    return read_any_tables(read_grid(text, reading), name, reading)

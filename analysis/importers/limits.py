@@ -11,6 +11,11 @@ LIMITS = {
 }
 
 
+def allowance_for(size: int) -> int:
+    """The memory that reading a file of this size may ask for, in bytes."""
+    return 200_000_000 + 100 * size
+
+
 def check_limit(count: int, what: str) -> None:
     if count > LIMITS[what]:
         raise InputError(f"It has more than {LIMITS[what]:,} {what}, which is the limit. Split it up.")

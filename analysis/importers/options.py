@@ -1,17 +1,20 @@
 """What settles an ambiguous file, and the record of how a file was read."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Literal, get_args
 
-from pydantic import PositiveFloat
+from pydantic import PositiveFloat, PositiveInt
 
 from ..core.cure import Cure
+from ..core.errors import InputError
 from ..core.fields import Field
 from ..core.results import Finding, Verdict
 from ..core.stored import Stored
 from ..core.uncertainty import Uncertain
 from ..storage.documents import validate
+from .limits import allowance_for
 
 GIVE_RATE = Cure("rate", placeholder="HZ")
 
@@ -27,6 +30,7 @@ class ReadOptions(Stored):
     decimal_mark: Literal["auto", "point", "comma"] = "auto"
     separator: Literal["auto", "comma", "semicolon", "tab", "bar", "space"] = "auto"
     encoding: str = ""
+    lines_per_reading: PositiveInt = 1
 
 
 def _choice(name: str, label: str, help: str, advanced: bool = True) -> Field:
@@ -43,6 +47,16 @@ READ_FIELDS = (
     _choice("decimal_mark", "Decimal mark", "Of numbers such as 1,234."),
     _choice("separator", "Separator", "Between columns."),
     Field("encoding", "Encoding", kind="text", advanced=True, help="Such as cp1251 or shift_jis."),
+    Field(
+        "lines_per_reading",
+        "Lines per reading",
+        kind="integer",
+        minimum=1,
+        maximum=100,
+        default=1,
+        advanced=True,
+        help="For a log of bare values that take turns, one on each line.",
+    ),
 )
 
 
@@ -59,10 +73,34 @@ class ReadLog:
     """One file being read: its options, and what has been assumed or left out so far."""
 
     options: ReadOptions
+    allowance: int = allowance_for(0)  # the bytes of memory that are left
     format: str = "Delimited text"
     simulated: bool = False
     assumptions: list[str] = field(default_factory=list)
     warnings: list[Finding] = field(default_factory=list)
+
+    def reserve(self, size: int) -> None:
+        """Say that this many bytes are about to be used. A small file must not fill the memory."""
+        self.check_room(size)
+        self.allowance -= size
+
+    def check_room(self, size: int) -> None:
+        """As `reserve`, for memory that is soon given back."""
+        if size > self.allowance:
+            raise InputError(
+                "It would take memory out of all proportion to its size, since it is packed very tightly or "
+                "is mostly empty cells. Save just the table itself as plain CSV."
+            )
+
+    @contextmanager
+    def attempt(self) -> Iterator[None]:
+        """If the block fails, what it noted is forgotten."""
+        before = self.allowance, self.format, list(self.assumptions), list(self.warnings)
+        try:
+            yield
+        except Exception:
+            self.allowance, self.format, self.assumptions, self.warnings = before
+            raise
 
     def assume(self, text: str) -> None:
         if text not in self.assumptions:

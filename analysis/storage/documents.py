@@ -1,7 +1,7 @@
 """Reading and writing the small TOML and JSON files that users keep."""
 
-import codecs
 import json
+import re
 import tomllib
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
@@ -11,6 +11,7 @@ from typing import Any, TypeVar, get_args
 from pydantic import BaseModel, ValidationError
 
 from ..core.errors import InputError, unknown
+from .text import decode
 from .whole_files import write_whole
 
 Place = Sequence[str | int]
@@ -73,8 +74,7 @@ def read_toml(path: Path, parse: Callable[[dict[str, Any]], Parsed], version: in
         check_version(data, version)
         return parse(data)
     except tomllib.TOMLDecodeError as error:
-        hint = " Put Windows paths in single quotes." if "\\" in str(error) else ""
-        raise InputError(f"{path}: {error}.{hint}") from None
+        raise InputError(f"{path}: {error}.{_hint(text, str(error))}") from None
     except MistakeError as error:
         raise InputError(f"{path}, line {_line_of(text, error.place)}: {error}") from None
 
@@ -91,19 +91,30 @@ def read_json(path: Path, model: type[Model], version: int = 1) -> Model:
 def read_text(path: Path) -> str:
     """A text file as any Windows editor may have saved it."""
     try:
-        data = path.read_bytes()
+        return decode(path.read_bytes()).text
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}.") from None
-    wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    try:
-        text = data.decode("utf-16" if wide else "utf-8-sig")
-    except UnicodeDecodeError:
-        text = data.decode("cp1252", errors="replace")
-    return text.replace("\r\n", "\n").replace("\r", "\n")
+    except InputError as error:
+        raise InputError(f"{path} is not text: {error.message}") from None
 
 
 def write_json(path: Path, model: BaseModel) -> None:
     write_whole(path, model.model_dump_json(indent=2) + "\n")
+
+
+def _hint(text: str, complaint: str) -> str:
+    """What usually lies behind the TOML parser's complaint about a line."""
+    place = re.search(r"at line (\d+)", complaint)
+    line = text.split("\n")[int(place[1]) - 1] if place else text.rpartition("\n")[2]
+    if "\\" in complaint or "\\" in line:
+        return " Put Windows paths in single quotes."
+    if re.search("=\\s*[“”„‘’]", line):
+        return ' Use straight quotes, "like these".'
+    if re.search(r"=\s*[-+]?\d+,\d", line):
+        return " Write numbers with a decimal point and no thousands mark."
+    if re.search(r"=\s*[-+]?[\d.]+ *[^\W\d_eE]", line):
+        return ' Put a value with a unit in quotes, as in "3 in".'
+    return ""
 
 
 def _keys_at(model: type[BaseModel], place: Place) -> list[str]:

@@ -1,1 +1,1 @@
-"""One file for each program's format."""
+"""The formats that are read, a file each. `registry` lists them."""

@@ -1,98 +1,96 @@
-"""Packed files: .xlsx workbooks, zipped CSV, gzip, and the tar that a .gambl is."""
+"""Packed files: gzip, zip, and the tar that a .gambl is."""
 
 import gzip
 import io
 import tarfile
-import warnings
 import zipfile
 from collections.abc import Iterator
-from contextlib import contextmanager
-from datetime import date, time, timedelta
+from contextlib import suppress
 from pathlib import PurePosixPath
 
 from ...core.errors import InputError
-from ..limits import LIMITS, check_limit
-from ..options import quoted
-from ..table.grid import Grid
+from ..file_format import Source, reading_as
+from ..limits import check_limit
+from ..options import ReadLog
+
+ZIP_MARK = b"PK\x03\x04"
+
+_GZIP_MARK = b"\x1f\x8b"
+_COPIES = 3  # of the unpacked bytes, while they are decoded
 
 
-@contextmanager
-def reading_as(kind: str) -> Iterator[None]:
-    """Blame the file for whatever a library raises in reading it."""
-    try:
-        yield
-    except InputError:
-        raise
-    except Exception as error:  # a damaged file can make these libraries raise almost anything
-        raise InputError(f"It is a damaged {kind} ({quoted(str(error))}).") from None
+def is_archive(source: Source) -> bool:
+    return source.head.startswith((_GZIP_MARK, ZIP_MARK)) or _is_tar(source)
 
 
-def gunzipped(data: bytes) -> bytes:
-    with reading_as("gzip file"):
-        check_limit(int.from_bytes(data[-4:], "little"), "bytes when unpacked")  # the size that it states
-        with gzip.open(io.BytesIO(data)) as file:
-            unpacked = io.BytesIO()
-            while block := file.read(min(1 << 20, LIMITS["bytes when unpacked"])):
-                check_limit(unpacked.tell() + unpacked.write(block), "bytes when unpacked")
-            return unpacked.getvalue()
+def members(source: Source, log: ReadLog) -> Iterator[Source]:
+    """The files in an archive that may hold data."""
+    if source.head.startswith(_GZIP_MARK):
+        yield Source(_gunzipped(source, log), source.name, source.encoding)
+    elif source.head.startswith(ZIP_MARK):
+        yield from _zipped_tables(source, log)
+    else:
+        yield Source(_vernier_member(source, log), source.name, source.encoding)
 
 
-def vernier_member(data: bytes) -> bytes:
-    with reading_as("tar archive"), tarfile.open(fileobj=io.BytesIO(data), mode="r:") as archive:
+def zip_holds(source: Source, name: str) -> bool:
+    if not source.head.startswith(ZIP_MARK):
+        return False
+    with reading_as("zip archive or workbook"), source.open() as file, zipfile.ZipFile(file) as archive:
+        return name in archive.namelist()
+
+
+def reserve_unpacked(size: int, log: ReadLog, copies: int = _COPIES) -> None:
+    check_limit(size, "bytes when unpacked")
+    log.reserve(copies * size)
+
+
+def _is_tar(source: Source) -> bool:
+    """By the header's checksum, since the oldest kind of tar has no mark."""
+    with suppress(tarfile.HeaderError, ValueError):
+        tarfile.TarInfo.frombuf(source.head[:512], "utf-8", "replace")
+        return b"\0" in source.head[:100]
+    return False
+
+
+def _gunzipped(source: Source, log: ReadLog) -> bytes:
+    unpacked = io.BytesIO()
+    with reading_as("gzip file"), source.open() as packed, gzip.open(packed) as file:
+        while block := file.read(1 << 20):
+            check_limit(unpacked.tell() + len(block), "bytes when unpacked")
+            log.reserve(_COPIES * len(block))
+            unpacked.write(block)
+    return unpacked.getvalue()
+
+
+def _vernier_member(source: Source, log: ReadLog) -> bytes:
+    with (
+        reading_as("tar archive"),
+        source.open() as packed,
+        tarfile.open(fileobj=packed, mode="r:") as archive,
+    ):
         for member in archive:
-            if (
-                member.isfile()
-                and member.name.endswith(".udm")
-                and not PurePosixPath(member.name).name.startswith(".")
-            ):
-                check_limit(member.size, "bytes when unpacked")
+            name = PurePosixPath(member.name).name
+            if member.isfile() and name.endswith(".udm") and not name.startswith("."):
+                reserve_unpacked(member.size, log)
                 if file := archive.extractfile(member):
                     return file.read()
     raise InputError("It is a tar archive with no Graphical Analysis data in it. Unpack it first.")
 
 
-def is_workbook(data: bytes) -> bool:
-    with reading_as("zip archive or workbook"), zipfile.ZipFile(io.BytesIO(data)) as archive:
-        check_limit(sum(each.file_size for each in archive.infolist()), "bytes when unpacked")
-        return "xl/workbook.xml" in archive.namelist()
-
-
-def zipped_tables(data: bytes) -> list[tuple[str, bytes]]:
+def _zipped_tables(source: Source, log: ReadLog) -> list[Source]:
     """The CSV files at the top of a zip, as phyphox exports them. Its folder `meta` holds no samples."""
-    with reading_as("zip archive"), zipfile.ZipFile(io.BytesIO(data)) as archive:
-        names = [each for each in archive.namelist() if "/" not in each and each.lower().endswith(".csv")]
-        check_limit(len(names), "data sets")
-        if not names:
-            raise InputError(
-                "It is a zip archive with no workbook or CSV file in it. Export the data as CSV."
-            )
-        return [(PurePosixPath(each).stem, archive.read(each)) for each in names]
-
-
-def sheets(data: bytes) -> list[tuple[str, Grid]]:
-    """Each sheet's cells, with formulas as the values that were last calculated."""
-    import openpyxl
-
-    with reading_as("workbook"), warnings.catch_warnings(action="ignore"):
-        book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-        check_limit(len(book.worksheets), "data sets")
-        found = []
-        for sheet in book.worksheets:
-            sheet.reset_dimensions()  # many programs state the wrong size
-            found.append((sheet.title, Grid.of_rows(map(_texts, sheet.iter_rows(values_only=True)))))
-        return found
-
-
-def _texts(row: tuple[object, ...]) -> list[str]:
-    last = max((place for place, cell in enumerate(row) if cell is not None), default=-1)
-    check_limit(last + 1, "columns")
-    return [_text(cell) for cell in row[: last + 1]]
-
-
-def _text(cell: object) -> str:
-    if isinstance(cell, timedelta):
-        minutes, seconds = divmod(cell.total_seconds(), 60)
-        return f"{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:09.6f}"
-    if isinstance(cell, float):
-        return f"{cell:.17e}"  # an exponent leaves no doubt that the point is a decimal one
-    return cell.isoformat() if isinstance(cell, date | time) else "" if cell is None else str(cell)
+    with reading_as("zip archive"), source.open() as packed, zipfile.ZipFile(packed) as archive:
+        tables = [
+            member
+            for member in archive.infolist()
+            if "/" not in member.filename and member.filename.lower().endswith(".csv")
+        ]
+        if not tables:
+            raise InputError("It is a zip archive with no workbook or CSV file in it. Unpack it first.")
+        check_limit(len(tables), "data sets")
+        reserve_unpacked(sum(member.file_size for member in tables), log)
+        return [
+            Source(archive.read(member), PurePosixPath(member.filename).stem, source.encoding)
+            for member in tables
+        ]

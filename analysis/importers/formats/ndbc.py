@@ -6,6 +6,7 @@ import numpy as np
 
 from ...core.constants import Array
 from ...core.dataset import Column, Dataset
+from ..file_format import FileFormat, Source
 from ..options import ReadLog, on_lines
 from ..table.clock import DAY, day_number
 from ..table.grid import Grid
@@ -13,7 +14,7 @@ from ..table.headings import Heading
 from ..table.reader import read_cells
 from ..table.timebase import timed
 
-NDBC_MARK = re.compile(r"#? *YY(?:YY)? +MM +DD +hh(?=\s)")
+_MARK = re.compile(r"#? *YY(?:YY)? +MM +DD +hh(?=\s)")
 SPECTRAL_UNIT = "m^2/Hz"
 
 # The unit, which old files leave out, and the mark for a missing value: 99 is a real direction.
@@ -31,8 +32,9 @@ _KNOWN = {
 }
 
 
-def read_ndbc(text: str, name: str, reading: ReadLog) -> list[Dataset]:
+def _read(source: Source, reading: ReadLog) -> list[Dataset]:
     """A spectrum is a row, with a column for each frequency, named in Hz."""
+    text = source.text(reading)
     grid = Grid.of_text(text.replace("#", " "), " ")
     names, *others = grid.head(2)
     dated = 5 if names[4:5] == ["mm"] else 4
@@ -59,11 +61,13 @@ def read_ndbc(text: str, name: str, reading: ReadLog) -> list[Dataset]:
     if spectral and density:
         reading.assume(f"Columns named by a frequency in Hz hold spectral density in {SPECTRAL_UNIT}.")
     reading.assume("MM, and 99, 999 or 9999 according to the column, mean missing.")
-    headings = [Heading(each, _unit(each, given[n : n + 1]) * density) for n, each in enumerate(names)]
+    headings = [
+        Heading(name, _unit(name, given[n : n + 1]) if density else "") for n, name in enumerate(names)
+    ]
     columns = read_cells(rows, headings, reading)
     for column in columns[dated:]:
         column.values[np.isin(column.values, _KNOWN.get(column.name, ("", (999, 9999)))[1])] = np.nan
-    return timed(name, columns, reading, _time(columns[:dated]))
+    return timed(source.name, columns, reading, _time(columns[:dated]))
 
 
 def _is_frequency(name: str) -> bool:
@@ -82,3 +86,11 @@ def _time(columns: list[Column]) -> Array:
     days = np.array([day_number(*map(int, each)) for each in zip(year, month, day, strict=True)])
     seconds = days * DAY + sum(values * scale for values, scale in zip(clock, (3600, 60), strict=False))
     return np.asarray(seconds - np.nanmin(seconds, initial=np.inf))
+
+
+NDBC = FileFormat(
+    "NDBC records",
+    (".spec", ".data_spec"),
+    lambda source: bool(_MARK.match(source.first_lines.lstrip())),
+    _read,
+)

@@ -9,6 +9,7 @@ from ...core import units
 from ...core.constants import Array
 from ...core.dataset import Dataset
 from ..options import ReadLog
+from ..table.bulk import Bulk, IrregularError
 from ..table.grid import Grid, is_value
 from ..table.headings import Heading, is_time_name, split_heading, words
 from ..table.layout import HEAD, Rows, TableLayout, find_tables, with_units
@@ -23,20 +24,25 @@ _INTERVALS = ("sample interval", "sampling interval", "sample period", "xinc", "
 _RATES = ("sample rate", "sampling rate", "sample frequency", "sampling frequency")
 
 
-def read_any_tables(grid: Grid, name: str, reading: ReadLog) -> list[Dataset]:
+def read_any_tables(grid: Grid, name: str, reading: ReadLog, bulk: Bulk | None = None) -> list[Dataset]:
     """Every table in a grid of no known format, helped by any instrument's settings round it."""
     rows = grid.head(12)
     if len(rows) >= 4 and rows[0][:1] == ["TOA5"]:
         reading.format = "Campbell TOA5"
         given = ["" if unit in ("TS", "RN") else unit for unit in rows[2]]
         headings = with_units([Heading(each) for each in rows[1]], given)
-        return read_table(TableLayout(name, headings, grid.take(slice(4, None))), reading)
+        return read_table(TableLayout(name, headings, grid.take(slice(4, None)), bulk=bulk), reading)
     for index, (row, later) in enumerate(zip(rows, rows[2:], strict=False)):
         if "".join(row[:1]).lower() == "record length" and len(later) > 4 and is_value(later[3]):
+            if bulk:
+                raise IrregularError
             return _read_beside_settings(grid.take(slice(index, None)), name, reading)
-    return [
-        each for table in find_tables(grid, name, reading) for each in _read_under_settings(table, reading)
-    ]
+    datasets = []
+    for number, table in enumerate(find_tables(grid, name, reading)):
+        if bulk and number:
+            raise IrregularError
+        datasets += _read_under_settings(replace(table, bulk=bulk), reading)
+    return datasets
 
 
 def _read_beside_settings(grid: Grid, name: str, reading: ReadLog) -> list[Dataset]:
@@ -49,7 +55,7 @@ def _read_beside_settings(grid: Grid, name: str, reading: ReadLog) -> list[Datas
         for table in find_tables(grid.columns_between(start + _SETTINGS_WIDTH, end), name, reading):
             datasets += _read_under_settings(replace(table, above=settings), reading)
     return (
-        [join(name, datasets)]
+        [join(name, datasets, reading)]
         if len(starts) == len(datasets) and all(each.time is not None for each in datasets)
         else datasets
     )
@@ -121,7 +127,7 @@ def _stated_time(
         step = (1e-3 if rate[1].lower() == "khz" else 1) / rate[0]
     if not 1e-30 < step < 1e30:
         return None
-    index = np.arange(len(table.body), dtype=float)
+    index = np.arange(table.row_count, dtype=float)
     if headings[0].unit.lower() == "sequence" and (first := parse_number(table.body.row(0)[0])):
         index += first[0]
     reading.assume(f"Rows are {step:g} s apart, as the header says.")

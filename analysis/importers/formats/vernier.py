@@ -7,6 +7,7 @@ import numpy as np
 
 from ...core.dataset import Dataset
 from ...core.errors import InputError
+from ..file_format import FileFormat, Source
 from ..limits import check_limit
 from ..options import ReadLog, quoted
 from ..table.grid import Grid
@@ -14,17 +15,18 @@ from ..table.headings import Heading
 from ..table.layout import TableLayout, with_units
 from ..table.reader import read_table
 
-TEXT_MARK = "Vernier Format 2"
+_TEXT_MARK = "Vernier Format 2"
+_XML_START = re.compile(r"\s*<(?:\?xml|!|[A-Za-z]\w*(?:\s[^<>]*)?>\s*<)")
+_CELL_BYTES = 40
 
 # Cells that the sensor missed are written as one line that gives their number.
 _MISSED = re.compile(r"Z(\d{1,9}) \d+:")
 
 
-def read_vernier_text(text: str, reading: ReadLog) -> list[Dataset]:
+def _read_text(source: Source, reading: ReadLog) -> list[Dataset]:
     """Each data set has the mark, a file name, its own name, then names, short names and units."""
-    reading.format = "Logger Pro text"
-    grid = Grid.of_text(text, "\t")
-    starts = np.flatnonzero(grid.column(0).matching(f"^{TEXT_MARK}")).tolist()
+    grid = Grid.of_text(source.text(reading), "\t")
+    starts = np.flatnonzero(grid.column(0).matching(f"^{_TEXT_MARK}")).tolist()
     check_limit(len(starts), "data sets")
     datasets = []
     for start, end in zip(starts, [*starts[1:], len(grid)], strict=True):
@@ -47,10 +49,12 @@ def read_vernier_text(text: str, reading: ReadLog) -> list[Dataset]:
     return datasets
 
 
-def read_vernier_xml(text: str, reading: ReadLog) -> list[Dataset]:
+def _read_xml(source: Source, reading: ReadLog) -> list[Dataset]:
     from defusedxml import ElementTree
 
-    reading.format = "Vernier document"
+    text = source.text(reading)
+    if "<DataSet" not in text:
+        raise InputError("It is XML or HTML, but not from Logger Pro. Export the data as CSV.")
     try:
         root = ElementTree.fromstring(re.sub(r"[\x00-\x08\x0b-\x1f]", "", text).strip())
     except (ElementTree.ParseError, ValueError) as error:
@@ -65,7 +69,8 @@ def read_vernier_xml(text: str, reading: ReadLog) -> list[Dataset]:
             Heading(each.findtext("DataObjectName", "").strip(), each.findtext("ColumnUnits", "").strip())
             for each in columns
         ]
-        cells = [_cells(each.findtext("ColumnCells", ""), len(columns)) for each in columns]
+        cells = [_cells(each.findtext("ColumnCells", ""), len(columns), reading) for each in columns]
+        reading.reserve(_CELL_BYTES * len(cells) * max(map(len, cells), default=0))
         name = element.findtext("DataSetName") or element.findtext("DataObjectName") or "Data"
         body = Grid.of_rows(zip_longest(*cells, fillvalue=""))
         datasets += read_table(TableLayout(name.strip(), headings, body), reading)
@@ -85,12 +90,26 @@ def read_vernier_xml(text: str, reading: ReadLog) -> list[Dataset]:
     return datasets
 
 
-def _cells(text: str, width: int) -> list[str]:
+def _cells(text: str, width: int, reading: ReadLog) -> list[str]:
     cells: list[str] = []
     for line in text.removeprefix("\n").rstrip().splitlines():
         if missed := _MISSED.fullmatch(line.strip()):
-            check_limit((len(cells) + int(missed[1])) * width * 20, "cells")
+            reading.reserve(_CELL_BYTES * int(missed[1]) * width)
             cells += [""] * int(missed[1])
         else:
             cells.append(line)
     return cells
+
+
+XML = FileFormat(
+    "Vernier document",
+    (".cmbl", ".gambl"),
+    lambda source: bool(_XML_START.match(source.first_lines)),
+    _read_xml,
+)
+TEXT = FileFormat(
+    "Logger Pro text",
+    (".txt",),
+    lambda source: f"\n{_TEXT_MARK}" in f"\n{source.first_lines.lstrip()[:2000]}",
+    _read_text,
+)

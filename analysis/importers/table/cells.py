@@ -54,6 +54,12 @@ class Cells:
         edges += 1
         return cls.of(data, edges[starts]), cls.of(spaced, edges), starts
 
+    @classmethod
+    def joined(cls, parts: Iterable[Cells]) -> Cells:
+        import pyarrow as pa
+
+        return cls(pa.concat_arrays([part._array for part in parts]))
+
     def __len__(self) -> int:
         return len(self._array)
 

@@ -9,11 +9,13 @@ from functools import partial
 import numpy as np
 
 from ...core.constants import Array
+from ...core.cure import Cure
 from ...core.errors import InputError
 from ..options import ReadLog, quoted
 from .cells import Cells
 
 DAY = 86_400.0
+CLOCK = "clock"  # the unit of dates and times of day, until the time base has been found
 
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _MONTH = rf"(?:{'|'.join(_MONTHS)})[a-z]*\.?"
@@ -21,13 +23,14 @@ _DATE = (
     rf"\d{{4}}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.](?:\d{{4}}|\d\d)"
     rf"|\d\d?[-. ]+{_MONTH}[- ,]+(?:\d{{4}}|\d\d)|{_MONTH} \d\d?,? \d{{4}}"
 )
-_CLOCK = r"(?P<first>\d+):(?P<second>\d\d)(?::(?P<third>\d\d))?(?:[.,:](?P<fraction>\d+))?"
+_CLOCK = r"(?P<first>\d+):(?P<second>\d\d?)(?::(?P<third>\d\d?))?(?:[.,:](?P<fraction>\d+))?"
 _ZONE = r"z|utc|gmt|(?:utc|gmt)?[-+]\d\d:?(?:\d\d)?"
 _STAMP = rf"(?i)^(?P<date>{_DATE})?(?:[t_, ]*{_CLOCK} ?(?P<half>[ap]\.?m\.?)? ?(?P<zone>{_ZONE})?)?$"
 
 
 def is_stamp(text: str) -> bool:
-    return 0 < len(text) < 60 and bool(re.match(_STAMP, text, re.ASCII))
+    ratio = re.fullmatch(r"\d+:\d", text)
+    return 0 < len(text) < 60 and not ratio and bool(re.match(_STAMP, text, re.ASCII))
 
 
 def has_date(text: str) -> bool:
@@ -45,6 +48,7 @@ def read_stamps(cells: Cells, reading: ReadLog) -> Array:
     readable = np.flatnonzero(cells.matching(_STAMP) & cells.filled())
     if len(readable):
         parts = cells.take(readable).groups(_STAMP)
+        _refuse_hundredths(cells.take(readable))
         seconds[readable] = _days(parts["date"], reading) * DAY + _clock(parts, reading)
     return seconds
 
@@ -67,6 +71,16 @@ def day_number(year: int, month: int, day: int) -> float:
         return math.nan
 
 
+def _refuse_hundredths(cells: Cells) -> None:
+    """Where 2:72 is a stopwatch's 2.72 s, the 5:00 beside it is not five minutes."""
+    impossible = np.flatnonzero(cells.matching(r"^\d+:[6-9]\d$|^\d+:\d\d:[6-9]\d$"))
+    if len(impossible) > len(cells) / 50:
+        raise InputError(
+            f"{quoted(cells[impossible[0]])} is no time, since a minute has 60 seconds. "
+            "If the last figures are hundredths of a second, put a decimal point before them."
+        )
+
+
 def _clock(parts: dict[str, Cells], reading: ReadLog) -> Array:
     first, second, third = (
         parts[key].mapped(lambda text: float(text or 0)) for key in ("first", "second", "third")
@@ -81,9 +95,9 @@ def _clock(parts: dict[str, Cells], reading: ReadLog) -> Array:
         if reading.options.time_unit != "h":
             seconds = np.where(short, first * 60 + second + fraction, seconds)
         if not stopwatch and reading.options.time_unit == "auto":
-            text = "Times such as 12:34 were read as minutes and seconds. For hours, use --set time_unit=h."
-            reading.warn("assumed-time", text)
-    return np.asarray(seconds)
+            text = "Times such as 12:34 were read as minutes and seconds. They may be hours and minutes."
+            reading.warn("assumed-time", text, cures=[Cure("time_unit", "h")])
+    return np.where((second < 60) & (third <= 60), seconds, np.nan)  # a leap second is the 60th
 
 
 def _zone_offset(zone: str) -> float:
@@ -103,8 +117,8 @@ def _days(dates: Cells, reading: ReadLog) -> Array:
         same = np.allclose(_from_first(day_first), _from_first(month_first), rtol=0, equal_nan=True)
         if unread[0] == unread[1] and not dotted and not same:
             raise InputError(
-                f"Dates such as {quoted(dates.sample()[-1])} may have the day or the month first. "
-                "Say which with --set date_order=day-first or date_order=month-first."
+                f"Dates such as {quoted(dates.sample()[-1])} may have the day or the month first. Say which.",
+                cures=[Cure("date_order", "day-first"), Cure("date_order", "month-first")],
             )
     return _from_first(day_first if order == "day-first" else month_first)
 

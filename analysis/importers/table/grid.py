@@ -11,12 +11,13 @@ import numpy as np
 from ...core.constants import Mask
 from ..limits import LIMITS, check_limit
 from ..options import ReadLog, ReadOptions
-from ..text import tidy_lines
 from .cells import Cells, Indices, column_by_column
 from .clock import is_stamp
+from .headings import is_time_name
 from .numbers import is_failed, is_missing, parse_number
 
 SEPARATORS = {"tab": "\t", "semicolon": ";", "bar": "|", "comma": ",", "space": " "}  # in order of trust
+ROW_NAMES = "row.names"  # the heading that is given to the names of R's rows
 
 # Stand-ins for a separator and a line end inside quotes, and the separator of cells that came ready split.
 _HELD, _BREAK, _JOIN = "\x02", "\x03", "\x04"
@@ -64,6 +65,30 @@ class Grid:
     def of_rows(cls, rows: Iterable[Sequence[str]]) -> Grid:
         lines = (_JOIN.join(row).replace("\n", " ").replace('"', "″") for row in rows)
         return cls.of_text("\n".join(lines), _JOIN)
+
+    @classmethod
+    def stacked(cls, grids: Sequence[Grid]) -> Grid:
+        """The rows of all, one under another."""
+        offsets = np.cumsum([0, *(len(grid.cells) for grid in grids[:-1])])
+        return cls(
+            Cells.joined(grid.cells for grid in grids),
+            np.concatenate([grid.starts + offset for grid, offset in zip(grids, offsets, strict=True)]),
+            np.concatenate([grid.widths for grid in grids]),
+            np.concatenate([grid.lines for grid in grids]),
+            np.concatenate([grid.wordy for grid in grids]),
+            grids[0].separator,
+        )
+
+    def compacted(self) -> Grid:
+        """The same rows with a copy of their own cells, so that those of other rows can be let go."""
+        starts = np.cumsum(self.widths) - self.widths
+        places = np.arange(self.widths.sum()) + np.repeat(self.starts - starts, self.widths)
+        return replace(self, cells=self.cells.take(np.append(places, len(self.cells) - 1)), starts=starts)
+
+    @property
+    def came_split(self) -> bool:
+        """Whether the cells are a spreadsheet's, whose rows are never cut short."""
+        return self.separator == _JOIN
 
     def __len__(self) -> int:
         return len(self.starts)
@@ -120,18 +145,37 @@ def read_grid(text: str, reading: ReadLog) -> Grid:
         name = next(name for name, each in SEPARATORS.items() if each == separator)
         if separator != "," and separator in text:
             reading.assume(f"Columns are separated by {name}s.")
+    if _has_row_names(text[:5000], separator):
+        reading.assume("The first cell of each row is its name, as R writes tables.")
+        text = f"{ROW_NAMES}{separator}{text}"
     return Grid.of_text(text, separator)
 
 
+def _has_row_names(start: str, separator: str) -> bool:
+    """R's `write.table` puts a name before each row, and none above them."""
+    header, *lines = start.split("\n")[:-1][:30] or [""]
+    names, *rows = (
+        _unquoted(line, separator).split(separator.strip(" ") or None) for line in [header, *lines]
+    )
+    if (
+        not rows
+        or not all(map(is_word, names))
+        or any(len(row) != len(names) + 1 or not row[-1] for row in rows)
+    ):
+        return False
+    if all(line.startswith('"') for line in [header, *lines]) and not any(is_stamp(row[0]) for row in rows):
+        return True
+    counted = [row[0] for row in rows] == [str(number) for number in range(1, len(rows) + 1)]
+    if not counted or len(rows) < 3 or not is_time_name(names[0]):
+        return False
+    times = [(parse_number(row[1]) or (np.nan, ""))[0] for row in rows]  # or the count is the time
+    return bool((np.diff(times) > 0).all()) and "." in start
+
+
 def read_text_table(text: str) -> list[Row]:
-    """The cells of a small pasted or saved table, with decimal commas turned to points."""
-    grid = read_grid(tidy_lines(text.lstrip("\ufeff")), ReadLog(ReadOptions()))
-    rows = grid.head(len(grid))
-    if grid.separator != ",":
-        rows = [
-            [cell.replace(",", ".") if _has_decimal_comma(cell) else cell for cell in row] for row in rows
-        ]
-    return [Row(int(line), row) for line, row in zip(grid.lines, rows, strict=True)]
+    from . import typed
+
+    return typed.read_text_table(text)
 
 
 def find_separator(text: str, options: ReadOptions) -> str:
@@ -180,10 +224,6 @@ def _is_one_column_with_commas(lines: Sequence[str], options: ReadOptions) -> bo
     padded = any(re.search(r",0\d|^-0,", line) for line in numeric)
     one_name = bool(words) and not any("," in line for line in words)
     return options.decimal_mark == "comma" or one_name or (padded and not words)
-
-
-def _has_decimal_comma(cell: str) -> bool:
-    return bool(re.fullmatch(r"[-+]?\d+,\d+(?:[eE][-+]?\d+)?(?: ?(?:±|\+-) ?[\d,]+)?[^\d,]*", cell))
 
 
 def _unquoted(text: str, separator: str) -> str:

@@ -18,7 +18,7 @@ _TIME_WORD = re.compile(
     "temps|heure|tempo|tijd|tid|aika|czas|cas|ido|zaman|время|χρονοσ|时间|時間|時刻"
 )
 _WORDS = ("min", "in", "turns", "revs", "day", "days", "bar")  # likelier than the units of the same spelling
-_TIME_NAMES = frozenset({"t", "x axis", "x value", "second", "seconds", "sec", "secs", "ms"})
+_TIME_NAMES = frozenset({"t", "x axis", "x value", "tout", "second", "seconds", "sec", "secs", "ms"})
 
 
 @dataclass(frozen=True)
@@ -99,7 +99,7 @@ def find_column(columns: Sequence[Column], wanted: str) -> int:
             return found[0]
     if re.fullmatch(r"[0-9]{1,6}", wanted) and 1 <= int(wanted) <= len(columns):
         return int(wanted) - 1
-    error = unknown("column", wanted, map(heading_of, columns))
+    error = unknown("column", wanted, map(heading_of, columns[:100]))
     raise InputError(f"{error} Or give a number from 1 to {len(columns)}.")
 
 

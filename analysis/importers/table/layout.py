@@ -9,6 +9,7 @@ import numpy as np
 from ...core import units
 from ..limits import check_limit
 from ..options import ReadLog
+from .bulk import Bulk
 from .grid import Grid, is_value, is_word
 from .headings import Heading, is_time_name, read_headings, split_heading
 
@@ -23,6 +24,11 @@ class TableLayout:
     headings: list[Heading]  # none where there is no header
     body: Grid
     above: Rows = field(default_factory=list)  # a title, or an instrument's settings
+    bulk: Bulk | None = None  # the plain rows of a long table, which are not in `body`
+
+    @property
+    def row_count(self) -> int:
+        return int(self.bulk.used_rows(self.body.lines).sum()) if self.bulk else len(self.body)
 
 
 def find_tables(grid: Grid, name: str, reading: ReadLog) -> Iterator[TableLayout]:

@@ -12,11 +12,10 @@ import numpy as np
 
 from ...core import units
 from ...core.constants import Array, Mask
+from ...core.cure import Cure
 from ...core.errors import InputError
 from ..options import ReadLog, quoted
 from .cells import Cells, column_by_column
-
-OVERLOAD = 9e37  # SCPI instruments write 9.9E37 for a reading out of range
 
 _MISSING = {"", "nan", "-nan", "na", "n/a", "#n/a", "null", "none", "mm", "-", "--", "---", "—", "–"}
 _FAILED = re.compile(r"[-+]?inf(inity)?|ovf|#[\w/]+[!?]", re.IGNORECASE)
@@ -37,6 +36,18 @@ class Numbers:
     values: Array
     bad: Mask  # written, but neither a number nor a mark for a missing one
     unit: str  # from the heading, or typed beside the numbers
+    kind: str = "."  # the decimal mark of plain numbers; or "date", "clock", "text" or "converted"
+
+
+class DoubtfulMarkError(InputError):
+    """A number such as 1,234, in a table that does not show what its mark means."""
+
+    def __init__(self, cell: str) -> None:
+        super().__init__(
+            f"The mark in {quoted(cell)} may be for decimals or for thousands. Say which mark is decimal.",
+            cures=[Cure("decimal_mark", "comma"), Cure("decimal_mark", "point")],
+        )
+        self.cell = cell
 
 
 def is_missing(text: str) -> bool:
@@ -77,10 +88,28 @@ def parse_number(text: str, mark: str = ".") -> tuple[float, str] | None:
 def read_columns(columns: Sequence[Cells], headed: Sequence[str], reading: ReadLog) -> list[Numbers]:
     """The columns of one table, which share a decimal mark. `headed` are the units in their headings."""
     if reading.options.decimal_mark == "comma" or any(each.contains(",") for each in columns):
-        marks = _decimal_marks(columns, reading)
+        marks = decimal_marks(columns, reading)
     else:
         marks = ["."] * len(columns)
     return column_by_column(_read, max(map(len, columns), default=0), columns, marks, headed)
+
+
+def plain_numbers(cells: Cells, mark: str) -> tuple[Array, Mask]:
+    """The values of the cells that are a bare number or are missing, and which cells those are."""
+    if (quick := _quick(cells, mark)) is not None:
+        return quick, ~np.isinf(quick)
+    values = np.full(len(cells), np.nan)
+    plain = cells.matching(_PLAIN[mark])
+    values[plain] = cells.take(np.flatnonzero(plain)).with_points().floats()
+    others = np.flatnonzero(~plain)
+    plain[others] = cells.take(others).mapped(is_missing).astype(bool)
+    return values, plain & ~np.isinf(values)
+
+
+def _quick(cells: Cells, mark: str) -> Array | None:
+    if mark == ".":
+        return _plain(cells)
+    return None if cells.contains(".") else _plain(cells.with_points())
 
 
 def _plain(cells: Cells) -> Array | None:
@@ -96,7 +125,8 @@ def _plain(cells: Cells) -> Array | None:
     return None
 
 
-def _decimal_marks(columns: Sequence[Cells], reading: ReadLog) -> list[str]:
+def decimal_marks(columns: Sequence[Cells], reading: ReadLog, sure: bool = False) -> list[str]:
+    """Each column's decimal mark. Where it must be `sure`, a likely reading is not good enough."""
     if reading.options.decimal_mark != "auto":
         return ["," if reading.options.decimal_mark == "comma" else "."] * len(columns)
     shown = [_mark_shown(each) for each in columns]
@@ -107,14 +137,11 @@ def _decimal_marks(columns: Sequence[Cells], reading: ReadLog) -> list[str]:
         pattern = "," if usual <= {"."} else r"\." if usual == {","} else "[.,]"
         if not len(doubtful := np.flatnonzero(cells.matching(_DOUBTFUL.replace("MARK", pattern)))):
             continue
-        example = quoted(cells[doubtful[0]])
-        if usual != {"."}:
-            raise InputError(
-                f"The mark in {example} may be for decimals or for thousands. "
-                "Say which mark is the decimal one with --set decimal_mark=comma or decimal_mark=point."
-            )
-        text = f"The comma in {example} is taken to mark thousands. If not, give --set decimal_mark=comma."
-        reading.warn("thousands", text)
+        example = cells[doubtful[0]]
+        if usual != {"."} or sure:
+            raise DoubtfulMarkError(example)
+        text = f"The comma in {quoted(example)} is taken to mark thousands, not decimals."
+        reading.warn("thousands", text, cures=[Cure("decimal_mark", "comma")])
     if "," in usual:
         reading.assume("A comma in a number is its decimal mark.")
     return [mark or ("," if usual == {","} else ".") for mark in shown]
@@ -132,19 +159,13 @@ def _mark_shown(cells: Cells) -> str:
 
 
 def _read(cells: Cells, mark: str, unit: str) -> Numbers:
-    if mark == "." or not cells.contains("."):
-        quick = _plain(cells if mark == "." else cells.with_points())
-        if quick is not None:
-            return _finished(quick, unit)
-    values = np.full(len(cells), np.nan)
-    plain = cells.matching(_PLAIN[mark])
-    values[plain] = cells.take(np.flatnonzero(plain)).with_points().floats()
-    others = np.flatnonzero(~plain & cells.filled())
+    values, plain = plain_numbers(cells, mark)
+    others = np.flatnonzero(~plain)
     rest = cells.take(others)
     found = {text: parse_number(text, mark) for text in set(rest.texts())}
     typed = Counter(each[1] for each in found.values() if each and each[1])
     # Among bare numbers, only the heading's unit is sure to mean the same as none.
-    if not unit and typed and len(others) > plain.sum():
+    if not unit and typed and len(others) > np.isfinite(values).sum():
         unit = min(typed, key=lambda each: (-typed[each], each))
 
     def read(text: str) -> float:
@@ -154,10 +175,6 @@ def _read(cells: Cells, mark: str, unit: str) -> Numbers:
         return units.convert(number, beside, unit) if unit and units.compatible(beside, unit) else math.inf
 
     values[others] = rest.mapped(read)
-    return _finished(values, unit)
-
-
-def _finished(values: Array, unit: str) -> Numbers:
-    bad = (values > OVERLOAD) | (values < -OVERLOAD)
+    bad = np.isinf(values)
     values[bad] = np.nan
-    return Numbers(values, bad, unit)
+    return Numbers(values, bad, unit, mark)

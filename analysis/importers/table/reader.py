@@ -11,16 +11,19 @@ from ...core.dataset import Column, Dataset
 from ...core.errors import InputError
 from ..limits import check_limit
 from ..options import ReadLog, on_lines, quoted
+from .bulk import Bulk, IrregularError
 from .cells import Cells
-from .clock import DAY, has_date, is_stamp, past_midnight, read_stamps
-from .grid import Grid, is_word
+from .clock import CLOCK, DAY, has_date, is_stamp, past_midnight, read_stamps
+from .grid import ROW_NAMES, Grid, is_word
 from .headings import Heading
 from .layout import TableLayout
 from .numbers import Numbers, parse_number, read_columns
-from .timebase import CLOCK, has_time, timed, without_empty_rows
+from .timebase import has_time, timed, without_empty_rows
+from .unit_columns import holds_units, in_one_unit
 
 SIMULATED = "simulated"  # the column that marks exported data as not measured
 
+_CELL_BYTES = 24
 _SUMMARY = r"(?i)^(?:#\s|//|(?:(?:grand )?totals?|summ?e?|mean|average|avg|median|std|stdev|min|max|count)\b)"
 
 
@@ -51,18 +54,39 @@ def read_table(table: TableLayout, reading: ReadLog, time: Array | None = None) 
 
 def read_cells(body: Grid, headings: Sequence[Heading], reading: ReadLog) -> list[Column]:
     """A column for each heading and a value for each row, for layouts that know their own shape."""
+    reading.reserve(_CELL_BYTES * len(headings) * len(body))
     cells = body.columns(len(headings))
-    return _reported(
-        body, headings, cells, _numbers(cells, headings, reading), np.ones(len(body), bool), reading
-    )
+    numbers = _numbers(cells, headings, reading)
+    _report_bad_cells(body, headings, cells, numbers, np.ones(len(body), bool), reading)
+    return [
+        _column(heading, column, column.values) for heading, column in zip(headings, numbers, strict=True)
+    ]
+
+
+def column_of_texts(name: str, unit: str, texts: Sequence[str], reading: ReadLog) -> Column:
+    """Dates or numbers that a file of arrays holds as text."""
+    grid = Grid.of_rows(
+        ["0", text] for text in texts
+    )  # the first cell keeps an empty text from being skipped
+    return read_cells(grid.columns_between(1, 2), [Heading(name, unit)], reading)[0]
+
+
+def kinds_of_columns(table: TableLayout, reading: ReadLog) -> list[str]:
+    """What each column holds, as `Numbers.kind`."""
+    width = _width(table, reading)[0]
+    return [column.kind for column in _numbers(table.body.columns(width), _headings(table, width), reading)]
+
+
+def _headings(table: TableLayout, width: int) -> list[Heading]:
+    return [*table.headings, *[Heading("")] * width][:width]
 
 
 def _columns(table: TableLayout, reading: ReadLog) -> tuple[list[Column], list[str], Mask]:
     body = table.body
     if not len(body):
         return [], [], np.zeros(len(body), bool)
-    width, overlong = _width(table)
-    headings = [*table.headings, *[Heading("")] * width][:width]
+    width, overlong = _width(table, reading)
+    headings = _headings(table, width)
     cells = body.columns(width)
     numbers = _numbers(cells, headings, reading)
     kept = ~_lines_of_text(body, cells, numbers, reading)
@@ -74,18 +98,37 @@ def _columns(table: TableLayout, reading: ReadLog) -> tuple[list[Column], list[s
             each.values[damaged], each.bad[damaged] = np.nan, False
         if not table.headings:
             kept &= ~damaged
-    columns = _reported(body, headings, cells, numbers, kept, reading)
+    _report_bad_cells(body, headings, cells, numbers, kept, reading)
     used = [n for n in range(width) if headings[n].name or cells[n].filled()[kept].any()]
+    if table.bulk:
+        values, kept = _with_bulk(table.bulk, body, numbers, kept)
+        used = [n for n in range(width) if n in used or np.isfinite(values[n]).any()]
+    else:
+        values = [column.values if kept.all() else column.values[kept] for column in numbers]
+    columns = list(map(_column, headings, numbers, values))
     if marks := [n for n in used if headings[n].name.lower() == SIMULATED]:
         reading.simulated |= bool(cells[marks[0]].matching(r"(?i)^(?:true|yes|1)$").any())
-    used = [n for n in used if n not in marks]
+    used = [n for n in used if n not in marks and headings[n].name != ROW_NAMES]
     if not table.headings:
         reading.assume("There is no header, so columns are known by their numbers.")
     named = [replace(columns[n], name=columns[n].name or f"Column {i}") for i, n in enumerate(used, 1)]
     return _with_dates_joined(named), [headings[n].run for n in used], kept
 
 
-def _width(table: TableLayout) -> tuple[int, Mask]:
+def _with_bulk(bulk: Bulk, body: Grid, numbers: Sequence[Numbers], kept: Mask) -> tuple[list[Array], Mask]:
+    """The values of a long table's kept rows, and which of its rows those are."""
+    if [column.kind for column in numbers] != bulk.kinds or body.lines[-1] != bulk.lines[-1]:
+        raise IrregularError
+    used = bulk.used_rows(body.lines[kept])
+    values = [bulk.completed(n, body.lines, column.values, used) for n, column in enumerate(numbers)]
+    return values, used[bulk.used_rows(body.lines)]
+
+
+def _column(heading: Heading, numbers: Numbers, values: Array) -> Column:
+    return Column(heading.name, numbers.unit, past_midnight(values) if numbers.kind == "clock" else values)
+
+
+def _width(table: TableLayout, reading: ReadLog) -> tuple[int, Mask]:
     """How many columns there are, and the rows that have numbers beyond them."""
     body = table.body
     widths = body.widths[~body.wordy] if not body.wordy.all() else body.widths
@@ -93,6 +136,7 @@ def _width(table: TableLayout) -> tuple[int, Mask]:
     width = max(1, len(table.headings), min(usual, max(map(len, body.head(200)))))
     check_limit(width, "columns")
     check_limit(width * len(body), "cells")
+    reading.reserve(_CELL_BYTES * width * len(body))
     if body.separator == "," and 0 < len(table.headings) < width and _are_split_decimals(table):
         raise InputError(
             f"Line {body.lines[0]} and those after it have more cells than the header has names. Commas seem "
@@ -119,7 +163,7 @@ def _cut_short(table: TableLayout, numbers: Sequence[Numbers]) -> Mask:
     )
     short = body.widths < needed
     if table.headings and body.separator != " ":
-        short[:-1], short[-1] = False, short[-1] and short.sum() == 1
+        short[:-1], short[-1] = False, short[-1] and short.sum() == 1 and not body.came_split
     return np.asarray(short)
 
 
@@ -130,19 +174,23 @@ def _numbers(cells: Sequence[Cells], headings: Sequence[Heading], reading: ReadL
         stamps, values = sum(map(is_stamp, sample)), sum(parse_number(each) is not None for each in sample)
         if stamps > max(values, len(sample) / 4):
             seconds = read_stamps(column, reading)
-            if not any(map(has_date, sample)):
-                seconds = past_midnight(seconds)
-            found[index] = Numbers(seconds, np.isnan(seconds) & column.filled(), CLOCK)
+            kind = "date" if any(map(has_date, sample)) else "clock"
+            found[index] = Numbers(seconds, np.isnan(seconds) & column.filled(), CLOCK, kind)
         elif sum(map(is_word, sample)) > 4 * values:
-            found[index] = Numbers(
-                np.full(len(column), np.nan), np.zeros(len(column), bool), headings[index].unit
-            )
-            if headings[index].name.lower() != SIMULATED:
-                name = _name(headings, index)
-                reading.assume(f"{name} holds text, such as {quoted(sample[0])}, and is not read.")
+            nothing = np.full(len(column), np.nan)
+            found[index] = Numbers(nothing, np.zeros(len(column), bool), headings[index].unit, "text")
     rest = [index for index in range(len(cells)) if index not in found]
     read = read_columns([cells[n] for n in rest], [headings[n].unit for n in rest], reading)
     found |= zip(rest, read, strict=True)
+    for index, (column, heading) in enumerate(zip(cells, headings, strict=True)):
+        if found[index].kind != "text" or heading.name.lower() in (SIMULATED, ROW_NAMES):
+            continue
+        name = _name(headings, index)
+        if index - 1 in rest and holds_units(column, heading.name):
+            found[index - 1] = in_one_unit(found[index - 1], column)
+            reading.assume(f"{name} gives the unit of {_name(headings, index - 1)}, row by row.")
+        else:
+            reading.assume(f"{name} holds text, such as {quoted(column.sample()[0])}, and is not read.")
     return [found[index] for index in range(len(cells))]
 
 
@@ -163,23 +211,19 @@ def _lines_of_text(body: Grid, cells: Sequence[Cells], numbers: Sequence[Numbers
     return np.asarray(stray)
 
 
-def _reported(
+def _report_bad_cells(
     body: Grid,
     headings: Sequence[Heading],
     cells: Sequence[Cells],
     numbers: Sequence[Numbers],
     kept: Mask,
     reading: ReadLog,
-) -> list[Column]:
+) -> None:
     for index, each in enumerate(numbers):
         if len(bad := np.flatnonzero(each.bad & kept)):
             where = f"{on_lines(body.lines[bad].tolist())} ({quoted(cells[index][bad[0]])})"
             text = f"{_name(headings, index)} has no usable number on {where}; read as missing."
             reading.warn("bad-cells", text)
-    rows = slice(None) if kept.all() else kept
-    return [
-        Column(head.name, each.unit, each.values[rows]) for head, each in zip(headings, numbers, strict=True)
-    ]
 
 
 def _name(headings: Sequence[Heading], index: int) -> str:

@@ -1,6 +1,5 @@
 """Finding a table's time column, and turning it into seconds that rise."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -12,14 +11,17 @@ from ...core.dataset import Column, Dataset
 from ..limits import check_limit
 from ..options import ReadLog, quoted
 from .cells import Indices
-from .clock import DAY
+from .clock import CLOCK as CLOCK
 from .headings import find_column, is_time_name
+from .marks import without_marks
+from .time_units import in_seconds
 
-CLOCK = "clock"  # the unit of dates and times of day, until the time base has been found
+_FEW_ROWS = 100  # in a table no longer than this, times that do not rise are likely to be durations
 
 
 def timed(name: str, columns: Sequence[Column], reading: ReadLog, time: Array | None = None) -> list[Dataset]:
     """The columns on their time base, or on `time`. There are several data sets where time starts again."""
+    columns = [without_marks(column, reading) for column in columns]
     if not any(np.isfinite(each.values).any() for each in columns):
         reading.assume(f"{quoted(name)} holds no numbers, and is left out.")
         return []
@@ -32,11 +34,11 @@ def timed(name: str, columns: Sequence[Column], reading: ReadLog, time: Array | 
     names = [column.name for each in datasets for column in each.columns if not is_time_name(column.name)]
     if len(set(names)) == len(names) and all(each.time is not None for each in datasets):
         reading.assume("Channels with their own time columns keep their own times, in shared rows.")
-        return [join(name, datasets)]
+        return [join(name, datasets, reading)]
     return [Dataset(f"{name} {n}", each.columns, each.time) for n, each in enumerate(datasets, 1)]
 
 
-def join(name: str, datasets: Sequence[Dataset]) -> Dataset:
+def join(name: str, datasets: Sequence[Dataset], reading: ReadLog | None = None) -> Dataset:
     """Timed data sets in shared rows, with NaN where one has no sample. Nothing is resampled."""
     times = [each.time for each in datasets if each.time is not None]
     columns = [column for each in datasets for column in each.columns]
@@ -48,6 +50,8 @@ def join(name: str, datasets: Sequence[Dataset]) -> Dataset:
     new_row = np.append(True, (np.diff(stamps[order]) != 0) | (np.diff(source[order]) <= 0))
     time = stamps[order][new_row]
     check_limit(sum(len(time) - len(each.values) for each in columns), "cells")  # the empty ones to be added
+    if reading:
+        reading.reserve(8 * len(time) * len(columns))
     rows = np.empty(len(stamps), np.int64)
     rows[order] = np.cumsum(new_row) - 1
     columns = []
@@ -78,7 +82,8 @@ def is_steady(time: Array, tolerance: float = 0.5) -> bool:
 
 
 def _is_time(column: Column) -> bool:
-    return column.unit == CLOCK or (is_time_name(column.name) and not _other_unit(column.unit))
+    named = column.is_time or is_time_name(column.name)
+    return column.unit == CLOCK or (named and not _other_unit(column.unit))
 
 
 def _other_unit(unit: str) -> bool:
@@ -99,23 +104,23 @@ def _parts(
     rate, source = reading.options.rate, None
     if time is None or reading.options.time_column:
         source = _time_column(columns, reading)
-        time = None if source is None else _seconds(source, reading)
+        time = None if source is None else in_seconds(source, reading)
     plain = _marked(columns, None if time is None else source)
     if rate:
         reading.assume(f"Rows are in order, at the given rate of {rate:g} Hz.")
         return [Dataset(name, plain, np.arange(len(plain[0].values)) / rate)]
     if time is None or not np.isfinite(time).any():
         return [Dataset(name, plain)]
-    stamps = time[np.isfinite(time)]
+    stamps = time if np.isfinite(time).all() else time[np.isfinite(time)]
     if (source is None or source.unit == CLOCK or stamps[0] > 1e8) and _falls(stamps):
         reading.assume("The newest row came first, so the order is reversed.")
         plain, time = _rows(plain, slice(None, None, -1)), time[::-1]
     if source is not None and (source.unit == CLOCK or stamps.min() > 1e8):
         time = time - np.nanmin(time)
     found = _rising(name, plain, time, reading)
-    if source is not None and not found:
+    if source is not None and not found and len(time) > _FEW_ROWS:
         reading.assume(f"{quoted(source.name)} does not rise steadily, so it is no time base.")
-    elif source is not None and (not _is_time(source) or sum(map(_is_time, columns)) > 1):
+    elif source is not None and found and (not _is_time(source) or sum(map(_is_time, columns)) > 1):
         reading.assume(f"{quoted(source.name)} is the time base.")
     return found or [Dataset(name, plain)]
 
@@ -138,15 +143,15 @@ def _time_column(columns: Sequence[Column], reading: ReadLog) -> Column | None:
     if reading.options.time_column:
         return columns[find_column(columns, reading.options.time_column)]
     varied = [each for each in columns if _varies(each.values)]
-    in_seconds = [each for each in varied if units.seconds_in(each.unit)]
+    with_unit = [each for each in varied if units.seconds_in(each.unit)]
     for candidates in (
-        [each for each in in_seconds if is_time_name(each.name)],
-        [each for each in in_seconds if each.values is columns[0].values and is_steady(each.values)],
+        [each for each in with_unit if _is_time(each)],
+        [each for each in with_unit if each.values is columns[0].values and is_steady(each.values)],
         sorted(
             (each for each in varied if each.unit == CLOCK), key=lambda each: -len(np.unique(each.values))
         ),
         [each for each in varied if _is_time(each)],
-        [each for each in in_seconds if (np.diff(each.values) > 0).all()],
+        [each for each in with_unit if (np.diff(each.values) > 0).all()],
     ):
         if candidates:
             return candidates[0]
@@ -158,34 +163,6 @@ def _time_column(columns: Sequence[Column], reading: ReadLog) -> Column | None:
 
 def _varies(values: Array) -> bool:
     return len(values) > 1 and bool(np.fmin.reduce(values) < np.fmax.reduce(values))
-
-
-def _seconds(column: Column, reading: ReadLog) -> Array | None:
-    if column.unit == CLOCK:
-        return column.values
-    chosen = reading.options.time_unit
-    if scale := units.seconds_in(column.unit if chosen == "auto" else chosen):
-        return column.values if scale == 1 else column.values * scale
-    known = column.values[np.isfinite(column.values)]
-    if reading.options.rate or not len(known):
-        return None
-    name, advice = quoted(column.name), "--set time_unit=s, ms, us, min or h"
-    for scale, unit in ((1, "s"), (1e-3, "ms"), (1e-6, "µs"), (1e-9, "ns")):
-        if 9e8 < known[0] * scale < 4e9:
-            reading.assume(f"{name} counts {unit} since 1970.")
-            return np.asarray((column.values - known.min()) * scale + 1e9)
-    if 20_000 < known[0] < 80_000 and re.search("(?i)dat|stamp|fecha", column.name):
-        reading.assume(f"{name} counts days, as spreadsheets do.")
-        return np.asarray((column.values - known.min()) * DAY)
-    steps = np.diff(known)
-    if (steps < 0).mean() > 0.2 if len(steps) else True:
-        return None
-    if column.unit or not ((known % 1).any() or np.median(steps) <= 1):
-        cause = f"is in {quoted(column.unit)}, which is no unit of time" if column.unit else "has no unit"
-        reading.warn("no-time-unit", f"{name} {cause}. Give its unit with {advice}.")
-        return None
-    reading.warn("assumed-time", f"{name} has no unit, and was read as seconds. Otherwise use {advice}.")
-    return column.values
 
 
 def _rising(name: str, columns: list[Column], time: Array, reading: ReadLog) -> list[Dataset]:

@@ -12,9 +12,10 @@ from ....analysis.core import units
 from ....analysis.core.errors import InputError, unknown
 from ....analysis.core.fields import Field, Value
 from ....analysis.core.settings import Settings
-from ....analysis.importers.table import grid
+from ....analysis.importers.table.grid import Row
 from ....analysis.importers.table.headings import split_heading
-from ....analysis.importers.text import decode
+from ....analysis.importers.table.typed import read_rows, with_plain_numbers
+from ....analysis.storage.text import decode
 from ...results.campaign_verdicts import KINDS, Kind
 from ...rig import Rig
 
@@ -102,11 +103,11 @@ class Plan:
 
 def read_plan_text(path: Path) -> str:
     try:
-        return decode(path.read_bytes())
+        return decode(path.read_bytes()).require_text()
     except OSError as error:
         raise InputError(f"Cannot read the plan {path}: {error.strerror}.") from None
     except InputError as error:
-        raise InputError(f"{path}: {error}") from None
+        raise error.at(path) from None
 
 
 def read_plan(path: Path, rig: Rig) -> Plan:
@@ -114,14 +115,19 @@ def read_plan(path: Path, rig: Rig) -> Plan:
 
 
 def parse_plan(text: str, rig: Rig, source: str = "The plan") -> Plan:
-    rows = [row for row in grid.read_text_table(text) if any(map(str.strip, row.cells))]
+    rows = [row for row in read_rows(text) if any(map(str.strip, row.cells))]
     rows = [row for row in rows if not _is_remark(row)]
     top = next((i for i, row in enumerate(rows) if DURATION.name in map(_key, row.cells)), None)
     if top is None:
         example = ",".join([*rig.controls, "duration (s)", "repeats"])
         raise InputError(f"{source} has no column 'duration'. Its first row should be like: {example}")
     columns = _columns(rows[top], rig, source)
-    points = [_point(n, row, columns, rig, source) for n, row in enumerate(rows[top + 1 :], 1)]
+    numeric = [place for place, column in columns.items() if column.field.kind in ("number", "integer")]
+    try:
+        body = with_plain_numbers(rows[top + 1 :], numeric)
+    except InputError as error:
+        raise InputError(f"{source}, {error.message}") from None
+    points = [_point(number, row, columns, rig, source) for number, row in enumerate(body, 1)]
     if not points:
         raise InputError(f"{source} has headings but no rows.")
     if (count := sum(point.repeats for point in points)) > MOST_RUNS:
@@ -136,7 +142,7 @@ class _Column:
     unit: str
 
 
-def _is_remark(row: grid.Row) -> bool:
+def _is_remark(row: Row) -> bool:
     """Not a spreadsheet's #N/A, and not a row of values whose note begins with #: neither may vanish."""
     first, *rest = (cell.strip() for cell in row.cells)
     return bool(re.match(r"#(\s|.*[a-z])", first)) and not any(cell[:1].isdigit() for cell in rest)
@@ -146,7 +152,7 @@ def _key(heading: str) -> str:
     return re.sub(r"[\s_-]+", "_", split_heading(heading)[0].casefold())
 
 
-def _columns(row: grid.Row, rig: Rig, source: str) -> dict[int, _Column]:
+def _columns(row: Row, rig: Rig, source: str) -> dict[int, _Column]:
     fields = [*OWN_COLUMNS, *rig.reduction.settings]
     known = {_key(text): each for each in fields for text in (each.label, *each.aliases)}
     known |= {each.name: each for each in fields}
@@ -168,7 +174,7 @@ def _columns(row: grid.Row, rig: Rig, source: str) -> dict[int, _Column]:
     return columns
 
 
-def _point(number: int, row: grid.Row, columns: Mapping[int, _Column], rig: Rig, source: str) -> PlanRow:
+def _point(number: int, row: Row, columns: Mapping[int, _Column], rig: Rig, source: str) -> PlanRow:
     cells = {index: cell.strip() for index, cell in enumerate(row.cells) if cell.strip()}
     for index in sorted(cells.keys() - columns.keys()):
         raise InputError(f"{source}, row {row.line}, column {index + 1}: '{cells[index]}' has no heading.")

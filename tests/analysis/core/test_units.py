@@ -26,6 +26,21 @@ POUND_FORCE = 0.45359237 * 9.80665
         ("µs|μs|us", "s", 1e-6),
         ("ms|msec|MS", "s", 1e-3),
         ("rev|revs|turns", "", 1),
+        ("grams|Gram|grammes|gf|gram-force", "N", 9.80665e-3),
+        ("kilograms|Kgs|kg", "N", 9.80665),
+        ("pounds|pound force", "N", POUND_FORCE),
+        ("grams|g", "kg", 1e-3),
+        ("g*cm|g-cm|gram centimeters|gcm|gf·cm", "N*m", 9.80665e-5),
+        ("kg*m|kg m|kgf*m|kilogram-metres|m*kg", "N*m", 9.80665),
+        ("kg*cm|kg.cm|kgcm", "N*m", 9.80665e-2),
+        ("foot-pounds|pound feet|ft*lbs", "N*m", POUND_FORCE * 0.3048),
+        ("newton metres|Newton-meters", "N*m", 1),
+        ("millimetres|Millimeters", "m", 1e-3),
+        ("metres per second|m s-1|m.s-1|m s**-1|m·s⁻¹|meter second-1", "m/s", 1),
+        ("m s-2|meters per second squared", "m/s^2", 1),
+        ("revolutions per minute|min-1", "rad/s", math.pi / 30),
+        ("radians per second|rad s-1", "rad/s", 1),
+        ("degree_Celsius|degrees_C|Celsius|℃", "degC", 1),
     ],
 )
 def test_spellings_in_real_files(spellings, target, size):
@@ -50,6 +65,10 @@ def test_temperatures_have_an_offset(unit):
 def test_refusals(unit, target, message):
     with pytest.raises(InputError, match=message):
         units.conversion(unit, target)
+
+
+def test_a_level_in_decibels_is_held_as_it_is():
+    assert units.si_unit("dB") == "dB"
 
 
 def test_everyday_units_are_told_from_names():

@@ -78,11 +78,44 @@ def test_tdms_channels_keep_their_own_rates(read):
     assert plain(dataset.time) == [0, 0.5, 1, 1.5]
 
 
-def test_tdms_intervals_that_disagree_are_settled_by_the_rate(read):
-    data = tdms(("a", [1, 2], 0.5), ("b", [3, 4], 0.1))
-    assert only(read(data)).time is None
-    assert "--set rate" in read(data).warnings[0].message
+def test_tdms_channels_of_one_length_keep_their_own_rates_too(read):
+    dataset = only(read(tdms(("a", [1, 2], 0.5), ("b", [3, 4], 0.1))))
+    assert table(dataset) == {"a (N)": [1, None, 2], "b (N)": [3, 4, None]}
+    assert plain(dataset.time) == [0, 0.1, 0.5]
+
+
+def test_labviews_default_interval_is_settled_by_the_rate(read):
+    data = tdms(("a", [1, 2], 0.5), ("b", [3, 4], 1.0))
+    (finding,) = read(data).warnings
+    assert (finding.verdict, str(finding)[-18:]) == ("doubtful", "Use --set rate=HZ.")
     assert (plain(only(read(data, rate=4)).time), codes(read(data, rate=4))) == ([0, 0.25], [])
+
+
+@pytest.mark.parametrize(
+    "later", [{"wf_start_offset": 0.25}, {"wf_start_time": np.datetime64("2024-03-05T10:00:00.250000")}]
+)
+@pytest.mark.parametrize("rate", [None, 2])
+def test_tdms_channels_keep_their_own_starts(read, later, rate):
+    first = {"wf_increment": 0.5, "wf_start_time": np.datetime64("2024-03-05T10:00:00.000000")}
+    with TdmsWriter(buffer := io.BytesIO()) as writer:
+        writer.write_segment(
+            [
+                ChannelObject("Group", "a", np.array([1.0, 2]), first),
+                ChannelObject("Group", "b", np.array([3.0, 4]), first | later),
+            ]
+        )
+    dataset = only(read(buffer.getvalue(), rate=rate))
+    assert table(dataset) == {"a ()": [1, None, 2, None], "b ()": [None, 3, None, 4]}
+    assert plain(dataset.time) == [0, 0.25, 0.5, 0.75]
+
+
+def test_a_gambl_whose_tar_header_has_no_mark(read):
+    member = tarfile.TarInfo("vstudm/data.udm")
+    member.size = len(CMBL.encode())
+    header = bytearray(member.tobuf(tarfile.USTAR_FORMAT))
+    header[257:265], header[148:156] = bytes(8), b" " * 8
+    header[148:156] = b"%06o\0 " % sum(header)
+    assert table(only(read(bytes(header) + CMBL.encode() + bytes(1536)))) == table(only(read(CMBL)))
 
 
 def test_a_tdms_file_cut_short_says_so(read):

@@ -18,6 +18,7 @@ seeded = settings(
     derandomize=True, database=None, deadline=None, max_examples=200, suppress_health_check=list(HealthCheck)
 )
 
+READINGS = st.floats(-1e9, 1e9).filter(lambda number: "999" not in f"{number:.0f}")  # no logger's marks
 PIECES = st.sampled_from(
     [
         *("0", "1", "-2.5", "3,5", "1e999", "1,234", "nan", "10:00:01", "2024-02-30", "1/2/24", "٣"),
@@ -80,7 +81,7 @@ def test_damaged_binary_files(read, content):
 
 @seeded
 @given(
-    rows=st.lists(st.lists(st.none() | st.floats(-1e9, 1e9), min_size=2, max_size=2), min_size=2, max_size=8),
+    rows=st.lists(st.lists(st.none() | READINGS, min_size=2, max_size=2), min_size=2, max_size=8),
     separator=st.sampled_from(",;\t"),
     mark=st.sampled_from(".,"),
     quoting=st.sampled_from([csv.QUOTE_MINIMAL, csv.QUOTE_ALL]),

@@ -11,8 +11,9 @@ import pytest
 from flumebench.analysis.core.errors import InputError
 from flumebench.analysis.importers import limits
 from flumebench.analysis.importers.files import looks_importable, read_pasted, split_options
-from flumebench.analysis.importers.table.grid import Row, read_text_table
+from flumebench.analysis.importers.table.grid import Row
 from flumebench.analysis.importers.table.headings import split_heading
+from flumebench.analysis.importers.table.typed import read_text_table
 from support.datasets import codes, only, plain, table
 
 CLEAN = "Time (s),Force (N)\n0,-1.25\n0.5,2.5\n1,1203.125\n"
@@ -103,7 +104,7 @@ def test_one_column_with_decimal_commas(read):
     assert table(only(read("Force (N)\n1,5\n2,25\n3\n"))) == {"Force (N)": [1.5, 2.25, 3]}
 
 
-@pytest.mark.parametrize("cell", ["about 2", "#DIV/0!", "inf", "9.9E+37", "2 m", "1.2.3"])
+@pytest.mark.parametrize("cell", ["about 2", "#DIV/0!", "inf", "2 m", "1.2.3"])
 @pytest.mark.parametrize(("line", "old"), [(2, "-1.25"), (3, "2.5"), (4, "1203.125")])
 def test_a_bad_cell_is_missing_and_its_line_is_named(read, cell, line, old):
     contents = read(CLEAN.replace(old, cell))
@@ -184,7 +185,7 @@ def test_newest_first(read):
 def test_whole_numbers_of_no_unit_are_not_taken_for_seconds(read):
     text = "time,x\n0,1\n100,2\n200,3\n"
     assert only(read(text)).time is None
-    assert "time_unit" in read(text).warnings[0].message
+    assert "time_unit" in str(read(text).warnings[0])
     assert plain(only(read(text, time_unit="ms")).time) == [0, 0.1, 0.2]
 
 
@@ -216,7 +217,7 @@ def test_an_ambiguous_mark_names_the_option(read):
         ("Time (s),Force (N)\n", "no rows of numbers"),
         ("Time (s),Force (N)\n0,0,1,5\n0,5,2,5\n", "both the separator and the decimal mark"),
         (bytes(range(256)) * 4, "neither text nor a known format"),
-        (b"\xd0\xcf\x11\xe0" + bytes(100), r"\.xls"),
+        (b"\xd0\xcf\x11\xe0" + bytes(100), "damaged Excel 97 workbook"),
         (b"PK\x03\x04 cut short", "damaged"),
         (b"TDSm cut short" * 5, "TDMS|no rows"),
         ('<!DOCTYPE d [<!ENTITY a "b">]><Document><DataSet>&a;</DataSet></Document>', "XML"),

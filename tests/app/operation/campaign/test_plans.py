@@ -123,3 +123,30 @@ def test_each_shipped_plan_suits_its_rig(rig, path):
     plan = read_plan(path, rig)
     check_plan(plan, simulated(rig))
     assert len(plan.points) >= 8
+
+
+@pytest.mark.parametrize(
+    ("rows", "duration"),
+    [
+        ("0,64;1,5 ± 0,1;1 200;1", 1200),
+        ("0,64;1,5;1.200,5;1", 1200.5),
+        ("0.64;1.5;1,200.5;1", 1200.5),
+        ("0.64;1.5;1.200;1", 1.2),
+        ('"0,64";"1,5 N*m";0,5 min;1', 30),
+    ],
+)
+def test_a_plans_numbers_are_read_as_those_of_data_are(rows, duration):
+    (point,) = parse_plan(HEAD.replace(",", ";") + rows, RIG).points
+    assert (*(value.value for value in point.values.values()), point.duration) == (0.64, 1.5, duration)
+
+
+@pytest.mark.parametrize("row", ["0,64;1,5;1.200;1", "0.64;1.5;1,200;1"])
+def test_a_mark_that_may_be_for_thousands_is_asked_about(row):
+    with pytest.raises(InputError, match=r"row 2: The mark in '1.200' may be for decimals or for thousands"):
+        parse_plan(HEAD.replace(",", ";") + row, RIG)
+
+
+def test_a_note_in_cyrillic_is_kept(tmp_path):
+    text = f"{HEAD.strip()},note\n0.64,0,30,1,Без нагрузки\n0.64,1,30,1,1.200\n"
+    (tmp_path / "plan.csv").write_bytes(text.encode("cp1251"))
+    assert [point.note for point in read_plan(tmp_path / "plan.csv", RIG).points] == ["Без нагрузки", "1.200"]

@@ -1,28 +1,24 @@
-"""LabVIEW's measurement files: .lvm text and .tdms."""
+"""LabVIEW's text measurement files, .lvm."""
 
-import logging
 import re
 from dataclasses import dataclass, field
 from itertools import groupby
-from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 from ...core.constants import Array
 from ...core.dataset import Column, Dataset
-from ...core.grouping import grouped
+from ..file_format import FileFormat, Source
 from ..limits import check_limit
-from ..options import ReadLog, quoted
+from ..options import ReadLog
 from ..table.clock import read_stamps
 from ..table.grid import Grid
 from ..table.headings import Heading, split_heading
 from ..table.numbers import parse_number
 from ..table.reader import read_cells
-from ..table.timebase import CLOCK, has_time, join, timed
-from .archives import reading_as
+from ..table.timebase import timed
 
-LVM_MARK = "LabVIEW Measurement"
+_MARK = "LabVIEW Measurement"
 
 
 @dataclass
@@ -37,8 +33,8 @@ class _Segment:
         return found[0] if found else np.nan
 
 
-def read_lvm(text: str, name: str, reading: ReadLog) -> list[Dataset]:
-    reading.format = "LabVIEW measurement file"
+def _read(source: Source, reading: ReadLog) -> list[Dataset]:
+    text, name = source.text(reading), source.name
     grid = Grid.of_text(
         text.replace('"', "″"), "," if re.search(r"(?m)^Separator\WComma", text[:2000]) else "\t"
     )
@@ -125,70 +121,6 @@ def _continued(time: Array, segments: list[_Segment], reading: ReadLog) -> Array
     return np.concatenate(parts)
 
 
-def read_tdms(path: Path, reading: ReadLog) -> list[Dataset]:
-    """A data set for each group."""
-    reading.format = "LabVIEW TDMS"
-    groups = _tdms_groups(path, reading)
-    check_limit(len(groups), "data sets")
-    return [each for name, channels in groups.items() for each in _read_group(name, channels, reading)]
-
-
-@dataclass(frozen=True)
-class _Waveform:
-    column: Column
-    step: float  # zero where the file gives none
-    start: float
-
-
-def _tdms_groups(path: Path, reading: ReadLog) -> dict[str, list[_Waveform]]:
-    from nptdms import TdmsFile
-    from nptdms.log import log_manager
-
-    log_manager.set_level(logging.CRITICAL)  # its complaints would land on standard error
-    # Given a path, it would trust an index file, which is stale after a crash.
-    with reading_as("TDMS file"), path.open("rb") as stream, TdmsFile.open(stream) as file:
-        channels = [channel for group in file.groups() for channel in group.channels()]
-        check_limit(len(channels), "columns")
-        check_limit(sum(map(len, channels)), "cells")
-        if file.file_status.incomplete_final_segment:
-            reading.warn("truncated", "The file was cut short; what was written before that is read.")
-        return grouped((each.group_name, found) for each in channels if (found := _waveform(each, reading)))
-
-
-def _waveform(channel: Any, reading: ReadLog) -> _Waveform | None:
-    if not len(channel) or channel.dtype.kind not in "biufM":
-        reading.assume(f"{quoted(channel.name)} holds no numbers, and is left out.")
-        return None
-    data, properties = channel[:], channel.properties
-    name, unit = split_heading(channel.name)
-    if stored := str(properties.get("unit_string") or properties.get("NI_UnitDescription") or ""):
-        unit = stored
-    if data.dtype.kind == "M":
-        data, unit = (data - data[0]) / np.timedelta64(1, "s"), CLOCK
-    values = np.where(np.isfinite(data), data, np.nan).astype(float)
-    step, start = (float(properties.get(key, 0)) for key in ("wf_increment", "wf_start_offset"))
-    return _Waveform(Column(name, unit, values), step if 1e-15 < step < 1e15 else 0.0, start)
-
-
-def _read_group(name: str, waveforms: list[_Waveform], reading: ReadLog) -> list[Dataset]:
-    """Channels of one length were sampled together. Others keep their own times, in shared rows."""
-    by_length = grouped((len(each.column.values), each) for each in waveforms)
-    datasets = []
-    for length, alike in by_length.items():
-        # LabVIEW stores an interval of 1 when it is told none.
-        steps = sorted({each.step for each in alike} - {0.0, 1.0}) or [max(each.step for each in alike)]
-        columns = [each.column for each in alike]
-        time = None
-        if len(steps) == 1 and steps[0] and not (steps[0] == 1 and has_time(columns)):
-            time = alike[0].start + np.arange(length) / (1 / steps[0])
-        odd = [each for each in alike if each.step != steps[0]]
-        if not reading.options.rate and (odd or (time is not None and steps[0] == 1)):
-            first = (odd or alike)[0]
-            outcome = "none is used" if time is None else f"{steps[0]:g} s is used"
-            cause = f"the other channels have {steps[0]:g} s" if odd else "that is LabVIEW's default"
-            text = f"{quoted(first.column.name)} has a stored interval of {first.step:g} s, but {cause}"
-            reading.warn("stored-interval", f"{text}; {outcome}. Settle it with --set rate=HZ.", "doubtful")
-        datasets += timed(name, columns, reading, time)
-    if len(by_length) > 1 and all(each.time is not None for each in datasets):
-        return [join(name, datasets)] if datasets else []
-    return datasets
+LVM = FileFormat(
+    "LabVIEW measurement file", (".lvm",), lambda source: source.first_lines.lstrip().startswith(_MARK), _read
+)

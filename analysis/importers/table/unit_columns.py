@@ -1,0 +1,40 @@
+"""A column of units beside a column of numbers, as a meter that changes range writes."""
+
+import math
+import re
+from collections import Counter
+
+import numpy as np
+
+from ...core import units
+from .cells import Cells
+from .numbers import Numbers
+
+_HEADING = re.compile(r"(?i)|.*(?:units?|einheit|unit[ée]|unidad|uom)\W*\d*")
+_COUPLING = re.compile(r"(?i)(?<=[va])[ _]?(?:dc|ac)$")
+
+
+def holds_units(cells: Cells, heading: str) -> bool:
+    """Single letters are as likely to be labels, so they need a heading that says otherwise."""
+    found = [text for text in map(_unit, cells.sample()) if units.is_common(text)]
+    telling = bool(_HEADING.fullmatch(heading)) or any(len(text) > 1 for text in found)
+    return telling and len(found) > 0.8 * len(cells.sample())
+
+
+def in_one_unit(numbers: Numbers, cells: Cells) -> Numbers:
+    """The numbers in their heading's unit, or else the commonest. A row in another kind of unit is bad."""
+    commonest = Counter(map(_unit, cells.sample(1000))).most_common(1)[0][0]
+    unit = numbers.unit or commonest
+
+    def conversion(text: str) -> tuple[float, float]:
+        own = _unit(text) or numbers.unit
+        return units.conversion(own, unit) if own and units.compatible(own, unit) else (math.nan, math.nan)
+
+    scale = cells.mapped(lambda text: conversion(text)[0])
+    offset = cells.mapped(lambda text: conversion(text)[1])
+    bad = numbers.bad | (np.isfinite(numbers.values) & np.isnan(scale))
+    return Numbers(numbers.values * scale + offset, bad, unit, "converted")
+
+
+def _unit(text: str) -> str:
+    return _COUPLING.sub("", text)
