@@ -13,6 +13,7 @@ from ..core import units
 from ..core.constants import Array
 from ..core.dataset import Column, Dataset
 from ..core.grouping import grouped
+from ..storage.text import decode
 from .limits import check_limit
 from .options import ReadLog, quoted
 from .table.clock import CLOCK
@@ -75,10 +76,7 @@ def as_text(value: object) -> str:
     first = np.ravel(np.asarray(value))[:1].tolist()
     text = first[0] if first else ""
     if isinstance(text, bytes):
-        try:
-            text = text.decode("utf-8")
-        except UnicodeDecodeError:
-            text = text.decode("latin-1")
+        text = decode(text).text
     return text.strip("\0 ") if isinstance(text, str) else ""
 
 
@@ -270,5 +268,5 @@ def _own_time(first: Column, table: _Table, origin: float, shared: bool, log: Re
         return first.values - origin
     if table.step and not _tells_time(first):
         log.assume(f"Rows are {table.step:g} s apart, as the file says.")
-        return np.arange(table.rows) * table.step
+        return np.arange(table.rows, dtype=float) * table.step
     return None

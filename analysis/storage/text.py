@@ -17,6 +17,7 @@ _MARKS = (
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")
 _FOREIGN_WORD = re.compile(r"[A-Za-z]*[^\0-\x7f][^\0-\x40\x5b-\x60\x7b-\x7f]*")
 _SIGNS = re.compile("[°±µ·²³«»№–—‘’“”„…€\xa0]")
+_GREEK_WORD = r"[α-ω]{1,3}|[α-ωϊ]*[άέήίόύώ](?:[α-ωϊ]*[αεηιουωςν])?"  # one accent, and few endings
 _SAMPLE = 20_000  # bytes, from the first line that is not ASCII
 
 
@@ -85,15 +86,15 @@ def _narrow_encoding(data: bytes) -> tuple[str, str]:
     return encoding, f"The text is taken to be {name}. If words look wrong, give its encoding."
 
 
-def _alphabet(letters: str, commonest: str) -> Callable[[str], float]:
-    """Scores text by its whole words in these letters. An accent in a Latin word makes none."""
+def _alphabet(spelling: str, commonest: str) -> Callable[[str], float]:
+    """Scores text by its whole words that are spelt so. An accent in a Latin word makes none."""
 
     def score(text: str) -> float:
         words = _FOREIGN_WORD.findall(_SIGNS.sub(" ", text))
         cased = [
             word for word in words if word.islower() or word.istitle() or word.isupper() or len(word) < 4
         ]
-        sound = [word.lower() for word in cased if re.fullmatch(f"[{letters}]+", word.lower())]
+        sound = [word.lower() for word in cased if re.fullmatch(spelling, word.lower())]
         if not any(len(word) > 2 for word in sound):
             return 0.0
         joined = "".join(sound)
@@ -116,8 +117,8 @@ def _everyday(encoding: str, first_bytes: range) -> Callable[[str], float]:
 
 
 _CODE_PAGES = (
-    ("cp1251", "Windows-1251 (Cyrillic)", _alphabet("а-џґ", "оеаинтсрвля")),
-    ("cp1253", "Windows-1253 (Greek)", _alphabet("ά-ώ", "αοειτνσςηράέίόήύ")),
+    ("cp1251", "Windows-1251 (Cyrillic)", _alphabet("[а-џґ]+", "оеаинтсрвля")),
+    ("cp1253", "Windows-1253 (Greek)", _alphabet(_GREEK_WORD, "αοειτνσςηράέίόήύ")),
     ("cp932", "Shift JIS (Japanese)", _everyday("cp932", range(0x81, 0x99))),
     ("gbk", "GBK (Chinese)", _everyday("gbk", range(0xB0, 0xD8))),
 )

@@ -67,7 +67,7 @@ def preview(source: Path, settings: Mapping[str, str], rigs: Sequence[Rig]) -> P
         fitting = sum(any(units.compatible(own, unit) for own in present) for unit in wanted)
         return bool(roles) and not _unmet(reduction, roles), len(roles) + fitting
 
-    best = max(rigs, key=fit, default=None)
+    best = max((rig for rig in rigs if rig.reduction.channels), key=fit, default=None)
     return Preview(contents, guesses, best.name if best and fit(best) >= (False, 2) else "")
 
 

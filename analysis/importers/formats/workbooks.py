@@ -45,7 +45,7 @@ def _read_xlsx(source: Source, log: ReadLog) -> list[Dataset]:
         grids = {}
         for sheet in book.worksheets:
             sheet.reset_dimensions()  # many programs state the wrong size
-            merges = _xlsx_merges(archive.read(sheet._worksheet_path))
+            merges = _xlsx_merges(archive.read(vars(sheet)["_worksheet_path"]))
             grids[sheet.title] = _grid(sheet.iter_rows(values_only=True), merges, log)
     return _tables(grids, log)
 
