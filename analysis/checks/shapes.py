@@ -77,7 +77,10 @@ def _depth_cut_off(height: Array, thickness: float) -> float:
 
     The long, flat trough of a wave in shallow water eases on to its floor, so it gives next to nothing.
     """
-    edges = np.flatnonzero(np.diff(height <= thickness, prepend=False, append=False))
+    on_floor = height <= thickness
+    if on_floor.mean() < 0.04 or np.percentile(height[on_floor], 3) < -thickness / 2:
+        return 0.0
+    edges = np.flatnonzero(np.diff(on_floor, prepend=False, append=False))
     first, end = edges[::2], edges[1::2]
     length = end - first
     reach = np.maximum(length // 8, 1)

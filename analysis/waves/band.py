@@ -16,6 +16,7 @@ NEIGHBOURS = 1.1  # frequencies within this factor count as one peak
 STRONG = 0.05  # of the peak's energy
 SLOWEST_WAVE, HIGHEST_HARMONIC = 0.4, 6.5  # times the peak frequency
 ABOVE_NOISE = 5.0
+SAMPLES_PER_WAVE = 24  # with fewer, the highest sample is over 0.3% short of the crest
 PADDING = 6  # periods
 
 
@@ -62,9 +63,12 @@ def find_band(pieces: Sequence[Piece]) -> Band | None:
 
 
 def within_band(piece: Piece, band: Band) -> Piece:
-    """The piece without its slosh, noise and hum."""
+    """The piece without its slosh, noise and hum. Sparse samples are filled in, so that the crests show."""
     lines, padding = _passed_lines(piece, band)
-    return replace(piece, values=np.fft.irfft(lines)[:, padding : padding + piece.size])
+    finer = math.ceil(SAMPLES_PER_WAVE * band.peak / piece.rate)
+    values = finer * np.fft.irfft(lines, finer * 2 * (lines.shape[1] - 1))
+    kept = slice(finer * padding, finer * (padding + piece.size - 1) + 1)
+    return Piece(piece.start, finer * piece.rate, values[:, kept])
 
 
 def waves_only(pieces: Sequence[Piece]) -> list[Piece]:

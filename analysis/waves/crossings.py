@@ -51,11 +51,6 @@ class Waves:
             return None
         return float(self.starts[level[2]]), float(self.starts[level[-1]])
 
-    def train(self) -> tuple[float, float] | None:
-        """The part of a record that a finite train of waves fills, without its rise and fall."""
-        large = self.starts[self._large]
-        return self.level_top() or ((float(large[0]), float(large[-1])) if len(large) > 1 else None)
-
     @property
     def _large(self) -> Mask:
         return self.heights > LARGE * float(self.heights.max(initial=0.0))
@@ -74,7 +69,7 @@ class Waves:
 
 
 def find_waves(pieces: Sequence[Piece]) -> Waves:
-    """The whole waves in the first signal. None spans a gap."""
+    """The whole waves in the first signal. None spans a gap. Pass a measured one through `waves_only`."""
     return Waves(*np.concatenate([np.empty((3, 0)), *map(_waves_in, pieces)], axis=1))
 
 

@@ -33,9 +33,17 @@ PROBE_POSITIONS = Field(
     kind="list",
     help="One for each probe, increasing away from the wavemaker: 0, 0.16, 0.45.",
 )
+DEVICE_POSITION = Field(
+    "device_position",
+    "Device position",
+    "m",
+    help="From the same mark as the probes. Its reflection is then a result, and probes behind it give "
+    "transmission. Leave it out for an empty tank.",
+)
 PROBE_SETTINGS = (
     DEPTH,
     PROBE_POSITIONS,
+    DEVICE_POSITION,
     DENSITY,
     Field(
         "probe_distance",
@@ -109,6 +117,12 @@ HM0 = Field("hm0", "Height Hm0", "m", display="mm", help="4√m₀ at probe 1: 1
 PEAK_PERIOD = Field("peak_period", "Peak period Tp", "s", help="Where the spectrum is highest.")
 ENERGY_FLUX = Field("energy_flux", "Energy flux", "W/m", help="Per metre of crest, at probe 1.")
 REFLECTION = Field("reflection", "Reflection", display="%", help="Reflected over incident amplitude.")
+TRANSMISSION = Field(
+    "transmission", "Transmission", display="%", help="The amplitude behind the device over the incident one."
+)
+SLOSH = Field(
+    "slosh_amplitude", "Slosh", "m", display="mm", help="The amplitude of what is slower than the waves."
+)
 WAVE_AMPLITUDE = Field(
     "wave_amplitude",
     "Measured amplitude",
@@ -132,12 +146,15 @@ SEA_METRICS = (
     Field("incident_hm0", "Incident Hm0", "m", display="mm", help="Hm0 without the reflections."),
     Field("incident_flux", "Incident flux", "W/m", help="What the wavemaker sends, without reflections."),
     REFLECTION,
+    TRANSMISSION,
     WAVE_AMPLITUDE,
     WAVE_HEIGHT,
     Field("wave_period", "Wave period", "s", help="The mean time between upward crossings."),
     Field("significant_height", "Height H1/3", "m", display="mm", help="The mean of the highest third."),
     Field("highest_wave", "Highest wave", "m", display="mm"),
     Field("peak_wavelength", "Peak wavelength", "m"),
+    Field("harmonic_ratio", "Second harmonic", display="%", help="Its amplitude over the wave's own."),
+    SLOSH,
 )
 
 SEA_FORMULAS = (
@@ -145,7 +162,8 @@ SEA_FORMULAS = (
     ("Spectrum", "S(f) by Welch's method, with Hann segments that overlap by half; mₙ = ∫ fⁿ S df"),
     ("Sea state", "Hm0 = 4√m₀; Te = m₋₁ / m₀; Tz = √(m₀ / m₂)"),
     ("Energy flux", "J = ρg ∫ S cg df, with cg the group speed"),
-    ("Reflection", "reflected / incident amplitude, by least squares over the probes, from 0.5 to 1.5 fp"),
+    ("Reflection", "reflected / incident amplitude, by least squares over the probes"),
+    ("Transmission", "amplitude behind the device / incident amplitude"),
 )
 
 

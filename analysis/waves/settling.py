@@ -7,8 +7,9 @@ import numpy as np
 from ..core.run import Run
 from ..signals.pieces import even_pieces
 from . import fields
+from .band import waves_only
 from .crossings import Waves, find_waves
-from .sea_state import probes, rough_height
+from .probe import probes, rough_height
 from .theory import group_speed
 
 STEADY_WAVES = 5
@@ -29,7 +30,7 @@ def settling(run: Run) -> str:
     newest = even_pieces([signal.between(end - CALM_SECONDS, end)])
     if not newest:
         return "The first probe has too few readings."
-    height = rough_height(newest)
+    height = rough_height(waves_only(newest))
     if fields.asked_size(run.settings) == 0:
         shown = fields.HM0.format
         return (
@@ -39,7 +40,7 @@ def settling(run: Run) -> str:
         )
     if height < calm or np.ptp(signal.time) < min(_travel_time(run), LONGEST_WAIT):
         return "The waves have not arrived yet."
-    waves = find_waves(even_pieces([signal]))
+    waves = find_waves(waves_only(even_pieces([signal])))
     needed = min(STEADY_WAVES, max(int(LONGEST_WAIT * (fields.asked_frequency(run.settings) or 1.0)) - 2, 1))
     if len(waves) < needed:
         return f"Counting waves: {len(waves)} of {needed}."

@@ -20,7 +20,7 @@ Response = Callable[[Array], Array | Complex]  # a factor for each frequency
 TANK_FAULTS = {
     "reflections": "The beach is left raised",
     "unsteady-waves": "The wavemaker's stroke wanders",
-    "few-cycles": "The wavemaker runs at a fifth of its speed",
+    "few-cycles": "The wavemaker runs at a tenth of its speed",
 }
 
 PROBE = Sensor("m", 5e-5, 1.5e-4, (-0.3, 0.3), u95_relative=0.01)
@@ -165,7 +165,7 @@ class Tank:
         unbroken = min(highest / (waves.hm0 / math.sqrt(2)), 1.0)
         frequency, amplitude = waves.frequency, -1j * unbroken * waves.amplitude * np.exp(1j * waves.phase)
         if "few-cycles" in self._faults:
-            frequency = frequency / 5
+            frequency = frequency / 10
         if "unsteady-waves" in self._faults:
             frequency = np.add.outer([0.0, -WANDER_FREQUENCY, WANDER_FREQUENCY], frequency).ravel()
             amplitude = np.outer([1.0, WANDER / 2, WANDER / 2], amplitude).ravel()

@@ -46,7 +46,8 @@ def test_the_published_three_probe_record(cli, samples):
     assert found["energy_flux"] == pytest.approx(0.843, rel=0.005)
     assert found["incident_hm0"] == pytest.approx(0.0349, abs=5e-5)
     assert found["reflection"] == pytest.approx(0.03, abs=0.005)
-    assert {each["code"] for each in run["warnings"]} <= {"assumed"}
+    assert {each["code"] for each in run["warnings"]} <= {"assumed", "harmonics"}
+    assert run["verdict"] == "good"
 
 
 def test_spectral_metrics_agree_with_mhkit():
@@ -108,8 +109,8 @@ def test_reflections_that_build_up_are_marked_before_the_mean_shows_them():
     [
         ({"probe_positions": (0, 0.02, 0.04)}, "probe-spacing", "apart"),
         ({"probe_positions": (0, 0.96, 1.92)}, "probe-spacing", "apart"),
-        ({"probe_positions": (0, 0.25)}, "no-positions", "probe_positions"),
-        ({"depth": None}, "no-depth", "'depth'"),
+        ({"probe_positions": (0, 0.25)}, "no-positions", "Probe 3"),
+        ({"depth": None}, "no-depth", "water depth"),
     ],
 )
 def test_what_prevents_the_separation_is_named(settings, code, words):
@@ -117,6 +118,7 @@ def test_what_prevents_the_separation_is_named(settings, code, words):
     assert [each.code for each in result.warnings if words in each.message] == [code]
     assert "hm0" in result.metrics
     assert "reflection" not in result.metrics
+    assert words in result.left_out["reflection"]
     assert ("energy_flux" in result.metrics) == (code != "no-depth")
 
 

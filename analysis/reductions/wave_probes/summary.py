@@ -1,0 +1,57 @@
+"""A tank's curves: gain, reflection and transmission against the measured frequency."""
+
+from collections.abc import Mapping, Sequence
+
+from ...core.fields import Field
+from ...core.reduction import Reduced
+from ...core.results import Plot, Result, Table, measured_series, plot_against
+from ...core.uncertainty import Uncertain
+from ...waves import fields
+from ...waves.plots import FREQUENCY
+from .fields import POINT, TRAINS
+from .reduce import point_of
+
+WORST_REFLECTION = Field("highest_reflection", "Highest reflection", display="%")
+RUN = Field("run", "Run", kind="text")
+CURVES = (fields.GAIN, fields.REFLECTION, fields.TRANSMISSION, fields.HM0)
+
+Point = Mapping[str, Uncertain]
+
+
+def summarize(runs: Sequence[Reduced]) -> Result:
+    """A point for each run, or for each of its trains."""
+    result = Result((WORST_REFLECTION,))
+    named = [pair for reduced in runs for pair in _points(reduced)]
+    points = [point for _, point in named]
+    if reflections := [point["reflection"] for point in points if "reflection" in point]:
+        result.metrics[WORST_REFLECTION.name] = max(reflections, key=lambda reflection: reflection.value)
+    else:
+        result.leave_out(
+            "No run could be separated into incident and reflected waves.", WORST_REFLECTION.name
+        )
+    given = [field for field in POINT if any(field.name in point for point in points)]
+    result.plots = [_against_frequency(points, field) for field in CURVES if field in given]
+    if named:
+        rows = [(name, *(point.get(field.name) for field in given)) for name, point in named]
+        result.tables.append(Table("tank-calibration", "Tank calibration", (RUN, *given), rows))
+    return result
+
+
+def _points(reduced: Reduced) -> list[tuple[str, Point]]:
+    name = reduced.run.name
+    trains = next((table for table in reduced.result.tables if table.name == TRAINS), None)
+    if trains is None or "gain" in reduced.result.metrics:  # one stroke was asked for, so it is one point
+        measured = point_of(reduced.result)
+        return [(name, reduced.quantities | measured)] if "frequency" in measured else []
+    points: list[tuple[str, Point]] = []
+    for number, row in enumerate(trains.rows, 1):
+        cells = {column.name: cell for column, cell in zip(trains.columns, row, strict=True)}
+        if cells["verdict"] != "repeat" and cells["frequency"]:
+            point = {key: cell for key, cell in cells.items() if isinstance(cell, Uncertain)}
+            points.append((f"{name}, train {number}", point))
+    return points
+
+
+def _against_frequency(points: Sequence[Point], field: Field) -> Plot:
+    pairs = [(point["frequency"].value, point[field.name]) for point in points if field.name in point]
+    return plot_against(FREQUENCY, field, [measured_series("Measured", pairs)])
