@@ -18,7 +18,7 @@ from . import fields, theory
 from .probe import Probe
 from .reflection import Separation
 
-FEWEST_FOR_MEANS, FEWEST_REGULAR = 8, 4  # waves
+FEWEST_FOR_MEANS = 8  # waves
 STEADY = 0.25  # how far regular waves may range in height; a beach's echo arriving moves it by less
 RUNNING_PERIODS = 8
 NOTABLE = 0.15  # of the wave's amplitude
@@ -27,7 +27,7 @@ NOTABLE = 0.15  # of the wave's amplitude
 def few_waves(probe: Probe) -> list[Finding]:
     """A few regular waves will do as far as they agree with one another."""
     findings = too_few_cycles(len(probe.waves), FEWEST_FOR_MEANS, "waves")
-    if not findings or not probe.tones or len(probe.waves) < FEWEST_REGULAR:
+    if not findings or not probe.tones:
         return findings
     amplitudes = np.abs(probe.tones.amplitudes[0])
     if verdict_for(amplitudes.std() / amplitudes.mean()) != "good":

@@ -74,16 +74,12 @@ def add_incident(probes: Sequence[Probe], settings: Settings, result: Result) ->
         result.warn("probes-apart", message)
     if fit.disagrees:
         fit = _blame(fit, probes[0], settings, result)
-    metrics = _metrics(fit, settings)
-    if metrics["reflection"].value > MORE_BACK:
-        message = (
-            "More comes back from the beach than goes to it. If the wavemaker has just stopped or changed, "
-            "wait for the echo to pass. If not, check that the probe positions increase away from the "
-            "wavemaker."
-        )
-        _give_up(Finding("reflections", message, "repeat"), [], result)
+    result.metrics |= _metrics(fit, settings)
+    if finding := _only_an_echo(result.metrics["reflection"], settings):
+        del result.metrics["reflection"]
+        result.warnings.append(finding)
+        result.leave_out(finding.message, "reflection", "transmission")
         return None
-    result.metrics |= metrics
     _add_transmission([probe for probe in probes if is_behind(probe.position, settings)], settings, result)
     return fit.separation
 
@@ -98,9 +94,20 @@ def _obstacle(ahead: Sequence[Probe], settings: Settings) -> Finding | None:
     if unplaced := [probe.label for probe in ahead if probe.position is None]:
         message = f"Reflection needs the position of every probe. None is given for {', '.join(unplaced)}."
         return Finding("no-positions", message, cures=(Cure(fields.PROBE_POSITIONS.name),))
+    return None
+
+
+def _only_an_echo(ratio: Uncertain, settings: Settings) -> Finding | None:
+    """A ratio to an incident wave that has gone would mean nothing."""
     if fields.asked_size(settings) == 0:
         return Finding("no-reflection", "The wavemaker is off, so there is no incident wave to reflect.")
-    return None
+    if ratio.value <= MORE_BACK:
+        return None
+    message = (
+        "More comes back from the beach than goes to it. If the wavemaker has just stopped or changed, wait "
+        "for the echo to pass. If not, check that the probe positions increase away from the wavemaker."
+    )
+    return Finding("reflections", message, "repeat")
 
 
 def _give_up(finding: Finding, ahead: Sequence[Probe], result: Result) -> None:

@@ -82,7 +82,8 @@ def close_probes(positions: Sequence[float], depth: float, frequency: float) -> 
 
 def onward_phases(frequency: Array, positions: Sequence[float], depth: float) -> Complex:
     """What an incident wave of unit amplitude at the first probe is at each probe, a row for each."""
-    return np.exp(-1j * np.outer(np.subtract(positions, positions[0]), wavenumber(frequency, depth)))
+    distances = np.subtract(positions, positions[0])
+    return np.asarray(np.exp(-1j * np.outer(distances, wavenumber(frequency, depth))))
 
 
 def split(

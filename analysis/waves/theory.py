@@ -62,5 +62,12 @@ def breaking_height(wavelength: Values, depth: float) -> Values:
     return _like(wavelength, 0.142 * wavelength * np.tanh(2 * math.pi / wavelength * depth))
 
 
+def bound_harmonic(frequency: float, depth: float) -> float:
+    """The amplitude of a regular wave's second harmonic over the square of its own, in 1/m (Stokes, 1847)."""
+    k = wavenumber(frequency, depth)
+    tanh = math.tanh(k * depth)
+    return k * (3 - tanh**2) / (4 * tanh**3)
+
+
 def _like(given: Values, answer: Array) -> Values:
     return cast(Values, answer if np.ndim(given) else float(answer))

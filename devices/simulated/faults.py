@@ -2,6 +2,7 @@
 
 from collections import deque
 from collections.abc import Collection
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,19 +19,41 @@ SENSOR_FAULTS = {
     "slow-sampling": "Sampling is too slow",
     "disagrees": "A knocked sensor reads low, unlike its repeats",
 }
+MILD = "mild-"  # before a fault's name, for a size at which it moves the result by a few percent at most
+SENSOR_FAULTS |= {
+    "mild-clipped": "A sensor saturates at its very peaks",
+    "mild-flat": "A sensor sticks for a moment",
+    "mild-dropped": "A sensor drops out for a moment",
+    "mild-spikes": "A few small spikes",
+    "mild-gap": "The logger loses a few samples",
+    "mild-zero-drift": "A sensor's zero drifts a little",
+}
 
-EPISODE_EVERY = 8.0  # seconds; a fault keeps coming back, so that it is in a run whenever that starts
-EPISODE = 2.0
 MEMORY = 80  # blocks of the signal from which a fault takes its size
-DRIFT = 0.02  # of the signal's size, a second
 KNOCKED_GAIN = 0.7
+
+
+@dataclass(frozen=True)
+class Size:
+    """How bad the faults are. They keep coming back, so that they are in a run whenever that starts."""
+
+    episode: float  # seconds
+    every: float  # seconds
+    drift: float  # of the signal's size, a second
+    ceiling: float  # the percentile of the signal at which it saturates
+    spike: float  # of the signal's swing
+
+
+GROSS_SIZE = Size(episode=2.0, every=8.0, drift=0.02, ceiling=50.0, spike=2.0)
+MILD_SIZE = Size(episode=1.2, every=30.0, drift=0.001, ceiling=90.0, spike=1.0)
 
 
 class SensorFaults:
     """Spoils one sensor's counts, a block at a time, and the logger's rows."""
 
     def __init__(self, names: Collection[str], random: np.random.Generator) -> None:
-        self.names = names
+        self.names = {name.removeprefix(MILD) for name in names}
+        self._size = MILD_SIZE if names and all(name.startswith(MILD) for name in names) else GROSS_SIZE
         self._random = random
         self._first_episode = random.uniform(2.0, 5.0)
         self._recent: deque[Array] = deque(maxlen=MEMORY)
@@ -40,7 +63,8 @@ class SensorFaults:
 
     def episode(self, times: Array) -> NDArray[np.bool_]:
         """When an intermittent fault is at work."""
-        return (times >= self._first_episode) & ((times - self._first_episode) % EPISODE_EVERY < EPISODE)
+        since = times - self._first_episode
+        return (since >= 0) & (since % self._size.every < self._size.episode)
 
     def condition_changed(self) -> None:
         self._recent.clear()
@@ -72,20 +96,21 @@ class SensorFaults:
 
     def _add_drift(self, times: Array, counts: Array) -> Array:
         size = np.sqrt(np.mean(np.concatenate(self._recent) ** 2))
-        drift = self._drift + DRIFT * size * (times - self._now)
+        drift = self._drift + self._size.drift * size * (times - self._now)
         self._drift, self._now = float(drift[-1]), float(times[-1])
         return np.asarray(counts + drift)
 
     def _clip(self, times: Array, counts: Array) -> Array:
         if len(self._recent) == MEMORY and self._ceiling == np.inf:
-            self._ceiling = float(np.percentile(np.concatenate(self._recent), 50))
+            self._ceiling = float(np.percentile(np.concatenate(self._recent), self._size.ceiling))
         return np.minimum(counts, self._ceiling)
 
     def _spike(self, times: Array, counts: Array) -> Array:
         if not self.episode(times)[0] or self._random.random() > 0.15:
             return counts
         spiked = counts.copy()
-        spiked[self._random.integers(len(counts))] += 2 * np.ptp(np.concatenate(self._recent)) + 30
+        swing = np.ptp(np.concatenate(self._recent))
+        spiked[self._random.integers(len(counts))] += self._size.spike * swing + 30
         return spiked
 
     def _stick(self, times: Array, counts: Array) -> Array:

@@ -84,8 +84,8 @@ def _several_trains(run: Run, spans: Sequence[Span], trains: Sequence[Result], m
         if (new_height or new_pace) if asked else (new_height and not new_pace and not calm_between):
             change = f"frequency changes by {pace:+.0%}" if new_pace else f"height changes by {height:+.0%}"
             message = (
-                f"The waves' {change} at about {next_span[0]:.0f} s. {shown} If the wavemaker was not changed, "
-                "check it and the beach, or use only the waves before the change."
+                f"The waves' {change} at about {next_span[0]:.0f} s. {shown} If the wavemaker was not "
+                "changed, check it and the beach, or use only the waves before the change."
             )
             return Finding(
                 "unsteady-waves", message, "doubtful", spans=(next_span,), cures=(Cure.window(span),)

@@ -4,7 +4,7 @@ from ....analysis.reductions.wave_probes import REDUCTION
 from ....analysis.waves.settling import settling
 from ....devices.simulated.wave_probes import WaveProbesSimulator
 from ....resources import FOLDER
-from ...rig import Rig
+from ...rig import Example, Rig
 
 NAME = "wave-probes"
 RESOURCES = FOLDER / "rigs" / NAME
@@ -24,6 +24,9 @@ RIG = Rig(
     presets=RESOURCES / "presets",
     default_preset="wedge-tank",
     procedures=[RESOURCES / "procedures" / "tank-calibration.toml"],
+    examples=(
+        Example("a tank and a float, simulated", RESOURCES / "examples" / "two-tanks", simulated=True),
+    ),
     tools={"Wavemaker designer": f"{__name__}.designer:WavemakerDialog"},
     order=40,
 )

@@ -63,14 +63,41 @@ def test_runs_calibrate_the_wedge_and_the_beach():
     assert reflection.series[0].y == pytest.approx(0.06 / np.sqrt(frequencies), abs=0.005)
 
 
-@pytest.mark.parametrize(
-    "fault", [None, *(each for each in RIG.simulator.fault_choices() if each != "disagrees")]
-)
-def test_each_fault_is_caught_and_a_clean_run_is_not(fault):
-    for seed in range(3):
-        result = RIG.reduction(simulate(RIG, PRESET, 30, seed=seed, faults=[fault] if fault else []))
-        flagged = {each.code for each in result.warnings if each.verdict != "good"}
-        assert fault in flagged if fault else not flagged
+def test_the_probes_see_a_stokes_harmonic_and_a_slosh():
+    result = RIG.reduction(simulate(RIG, PRESET, 40, frequency=1.2, wedge_amplitude=0.04))
+    found = {name: metric.value for name, metric in result.metrics.items()}
+    slope = wavenumber(1.2, 1.016) * found["wave_height"] / 2
+    assert found["harmonic_ratio"] == pytest.approx(slope / 2, rel=0.03)
+    # Probe 1 stands a third of the way along the tank, where the slosh is half its size.
+    assert found["slosh_amplitude"] == pytest.approx(0.04 * found["wave_amplitude"] / 2, rel=0.15)
+    assert result.verdict == "good"
+
+
+def test_a_short_flume_makes_its_waves_in_trains():
+    run = simulate(RIG, "short-flume", 70)
+    result = RIG.reduction(run)
+    assert run.between(0, 4).signals["probe1"].values.std() < 5e-4
+    assert len(result.tables[0].rows) == 2
+    assert result.metrics["gain"].value == pytest.approx(1 - np.exp(-0.27 * wavenumber(1.1, 0.6)), rel=0.01)
+    assert result.verdict == "good"
+
+
+def test_a_device_reflects_and_transmits():
+    result = RIG.reduction(simulate(RIG, "float-in-flume", 20))
+    reflects = 0.5 * (1 - np.exp(-0.27 * wavenumber(0.95, 1.0)))
+    assert result.metrics["reflection"].value == pytest.approx(reflects, abs=0.05)  # and the beach's echo
+    assert result.metrics["transmission"].value == pytest.approx(0.9 * np.sqrt(1 - reflects**2), rel=0.01)
+    assert result.verdict == "good"
+
+
+def test_a_calming_tank_shows_no_reflection():
+    stop = {"wedge_amplitude": 0.0}
+    run = simulate(RIG, PRESET, 45, operator=lambda _: stop)
+    for now in range(5, 45, 3):
+        newest = run.within(now - 15, now)
+        told = RIG.reduction(newest.with_settings(stop))
+        assert "reflection" not in told.metrics and "reflections" not in {each.code for each in told.warnings}
+        assert float(RIG.reduction(newest).metrics.get("reflection", 0)) < 1.2
 
 
 @pytest.mark.parametrize(
