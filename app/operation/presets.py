@@ -1,6 +1,7 @@
-"""Saving a device's numbers as a preset of the user's own."""
+"""The lab's own devices. Each is a preset file, which begins as a copy of a published one."""
 
 from collections.abc import Mapping
+from itertools import count
 from pathlib import Path
 
 from pydantic import JsonValue
@@ -8,14 +9,48 @@ from pydantic import JsonValue
 from ...analysis.core.errors import InputError
 from ...analysis.core.fields import Field, Value, find
 from ...analysis.core.uncertainty import Uncertain
+from ...analysis.storage.naming import file_name, unused
 from ...analysis.storage.toml_writing import write_toml
+from ..folders import data_folder
 from ..rig import Rig
 from .simulation import as_option
 
 
-def save_preset(rig: Rig, base: str, values: Mapping[str, Value | None], path: Path) -> None:
-    """`values` go over those of the preset `base`, whose checklist and simulator are kept."""
-    if path.suffix.lower() != ".toml":
+def devices_folder(rig: Rig) -> Path:
+    return data_folder().absolute() / "devices" / rig.name
+
+
+def new_device_file(rig: Rig, name: str) -> Path:
+    return unused(devices_folder(rig), file_name(name), ".toml")
+
+
+def is_own(preset: str) -> bool:
+    """Whether this names a file of the lab's, and not a published preset."""
+    return preset.lower().endswith(".toml")
+
+
+def kind_of(rig: Rig, settings: Mapping[str, Value]) -> str:
+    """The kind of device that most of these numbers belong to; nothing on a rig with only one kind."""
+    return max(rig.kinds, key=lambda kind: sum(name in settings for name in rig.kinds[kind]), default="")
+
+
+def published_of_kind(rig: Rig, kind: str) -> str:
+    """The first published preset of a kind, whose checklist and simulator suit a new device of it."""
+    presets = (name for name in rig.preset_names if kind_of(rig, rig.settings(name)) == kind)
+    return next(presets, "")
+
+
+def unused_name(name: str, taken: list[str]) -> str:
+    names = (f"{name} {number}" if number > 1 else name for number in count(1))
+    return next(candidate for candidate in names if candidate not in taken)
+
+
+def save_preset(rig: Rig, base: str, values: Mapping[str, Value | None], path: Path, **keys: str) -> None:
+    """`values` go over those of the preset `base`, whose checklist and simulator are kept.
+
+    `keys` are those of the file itself, such as its title.
+    """
+    if not is_own(path.name):
         raise InputError(f"A preset's name must end in .toml, which {path.name} does not.")
     if rig.presets and path.resolve().is_relative_to(rig.presets.resolve()):
         raise InputError("That folder is replaced when Flumebench is updated. Save the preset elsewhere.")
@@ -25,18 +60,23 @@ def save_preset(rig: Rig, base: str, values: Mapping[str, Value | None], path: P
         if value is None:
             settings.pop(name, None)
         elif value != before.get(name):
-            settings[name] = _written(find(rig.reduction.settings, name), value)
+            settings[name] = written(find(rig.reduction.settings, name), value)
     changes: dict[str, object] = {"settings": settings}
     if Path(base) != path:
-        changes |= {"title": path.stem, "description": base and f"Your own numbers, after: {preset.title}."}
+        changes["title"] = path.stem
     if base in rig.preset_names:
-        changes["based_on"] = base
-    preset = preset.model_copy(update=changes)
+        changes |= {
+            "based_on": base,
+            "description": f"Your own numbers, after: {preset.title}.",
+            "credit": "",
+        }
+    preset = preset.model_copy(update=changes | keys)
     path.parent.mkdir(parents=True, exist_ok=True)
     write_toml(path, {"version": preset.version, **preset.model_dump(exclude_defaults=True)})
 
 
-def _written(field: Field, value: Value) -> JsonValue:
+def written(field: Field, value: Value) -> JsonValue:
+    """A value as a preset or an edit holds it."""
     if not isinstance(value, Uncertain):
         return as_option(value)
     spread = f" +- {value.u95:.4g}" if value.u95 else ""

@@ -24,6 +24,10 @@ class Operator:
         self.window.activateWindow()
         self.wait(self.window.isActiveWindow)
 
+    def restart(self):
+        self.window.close()
+        self.open_window()
+
     @property
     def test(self):
         return self.window.test
@@ -93,9 +97,15 @@ class Operator:
         elif by_hand:
             self.click(setup.instruments.by_hand)
         else:
+            self.click(setup.instruments.simulator)
             self.choose(setup.instruments.speed, speed)
             self.choose(setup.instruments.fault, fault)
-        self.click(setup.start)
+        self.begin()
+
+    def begin(self, button=None):
+        """Press Start, or another button of Set up that connects."""
+        setup = self.window.setup
+        self.click(button or setup.start)
         self.wait(lambda: self.test.testing or setup.message.text())
         assert self.test.testing, setup.message.text()
 
@@ -118,6 +128,19 @@ class Operator:
         if needs_two_presses:
             self.press()
         self.wait(done)
+
+    def pick(self, view, row):
+        """Click a row of a list."""
+        index = view.model().index(row, 0)
+        view.scrollTo(index)
+        QTest.mouseClick(view.viewport(), Qt.MouseButton.LeftButton, pos=view.visualRect(index).center())
+
+    def go_to_step(self, step_id):
+        self.pick(self.checklist.steps, [step.id for step in self.test.logbook.steps].index(step_id))
+
+    def listed(self, step_id):
+        """The step's line in the list."""
+        return self.checklist.steps.item([step.id for step in self.test.logbook.steps].index(step_id)).text()
 
     def saved_runs(self, count):
         self.wait(lambda: len(self.test.saved.runs) >= count and not self.test.saved.busy)

@@ -41,6 +41,7 @@ class Draft(CalibrationTarget):
     def __init__(self, rig: Rig, path: Path | None = None) -> None:
         super().__init__(rig)
         bench = rig.read_bench(path) if path else Bench()
+        self._formulas = bench.formulas
         self.path = path or unused(data_folder() / "benches", rig.name, ".toml")
         # Tables, not devices, since one may be half filled in.
         self.tables = {name: device.table() for name, device in bench.devices.items()}
@@ -203,8 +204,8 @@ class Draft(CalibrationTarget):
                 devices[name] = Device.from_table(table)
             except InputError as error:
                 raise InputError(f"Finish or remove the instrument {name}: {error}") from None
-        bench = Bench(devices, self._channels, self._controls)
-        bench.check(self.rig.reduction.channels, self.rig.control_fields)
+        bench = Bench(devices, self._channels, self._controls, self._formulas)
+        bench.check(self.rig.reduction.channels, self.rig.control_fields, self.rig.reduction.settings)
         save_bench(bench, path or self.path)
         self.path, self._saved, self.saves = path or self.path, deepcopy(self._contents), self.saves + 1
 

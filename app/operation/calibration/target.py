@@ -152,7 +152,7 @@ class RunningTarget(CalibrationTarget):
         def change(bench: Bench) -> Bench:
             return replace(bench, controls={**bench.controls, name: control})
 
-        self._session.bench = change(self._session.bench)
+        self._session.set_dial(name, control)
         return self._file(change)
 
     def _hear(self, report: m.Report) -> None:

@@ -19,6 +19,13 @@ def roles_on_bench(session: Session, named: Sequence[str]) -> list[str]:
     ]
 
 
+def on_bench(session: Session, named: Sequence[str]) -> bool:
+    """Whether the bench has any of these channels, or can set any of these controls to a number."""
+    controls = session.bench.controls
+    settable = any(name in controls and (controls[name].target or controls[name].dial) for name in named)
+    return settable or bool(roles_on_bench(session, named))
+
+
 def problem(session: Session, step: CheckStep) -> str:
     if step.check == "settled":
         return unsettled(session)

@@ -1,22 +1,40 @@
-"""The folder of one afternoon's test: its numbered runs, and how far its checklist has come."""
+"""The folder of one afternoon's test: its numbered runs, and the state of its checklist."""
 
 from __future__ import annotations
 
-import shutil
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
 from typing import Literal
 
 from ....analysis.core.errors import InputError
-from ....analysis.core.run_info import Answer, store_settings
-from ....analysis.storage.checklist_state import CHECKLIST_FILE, ChecklistState, read_checklist
+from ....analysis.core.fields import Value
+from ....analysis.core.run_info import Answer, restore_settings, store_settings
+from ....analysis.core.settings import Settings
+from ....analysis.storage.checklist_state import CHECKLIST_FILE, ChecklistState, Tick, read_checklist
 from ....analysis.storage.documents import write_json
 from ....analysis.storage.naming import next_run
 from ..session import RunRequest, Session
-from .checks import roles_on_bench
-from .procedure import Procedure, Step, read_procedure
+from ..simulation import at_rest
+from .checks import on_bench
+from .conditions import conditions_of, lapsed, sets_condition
+from .procedure import CheckStep, Procedure, Step, StopwatchStep, ValueStep, read_procedure
+from .resuming import restore_zeros, with_ticks
+from .runs import leave_out, same_condition
 
 PROCEDURE = "procedure.toml"  # a copy, so that editing the original cannot shift a checklist under way
+_UNDONE_BY_BACK = ("step", "aborted_at", "ticks", "repeated", "entries", "zeroed_at")
+
+
+@dataclass(frozen=True)
+class _Move:
+    """What Back needs in order to take one move back."""
+
+    state: ChecklistState  # before the move
+    settings: dict[str, Value | None]  # those that it changed, as they were
+    zeros: dict[str, float]
 
 
 class Logbook:
@@ -24,121 +42,360 @@ class Logbook:
 
     def __init__(self, folder: Path, session: Session, state: ChecklistState) -> None:
         self.folder, self.session, self.state = folder, session, state
+        self.on_entered: list[Callable[[str, Value | None], None]] = []  # told of what the operator gives
+        self.taken_back: dict[str, str] = {}  # the entry that Back has just withdrawn, by step
+        self.visits = 0  # rises with every move, even to the same step
         self._tags = session.rig.run_tags(session.preset)
+        self._moves: list[_Move] = []
+        self._replaced: dict[str, Value | None] = {}  # by the step under way
+        self._replaced_zeros: dict[str, float] = {}
         has_steps = bool(state.procedure)
         self.procedure = (
             read_procedure(folder / PROCEDURE, session.rig) if has_steps else Procedure("", (), folder)
         )
-        if state.step is not None and state.step not in [step.id for step in self.procedure.steps]:
-            raise InputError(
-                f"{folder / PROCEDURE} no longer has the step '{state.step}' that the checklist is at."
-            )
-
-    @classmethod
-    def begin(
-        cls, folder: Path, session: Session, procedure: Procedure | None, bench: Path | None = None
-    ) -> Logbook:
-        try:
-            folder.mkdir(parents=True)
-            if procedure:
-                shutil.copyfile(procedure.path, folder / PROCEDURE)
-        except OSError as error:
-            raise InputError(f"Cannot make {folder}: {error.strerror}. Choose another folder.") from None
-        state = ChecklistState(
-            rig=session.rig.name,
-            preset=session.preset,
-            simulated=session.bench.simulated,
-            bench=str(bench.absolute()) if bench else "",
-            procedure=procedure.title if procedure else "",
-        )
-        logbook = cls(folder, session, state)
-        logbook.save(step=next((step.id for step in logbook.procedure.steps if logbook.applies(step)), None))
-        return logbook
+        for step_id in (state.step, state.aborted_at):
+            if step_id is not None and step_id not in [step.id for step in self.procedure.steps]:
+                raise InputError(
+                    f"{folder / PROCEDURE} no longer has the step '{step_id}' that the checklist is at."
+                )
 
     @classmethod
     def resume(cls, folder: Path, session: Session) -> Logbook:
+        """The zeros come back. The steps whose conditions were lost with the connection are offered again."""
         state = read_checklist(folder)
-        for role, channel in session.bench.channels.items():
-            if role in state.zeros:
-                session.set_channel(role, channel.model_copy(update={"zero": state.zeros[role]}))
-        return cls(folder, session, state)
+        restore_zeros(folder, state, session)
+        logbook = cls(folder, session, state)
+        if state.version == 1:
+            logbook.state = with_ticks(state, logbook.steps, session.rig)
+        logbook.offer_again()
+        return logbook
 
     @property
     def step(self) -> Step | None:
-        return (
-            None if self.state.step is None else self.procedure.steps[self.procedure.index(self.state.step)]
-        )
+        return None if self.state.step is None else self.procedure.step(self.state.step)
 
     @property
-    def position(self) -> int:
-        return len(self.procedure.steps) if self.state.step is None else self.procedure.index(self.state.step)
+    def steps(self) -> list[Step]:
+        """Those that are meant for this bench."""
+        return [step for step in self.procedure.steps if self.applies(step)]
 
-    def last_answer(self, step: Step) -> Answer | None:
-        return next((each for each in reversed(self.state.answers) if each.step == step.id), None)
+    @property
+    def lapsed(self) -> list[Step]:
+        """The ticked steps whose conditions no longer hold, as after a STOP."""
+        step_id = self.state.aborted_at or self.state.step
+        step = self.procedure.step(step_id) if step_id else None
+        if step is None or step.shutdown:
+            return []
+        return lapsed(self._before(step), step, self.state.ticks, self.session.settings)
+
+    @property
+    def owed(self) -> list[Step]:
+        """The earlier steps that must be done or skipped before anything is recorded."""
+        if self.step is None or self.step.shutdown:
+            return []
+        lapsed, rig = self.lapsed, self.session.rig
+        return [
+            step
+            for step in self._before(self.step)
+            if step in lapsed or (sets_condition(step, rig) and step.id not in self.state.ticks)
+        ]
+
+    def applies(self, step: Step) -> bool:
+        """Whether the step is meant for a bench with this one's channels and controls."""
+        if step.only_without and on_bench(self.session, step.only_without):
+            return False
+        return not step.only_with or on_bench(self.session, step.only_with)
+
+    def answer(self, step: Step) -> Answer | None:
+        """The answer that stands for a step, or None while it is not ticked."""
+        tick = self.state.ticks.get(step.id)
+        return self.state.answers[tick.answer] if tick and step not in self.lapsed else None
+
+    def earlier_run(self, step: Step) -> Path | None:
+        """The run that doing this step now would replace: its own, of this round and this condition."""
+        name = self.state.runs.get(step.id)
+        is_same = name and same_condition(self.folder / name, self.session, but_for=step.changes)
+        return self.folder / name if name and is_same else None
 
     def request(self, label: str = "", duration: float | None = None, note: str = "") -> RunRequest:
         """The next numbered run, carrying the checklist so far."""
         folder = next_run(self.folder, label)
         return RunRequest(folder, duration, note, self.state.procedure, self.state.answers, self._tags)
 
-    def complete(self, text: str = "", *, entry: str | None = None, then: str | None = None) -> None:
-        """Finish the current step, and go on to the next or to the step `then`."""
-        if self.step and entry is not None:
-            self.state = self.state.model_copy(
-                update={"entries": {**self.state.entries, self.step.id: entry}}
-            )
-        self._answer("done", text, then)
+    def change(self, name: str, given: object) -> None:
+        """Set a setting as part of the current step, so that Back can put it back."""
+        before = self.session.settings
+        self.session.set(name, given)
+        for changed in [field.name for field in before.fields]:
+            if before.get(changed) != self.session.settings.get(changed):
+                self._replaced.setdefault(changed, before.get(changed))
+
+    def zero(self, role: str, seconds: float) -> float | None:
+        """As `Session.zero`, as part of the current step."""
+        before = self.session.bench.channels[role].zero
+        drift = self.session.zero(role, seconds)
+        self._replaced_zeros.setdefault(role, before)
+        return drift
+
+    def enter(self, name: str, value: Value | None) -> None:
+        """Take a setting that was typed outside the checklist. It answers the step that asked for it."""
+        self.session.set(name, value)
+        asking = [
+            step
+            for step in self._before(self.step)
+            if isinstance(step, ValueStep | StopwatchStep) and step.setting == name and not step.makes_run
+        ]
+        for step in asking[-1:]:
+            ticks = {key: tick for key, tick in self.state.ticks.items() if key != step.id}
+            self.state = self.state.model_copy(update={"ticks": ticks})
+            if value is not None:
+                with suppress(InputError):  # outside the step's limits, so the step is not done
+                    field = step.field(self.session.rig)
+                    self._tick(step, "done", field.format(field.parse(value)), field.editable(value))
+            self._moves.clear()
+        self.save()
+        self._tell(name)
+
+    def complete(
+        self, text: str = "", *, entry: str | None = None, then: str | None = None, run: Path | None = None
+    ) -> None:
+        """Finish the current step, and go on to the next that is not ticked, or repeat from `then`."""
+        if (step := self.step) is None:
+            return
+        before, earlier_run = self.state, self.earlier_run(step)
+        if run and earlier_run and earlier_run != run:
+            leave_out(earlier_run, f"Done again as {run.name}.")
+        if sets_condition(step, self.session.rig) and self._is_new_condition(step, entry):
+            self._untick([later for later in self._after(step) if not later.shutdown])
+        self._tick(step, "done", text, entry)
+        self._keep_run(step, run)
+        if then:
+            round_steps = self.procedure.steps[self.procedure.index(then) : self.procedure.index(step.id) + 1]
+            self._untick(list(round_steps))
+            repeated = tuple(each.id for each in round_steps)
+            runs = {step_id: name for step_id, name in self.state.runs.items() if step_id not in repeated}
+            self.state = self.state.model_copy(update={"repeated": repeated, "runs": runs})
+            self._move(before, next((each for each in round_steps if self.applies(each)), step))
+        else:
+            self._move(before, self._next_after(step))
+        if isinstance(step, ValueStep) and step.setting:
+            self._tell(step.setting)
 
     def skip(self, reason: str) -> None:
+        """Pass over the current step, and withdraw what it gave before."""
         if not reason.strip():
             raise InputError("Give a reason for skipping this step.")
-        self._answer("skipped", reason.strip(), None)
+        if (step := self.step) is None:
+            return
+        before = self.state
+        self._withdraw(step)
+        if earlier_run := self.earlier_run(step):
+            leave_out(earlier_run, f"Its step was then skipped: {reason.strip()}")
+        self._tick(step, "skipped", reason.strip(), None)
+        self._keep_run(step, None)
+        self._move(before, self._next_after(step))
 
     def back(self) -> None:
-        """To the step before, or out of the shutdown to where the abort happened. Answers are kept."""
-        earlier = [step for step in self.procedure.steps[: self.position] if self._offered(step)]
-        if earlier:
-            self.save(step=earlier[-1].id)
-        elif self.state.aborted_at:
+        """Take the last move back, and withdraw what it gave. Nothing that the bench drives is moved."""
+        earlier = [step for step in self._before(self.step) if self._is_offered(step)]
+        if self._moves:
+            move = self._moves[-1]
+            self._restore(move.settings, move.zeros)
+            self._moves.pop()
+            entries, step_id = self.state.entries, move.state.step
+            undone = {key: getattr(move.state, key) for key in _UNDONE_BY_BACK}
+            self._arrive(**undone, runs=move.state.runs | self.state.runs)  # a run is never unmade
+            if step_id in entries and entries[step_id] != move.state.entries.get(step_id):
+                self.taken_back = {step_id: entries[step_id]}
+        elif earlier:
+            self._withdraw(earlier[-1])
+            self._arrive(step=earlier[-1].id)
+        else:
             self.carry_on()
 
+    @property
+    def can_go_back(self) -> bool:
+        return bool(self._moves or self.state.aborted_at or self._before(self.step))
+
+    def go_to(self, step: Step) -> None:
+        """Make any step the current one. What is ticked stays so."""
+        before = self.state
+        if not step.shutdown:
+            self.state = self.state.model_copy(update={"aborted_at": None})
+        self._move(before, step)
+
+    def redo(self, step: Step, run: Path, seconds: float) -> None:
+        """Go to the step that made `run`, to record for this long in its place."""
+        self._keep_run(step, run)
+        self.save(options={**self.state.options, step.id: f"{seconds:g}"})
+        self.go_to(step)
+
+    def step_of(self, run: Path) -> Step | None:
+        """The step that recorded this run, if one did."""
+        made = [answer.step for answer in self.state.answers if answer.text == run.name]
+        return next((step for step in self.steps if step.id in made and step.kind == "record"), None)
+
+    def go_to_owed(self) -> None:
+        """Untick what no longer holds, and go to the first step that is owed."""
+        before = self.state
+        self._move(before, self._untick_lapsed() or self.step)
+
+    def shut_down(self) -> None:
+        """Go to the shutdown steps by choice, from anywhere."""
+        before, steps = self.state, [step for step in self.steps if step.shutdown]
+        self._untick(steps)
+        self._move(before, next(iter(steps), None))
+
     def abort(self) -> None:
-        """Offer the shutdown steps, and only those."""
+        """Offer the shutdown steps, and only those. What a hand must now stop is no longer known."""
+        for name in at_rest(self.session.rig, ""):
+            if name not in self.session.bench.actuators:
+                self.session.set(name, None)
+        self.save()
         if self.step and not self.step.shutdown:
-            steps = self.procedure.steps
-            self.save(
-                aborted_at=self.step.id,
-                step=next((each.id for each in steps if each.shutdown and self.applies(each)), None),
-            )
+            steps = [step for step in self.steps if step.shutdown]
+            self._moves.clear()
+            self._untick(steps)
+            self._arrive(aborted_at=self.step.id, step=steps[0].id if steps else None)
 
     def carry_on(self) -> None:
-        """Return from the shutdown to the step that was aborted."""
+        """Return from the shutdown to the step that was aborted, or to an earlier one that is owed."""
         if self.state.aborted_at:
-            self.save(step=self.state.aborted_at, aborted_at=None)
+            self._untick([step for step in self.steps if step.shutdown])
+            self.state = self.state.model_copy(update={"step": self.state.aborted_at, "aborted_at": None})
+            self.offer_again()
+
+    def offer_again(self) -> None:
+        """After a stop or a restart, go back to the first step whose condition no longer holds."""
+        self._moves.clear()
+        first = None if self.state.aborted_at or not self.lapsed else self._untick_lapsed()
+        self._arrive(step=first.id if first else self.state.step)
 
     def save(self, **changes: object) -> None:
         session = self.session
-        changes["settings"] = store_settings(session.settings, session.commanded)
-        changes["zeros"] = {role: each.zero for role, each in session.bench.channels.items() if each.zero}
-        self.state = self.state.model_copy(update=changes)
+        zeros = {role: channel.zero for role, channel in session.bench.channels.items() if channel.zero}
+        stored = store_settings(session.settings, session.commanded)
+        self.state = self.state.model_copy(update={**changes, "settings": stored, "zeros": zeros})
         try:
             write_json(self.folder / CHECKLIST_FILE, self.state)
         except OSError as error:
             raise InputError(f"Cannot save the checklist in {self.folder}: {error.strerror}.") from None
 
-    def applies(self, step: Step) -> bool:
-        """Whether the step is meant for a bench with this one's channels."""
-        if step.only_without and roles_on_bench(self.session, step.only_without):
-            return False
-        return not step.only_with or bool(roles_on_bench(self.session, step.only_with))
+    def _before(self, step: Step | None) -> list[Step]:
+        end = self.procedure.index(step.id) if step else None
+        return [earlier for earlier in self.procedure.steps[:end] if self.applies(earlier)]
 
-    def _offered(self, step: Step) -> bool:
-        return self.applies(step) and (step.shutdown or not self.state.aborted_at)
+    def _after(self, step: Step) -> list[Step]:
+        return [
+            later
+            for later in self.procedure.steps[self.procedure.index(step.id) + 1 :]
+            if self.applies(later)
+        ]
 
-    def _answer(self, outcome: Literal["done", "skipped"], text: str, then: str | None) -> None:
-        if step := self.step:
-            answer = Answer(
-                step=step.id, title=step.title, outcome=outcome, text=text, at=datetime.now().astimezone()
+    def _is_offered(self, step: Step) -> bool:
+        return step.shutdown or not self.state.aborted_at
+
+    def _next_after(self, step: Step) -> Step | None:
+        """A question or a shutdown step is asked every time that it is reached."""
+        for later in filter(self._is_offered, self._after(step)):
+            if later.id not in self.state.ticks or later.shutdown or later.kind == "repeat":
+                return later
+        return None
+
+    def _is_new_condition(self, step: Step, entry: str | None) -> bool:
+        return step.id in self.state.entries and entry != self.state.entries[step.id]
+
+    def _tell(self, name: str) -> None:
+        for listener in self.on_entered:
+            listener(name, self.session.settings.get(name))
+
+    def _tick(self, step: Step, outcome: Literal["done", "skipped"], text: str, entry: str | None) -> None:
+        state, session, now = self.state, self.session, datetime.now().astimezone()
+        answer = Answer(step=step.id, title=step.title, outcome=outcome, text=text, at=now)
+        tick = Tick(answer=len(state.answers))
+        entries = dict(state.entries)
+        if outcome == "done":
+            name = step.setting_name
+            earlier = {name: self._replaced[name]} if name in self._replaced else {}
+            stored = store_settings(Settings(session.settings.fields).updated(earlier))
+            tick = Tick(
+                answer=tick.answer,
+                holds=conditions_of(step, session.rig, session.settings),
+                earlier={name: stored.get(name) for name in earlier},
+                earlier_zeros=dict(self._replaced_zeros),
             )
-            later = (each.id for each in self.procedure.steps[self.position + 1 :] if self._offered(each))
-            self.save(answers=(*self.state.answers, answer), step=then or next(later, None))
+            for restarted in self._restarted_by(step, tick):
+                entries.pop(restarted.id, None)
+        if entry is not None:
+            entries[step.id] = entry
+        changes = {
+            "answers": (*state.answers, answer),
+            "ticks": {**state.ticks, step.id: tick},
+            "entries": entries,
+            "repeated": tuple(step_id for step_id in state.repeated if step_id != step.id),
+            "zeroed_at": state.zeroed_at | dict.fromkeys(tick.earlier_zeros, now),
+        }
+        self.state = state.model_copy(update=changes)
+
+    def _keep_run(self, step: Step, run: Path | None) -> None:
+        runs = {step_id: name for step_id, name in self.state.runs.items() if step_id != step.id}
+        self.state = self.state.model_copy(update={"runs": runs | ({step.id: run.name} if run else {})})
+
+    def _restarted_by(self, step: Step, tick: Tick) -> list[Step]:
+        """The steps that propose their first value again, since `step` has taken their control to zero."""
+        zeroed = [name for name in step.set if tick.holds.get(name) == 0 and not step.shutdown]
+        return [
+            each
+            for each in self.steps
+            if isinstance(each, ValueStep) and each.first and each.setting in zeroed
+        ]
+
+    def _untick(self, steps: list[Step]) -> None:
+        ids = {step.id for step in steps}
+        ticks = {step_id: tick for step_id, tick in self.state.ticks.items() if step_id not in ids}
+        self.state = self.state.model_copy(update={"ticks": ticks})
+
+    def _untick_lapsed(self) -> Step | None:
+        """Gives the first step that is owed. The rig must settle again after it, too."""
+        owed = self.owed
+        if not owed:
+            return None
+        waits = [
+            step for step in self._after(owed[0]) if isinstance(step, CheckStep) and step.check == "settled"
+        ]
+        self._untick([*owed, *waits])
+        return owed[0]
+
+    def _withdraw(self, step: Step) -> None:
+        """Untick a step, and put back the measurement or the zeros that it replaced."""
+        tick, settings = self.state.ticks.get(step.id), self.session.settings
+        if tick:
+            stored = {name: value for name, value in tick.earlier.items() if value}
+            earlier = restore_settings(stored, settings.fields)
+            self._restore({name: earlier.given.get(name) for name in tick.earlier}, tick.earlier_zeros)
+        if step.setting_name and settings.field(step.setting_name).stale_after:
+            self.change(step.setting_name, None)
+        self._untick([step])
+
+    def _restore(self, values: dict[str, Value | None], zeros: dict[str, float]) -> None:
+        session = self.session
+        for role, zero in zeros.items():
+            channel = session.bench.channels[role]
+            self._replaced_zeros.setdefault(role, channel.zero)
+            session.set_channel(role, channel.model_copy(update={"zero": zero}))
+        driven = [name for name in values if name in session.bench.actuators]
+        # A control goes first, since changing it takes away what was measured under it.
+        for name in sorted(values, key=lambda name: name not in session.rig.controls):
+            if name not in driven and session.settings.field(name).stale_after not in driven:
+                self.change(name, values[name])
+                if any(isinstance(step, ValueStep) and step.setting == name for step in self.steps):
+                    self._tell(name)
+
+    def _move(self, before: ChecklistState, step: Step | None) -> None:
+        self._moves.append(_Move(before, self._replaced, self._replaced_zeros))
+        self._arrive(step=step.id if step else None)
+
+    def _arrive(self, **changes: object) -> None:
+        self._replaced, self._replaced_zeros, self.taken_back = {}, {}, {}
+        self.visits += 1
+        self.save(**changes)

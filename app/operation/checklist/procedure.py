@@ -2,22 +2,23 @@
 
 from __future__ import annotations
 
+import shutil
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 from typing import Any, Literal
 
 from pydantic import NonNegativeFloat, PositiveFloat
 
 from ....analysis.core import units
 from ....analysis.core.errors import InputError, unknown
-from ....analysis.core.fields import Field, find
+from ....analysis.core.fields import Field, Value, find
 from ....analysis.core.stored import Stored
 from ....analysis.core.uncertainty import Uncertain
 from ....analysis.storage.documents import MistakeError, mistakes_at, read_toml, validate
 from ...rig import Rig
 
-VERSION = 1
+VERSION = 2  # adds `photo` and `unset`, and controls in `only_with` and `only_without`
 REACTION = 0.2  # seconds: the 95% uncertainty of a timing by hand
 
 Quantity = str | float  # SI, or with a unit
@@ -30,15 +31,34 @@ class Step(Stored):
     id: str = ""
     title: str
     text: str = ""
+    photo: str = ""  # a picture's file, beside the procedure's own
     shutdown: bool = False  # offered after an abort too
-    only_with: tuple[str, ...] = ()  # the step is for a bench that has one of these channels
+    only_with: tuple[str, ...] = ()  # the step is for a bench that has one of these channels or controls
     only_without: tuple[str, ...] = ()  # or none of these
     set: dict[str, bool | float | str] = {}  # settings and controls, applied by the step's button
+    unset: tuple[str, ...] = ()  # those that it leaves unknown, as a brake tightened by feel is
+
+    @property
+    def setting_name(self) -> str:
+        """The setting that receives the step's answer, if any does."""
+        return ""
+
+    @property
+    def changes(self) -> tuple[str, ...]:
+        """The settings that doing the step changes, other than by its answer."""
+        return (*self.set, *self.unset)
+
+    @property
+    def makes_run(self) -> bool:
+        return False
 
     def check_against(self, rig: Rig) -> None:
-        _check_roles(rig, self.only_with, "only_with")
-        _check_roles(rig, self.only_without, "only_without")
+        for key, names in (("only_with", self.only_with), ("only_without", self.only_without)):
+            _check_roles(rig, [name for name in names if name not in rig.controls], key)
         _check_settings(rig, self.set, "set")
+        with mistakes_at("unset"):
+            for name in self.unset:
+                find(rig.reduction.settings, name)
 
 
 class _Measured(Step):
@@ -46,6 +66,10 @@ class _Measured(Step):
     unit: str = ""
     min: Quantity | None = None
     max: Quantity | None = None
+
+    @property
+    def setting_name(self) -> str:
+        return self.setting
 
     def field(self, rig: Rig) -> Field:
         """What may be answered. Bare numbers in `min` and `max` are in `unit` where that is given."""
@@ -72,9 +96,16 @@ class _Measured(Step):
 
 class ValueStep(_Measured):
     observed: bool = False  # the operator measures this control, and is not told to set it
-    first: Quantity | None = None  # proposed at first, and again once the setting has been taken to zero
-    # Added to the proposal on each repeat; "20%" is of the preset's typical value.
+    first: Quantity | None = None  # proposed at first, and again once a step has set the setting to zero
+    # Added to the proposal on each repeat. In both, "20%" is of the preset's typical value.
     increment: Quantity | None = None
+
+    def first_value(self, field: Field, typical: Value | None) -> Value | None:
+        """None where it is a share of a typical value that nobody knows."""
+        if not (str(self.first).endswith("%") and field.unit):
+            return field.parse(self.first, self.unit or None)
+        share = Field("first", "").parse_number(self.first).value
+        return Uncertain(typical.value * share) if isinstance(typical, Uncertain) else None
 
     def step_size(self, field: Field, typical: float) -> float:
         text = str(self.increment or 0)
@@ -89,7 +120,7 @@ class ValueStep(_Measured):
             self.step_size(field, 1.0)
         if self.first is not None:
             with mistakes_at("first"):
-                field.parse(self.first, self.unit or None)
+                self.first_value(field, None)
 
 
 class StopwatchStep(_Measured):
@@ -98,8 +129,12 @@ class StopwatchStep(_Measured):
     watch: str = ""  # the channel that stands in for the float on a simulator
     save: bool = False  # each timing is a run of its own
 
+    @property
+    def makes_run(self) -> bool:
+        return self.save
+
     def length(self) -> Uncertain | None:
-        return None if self.distance is None else _DISTANCE.parse_number(self.distance)
+        return None if self.distance is None else DISTANCE.parse_number(self.distance)
 
     def check_against(self, rig: Rig) -> None:
         super().check_against(rig)
@@ -152,6 +187,14 @@ class RecordStep(Step):
     settle: NonNegativeFloat = 0.0  # seconds between `set` and the start of the recording
     sweep: ControlSweep | None = None
 
+    @property
+    def changes(self) -> tuple[str, ...]:
+        return (*super().changes, self.sweep.control) if self.sweep else super().changes
+
+    @property
+    def makes_run(self) -> bool:
+        return True
+
     def check_against(self, rig: Rig) -> None:
         super().check_against(rig)
         if sweep := self.sweep:
@@ -182,7 +225,7 @@ KINDS: dict[str, type[Step]] = {
     "repeat": RepeatStep,
 }
 
-_DISTANCE = Field("distance", "Stopwatch distance", "m", positive=True)
+DISTANCE = Field("distance", "Timed distance", "m", positive=True, help="Between the two marks.")
 
 
 class _ProcedureFile(Stored):
@@ -205,26 +248,38 @@ class Procedure:
     def index(self, step_id: str) -> int:
         return [step.id for step in self.steps].index(step_id)
 
+    def step(self, step_id: str) -> Step:
+        return self.steps[self.index(step_id)]
+
+    def photo(self, step: Step) -> Path | None:
+        return self.path.parent / step.photo if step.photo else None
+
 
 def read_procedure(path: Path, rig: Rig) -> Procedure:
     """A mistake is reported with its line."""
+    return read_toml(path, lambda data: parse_procedure(data, rig, path), VERSION)
 
-    def parse(data: dict[str, Any]) -> Procedure:
-        file = validate(_ProcedureFile, data)
-        if file.rig and file.rig != rig.name:
-            raise MistakeError(["rig"], f"This procedure is for the rig '{file.rig}', not '{rig.name}'.")
-        if not file.steps:
-            raise MistakeError(["steps"], "A procedure needs at least one step.")
-        _check_settings(rig, file.simulation, "simulation")
-        steps: list[Step] = []
-        for index, table in enumerate(file.steps):
-            try:
-                steps.append(_parse_step({"id": str(index + 1), **table}, rig, [step.id for step in steps]))
-            except MistakeError as error:
-                raise MistakeError(("steps", index, *error.place), error) from None
-        return Procedure(file.title, steps, path, file.credit, file.simulation)
 
-    return read_toml(path, parse, VERSION)
+def parse_procedure(data: Mapping[str, Any], rig: Rig, path: Path) -> Procedure:
+    file = validate(_ProcedureFile, data)
+    if file.rig and file.rig != rig.name:
+        raise MistakeError(["rig"], f"This procedure is for the rig '{file.rig}', not '{rig.name}'.")
+    if not file.steps:
+        raise MistakeError(["steps"], "A procedure needs at least one step.")
+    _check_settings(rig, file.simulation, "simulation")
+    steps: list[Step] = []
+    for index, table in enumerate(file.steps):
+        try:
+            steps.append(_parse_step({"id": str(index + 1), **table}, rig, [step.id for step in steps]))
+        except MistakeError as error:
+            raise MistakeError(("steps", index, *error.place), error) from None
+    return Procedure(file.title, steps, path, file.credit, file.simulation)
+
+
+def copy_photos(procedure: Procedure, folder: Path) -> None:
+    for photo in filter(None, map(procedure.photo, procedure.steps)):
+        if photo.is_file() and not (folder / photo.name).exists():
+            shutil.copyfile(photo, folder / photo.name)
 
 
 def threshold(channel: Field, below: Quantity | None) -> tuple[float, bool]:
@@ -246,6 +301,8 @@ def _parse_step(table: dict[str, Any], rig: Rig, earlier: Sequence[str]) -> Step
         raise MistakeError(["id"], f"Another step already has the id '{step.id}'.")
     if isinstance(step, RepeatStep) and step.back_to not in earlier:
         raise MistakeError(["back_to"], unknown("earlier step", step.back_to, earlier))
+    if PureWindowsPath(step.photo).name != step.photo:
+        raise MistakeError(["photo"], "Give the picture's name alone, and keep it beside the procedure.")
     step.check_against(rig)
     return step
 

@@ -2,15 +2,18 @@
 
 from ....analysis.core import units
 from ....analysis.core.errors import InputError
+from ....analysis.core.fields import Field
 from ....analysis.core.uncertainty import Uncertain
 from . import checks
-from .procedure import ControlSweep, RecordStep
+from .procedure import ControlSweep, Quantity, RecordStep
 from .steps import Action
 
 _PAST_TYPICAL = 2.5  # the best load is near half the stall load
 _SWEEP_EVERY = 0.25
 _LONGEST_SWEEP = 3  # times the step's duration
 _STILL_FOR = 2.0
+
+LENGTH = Field("duration", "Record for", "s", positive=True, help="How long each recording lasts.")
 
 
 class RecordAction(Action[RecordStep]):
@@ -20,14 +23,30 @@ class RecordAction(Action[RecordStep]):
         self._swept_at = 0.0
         self._sweep_from = 0.0
         self._sweep_to = self._sweep_end(self.step.sweep) if self.step.sweep else None
-        self.button, self.enabled, self.progress = "Record", True, None
+        self.button, self.enabled, self.progress, self.busy = "Record", True, None, False
+        self.option = LENGTH
+        self._earlier_run = earlier = self.logbook.earlier_run(self.step)
+        self.other_button = f"Keep {earlier.name}" if earlier else ""
+        self.caution = f"A new run takes the place of {earlier.name}, which stays on disk." if earlier else ""
+
+    def usual_option(self) -> Quantity | None:
+        return self.step.duration
+
+    @property
+    def _duration(self) -> float | None:
+        length = self.option_value
+        return length.value if isinstance(length, Uncertain) else None
+
+    def press_other(self) -> None:
+        if self._earlier_run and not self.busy:
+            self.logbook.complete(self._earlier_run.name, run=self._earlier_run)
 
     def instructions(self) -> list[str]:
         lines = super().instructions()
         if sweep := self.step.sweep:
             label = self.session.settings.field(sweep.control).label.lower()
             until = " until the shaft stops" if sweep.until_still else ""
-            by_hand = f"By hand: raise {label} slowly and evenly{until}, in about {self.step.duration:g} s."
+            by_hand = f"By hand: raise {label} slowly and evenly{until}, in about {self._duration:g} s."
             lines.append(by_hand if self._sweep_to is None else f"This raises {label} steadily{until}.")
         return lines
 
@@ -41,15 +60,21 @@ class RecordAction(Action[RecordStep]):
             )
         if self._sweep_to is not None and not self.session.armed:
             raise InputError("The rig is not armed. Arm it first.")
+        if self.session.recording:
+            raise InputError(f"{self.session.recording.folder.name} is still being recorded. End it first.")
         self.apply()
+        sweep = self.step.sweep
+        if sweep and sweep.control not in self.session.bench.actuators:
+            self.logbook.change(sweep.control, None)  # a hand leaves it at no known value
         self._record_at, self.enabled = self.session.now + self.step.settle, False
+        self.busy, self.other_button = True, ""
         self.tick()
 
     def tick(self) -> None:
         if self._record_at is not None:
             self._settle(self._record_at - self.session.now)
         elif self._recording and self.session.recording:
-            elapsed, duration = self.session.progress.elapsed, self.step.duration
+            elapsed, duration = self.session.progress.elapsed, self._duration
             self.status = f"Recording: {elapsed:.0f} s"
             self.progress = duration and min(elapsed / duration, 1.0)
             if self.step.sweep and duration and elapsed - self._swept_at >= _SWEEP_EVERY:
@@ -67,9 +92,11 @@ class RecordAction(Action[RecordStep]):
             self.status = f"Settling: {max(left, 0):.0f} s"
             return
         step = self.step
-        self._record_at, self.enabled = None, True
-        self.session.record(self.logbook.request(step.label, None if step.sweep else step.duration))
-        self._recording, self.button = True, "End recording"
+        self.begin()
+        if self.logbook.owed:  # the condition changed while it was settling
+            return
+        self.session.record(self.logbook.request(step.label, None if step.sweep else self._duration))
+        self._recording, self.busy, self.button, self.other_button = True, True, "End recording", ""
         start = self.session.settings.optional(step.sweep.control) if step.sweep else None
         self._sweep_from = start.value if start else 0.0
 
@@ -78,7 +105,7 @@ class RecordAction(Action[RecordStep]):
         self._unsweep()
         self.begin()
         if ending and ending.folder and ending.status == "complete":
-            self.logbook.complete(ending.folder.name)
+            self.logbook.complete(ending.folder.name, run=ending.folder)
         else:
             self.status = f"The run did not complete. {ending.reason if ending else ''}"
 

@@ -12,9 +12,11 @@ from ....analysis.core.fields import Field, Value
 from ....analysis.core.uncertainty import Uncertain
 from . import checks
 from .logbook import Logbook
-from .procedure import CheckStep, RepeatStep, Step, StopwatchStep, ValueStep, ZeroStep
+from .procedure import DISTANCE, CheckStep, Quantity, RepeatStep, Step, StopwatchStep, ValueStep, ZeroStep
 
 Kind = TypeVar("Kind", bound=Step, covariant=True)
+
+_AGREES_WITHIN = 0.15  # a float rides the surface, which is a tenth or so faster than the mean flow
 
 
 class Action(Generic[Kind]):
@@ -27,12 +29,28 @@ class Action(Generic[Kind]):
         self.other_button = ""
         self.field: Field | None = None  # what the operator may type
         self.entry = ""  # and what they have typed, or what is proposed
+        self.option: Field | None = None  # a number of the step itself that they may change
         self.status = ""
+        self.caution = ""
+        self.busy = False  # under way, and so not to be changed
         self.progress: float | None = None
         self.begin()
 
     def begin(self) -> None:
         pass
+
+    @property
+    def option_value(self) -> Value | None:
+        """What the operator chose for the option in this test, or else the procedure's own."""
+        chosen = self.logbook.state.options.get(self.step.id) or self.usual_option()
+        return self.option.parse(chosen) if self.option and chosen is not None else None
+
+    def usual_option(self) -> Quantity | None:
+        return None
+
+    def choose_option(self, value: Value | None) -> None:
+        assert self.option
+        self.logbook.save(options={**self.logbook.state.options, self.step.id: self.option.editable(value)})
 
     def instructions(self) -> list[str]:
         """What pressing the button will set, and what the operator must set by hand."""
@@ -59,7 +77,13 @@ class Action(Generic[Kind]):
 
     def apply(self) -> None:
         for name, given in self.step.set.items():
-            self.session.set(name, given)
+            self.logbook.change(name, given)
+        for name in self.step.unset:
+            if name not in self.session.bench.actuators:
+                self.logbook.change(name, None)
+        stopping = [step for step in self.logbook.steps if step.shutdown and step.set]
+        if self.step in stopping[-1:]:
+            self.session.rest()  # with the outputs that the procedure does not name
 
     def typical(self, name: str) -> Value | None:
         """The preset's usual value for a setting."""
@@ -85,34 +109,36 @@ class ValueAction(Action[ValueStep]):
         value = self._value()
         self.apply()
         if self.step.setting:
-            self.session.set(self.step.setting, value)
-        self.logbook.complete(self.field.format(value), entry=self.entry)
+            self.logbook.change(self.step.setting, value)
+        self.logbook.complete(self.field.format(value), entry=self.field.editable(value))
 
     def _value(self) -> Value:
         if not self.entry.strip():
             raise InputError("Type what you measured, or Skip this step.")
         value = self.field.parse(self.entry, self.field.shown_unit)
         known = self.session.settings.optional(self.step.setting)
-        if isinstance(value, Uncertain) and not value.parts and known:
-            return Uncertain(value.value, known.parts)  # measuring a length again does not make it exact
+        if isinstance(value, Uncertain) and known and self.entry == self.field.editable(known):
+            return known  # with all its digits
+        if isinstance(value, Uncertain) and known and known.u95 and not value.u95:
+            # Measuring a length again does not make it exact.
+            return Uncertain.stated(value.value, known.u95, self.field.label)
         return value
 
     def _proposal(self) -> Value | None:
         step, typical = self.step, self.typical(self.step.setting)
+        state, repeated = self.logbook.state, step.id in self.logbook.state.repeated
+        if step.id in self.logbook.taken_back:
+            return self.field.parse(self.logbook.taken_back[step.id], self.field.shown_unit)
         if step.observed and not self.session.bench.simulated:
             return None  # a typical value must not pass for a measurement
-        present = self.session.settings.optional(step.setting)
-        starts_afresh = bool(step.first) and present is not None and present.value == 0
-        if step.id in self.logbook.state.entries and not starts_afresh:
-            last = self.field.parse(self.logbook.state.entries[step.id], self.field.shown_unit)
-            answers = self.logbook.state.answers
-            if step.increment is None or not isinstance(last, Uncertain) or answers[-1].step == step.id:
+        if step.id in state.entries:
+            last = self.field.parse(state.entries[step.id], self.field.shown_unit)
+            if step.increment is None or not isinstance(last, Uncertain) or not repeated:
                 return last
-            return last + step.step_size(
-                self.field, (typical if isinstance(typical, Uncertain) else last).value
-            )
+            rise = step.step_size(self.field, (typical if isinstance(typical, Uncertain) else last).value)
+            return last + rise if rise else None  # the same value again would pass for a new one
         if step.first is not None:
-            return self.field.parse(step.first, step.unit or None)
+            return step.first_value(self.field, typical)
         return (
             typical if step.setting in self.session.rig.controls else self.session.settings.get(step.setting)
         )
@@ -125,7 +151,11 @@ class StopwatchAction(Action[StopwatchStep]):
 
     def begin(self) -> None:
         self.field = Field("time", "Time", "s", positive=True)
+        self.option = None if self.step.distance is None else DISTANCE
         self.press_other()
+
+    def usual_option(self) -> Quantity | None:
+        return self.step.distance
 
     def press(self) -> None:
         if self._started is not None:
@@ -144,16 +174,18 @@ class StopwatchAction(Action[StopwatchStep]):
         self.tick()
 
     def tick(self) -> None:
-        self.progress = None
+        self.progress, self.caution = None, ""
         if self._started is not None:
             self.status = f"{self._clock() - self._started:.1f} s"
             self._follow_float()
+        self.busy = self._started is not None
         if self._started is not None:
             self.button, self.other_button = "Stop", ""
         elif self.entry.strip():
             self.button, self.other_button = "Use this time", "Time again"
             try:
                 self.status = self.step.field(self.session.rig).format(self._answer())
+                self.caution = self._disagreement()
             except InputError:
                 self.status = ""
         else:
@@ -165,25 +197,40 @@ class StopwatchAction(Action[StopwatchStep]):
     def _answer(self) -> Uncertain:
         assert self.field
         seconds = self.field.parse_number(self.entry)
-        if not seconds.parts:
+        if not seconds.u95:
             seconds = Uncertain.stated(seconds.value, self.step.reaction, "Stopwatch")
-        distance = self.step.length()
-        return seconds if distance is None else distance / seconds
+        distance = self.option_value
+        return distance / seconds if isinstance(distance, Uncertain) else seconds
+
+    def _disagreement(self) -> str:
+        """A warning where the timing is far from the control that it measures."""
+        field, settings = self.step.field(self.session.rig), self.session.settings
+        stated = settings.optional(field.stale_after)
+        if not (stated and stated.value and settings.field(field.stale_after).unit == field.unit):
+            return ""
+        control, timed = settings.field(field.stale_after), self._answer()
+        if abs(timed.value - stated.value) <= timed.u95 + _AGREES_WITHIN * stated.value:
+            return ""
+        return (
+            f"That is far from the {control.label.lower()} of {control.format(stated)}, "
+            "and results will use it. Check the time and the distance."
+        )
 
     def _keep(self) -> None:
         field = self.step.field(self.session.rig)
         answer = field.parse(self._answer())
         if self.step.setting:
-            self.session.set(self.step.setting, answer)
-        if self.step.save:
-            self.session.save_entry(self.logbook.request())
+            self.logbook.change(self.step.setting, answer)
+        request = self.logbook.request() if self.step.save else None
+        if request:
+            self.session.save_entry(request)
         over = "" if self.step.distance is None else f" ({self.entry} s)"
-        self.logbook.complete(field.format(answer) + over)
+        self.logbook.complete(field.format(answer) + over, run=request.folder if request else None)
 
     def _follow_float(self) -> None:
         """A simulated tank has nothing to look at, so the float rides the simulated flow and times itself."""
-        distance = self.step.length()
-        if distance and self.session.bench.simulated and self.step.watch in self.session.traces:
+        distance, simulated = self.option_value, self.session.bench.simulated
+        if isinstance(distance, Uncertain) and simulated and self.step.watch in self.session.traces:
             times, speeds = self.session.traces[self.step.watch].samples(self._started_on_bench)
             travelled = np.cumsum(speeds * np.diff(times, prepend=self._started_on_bench))
             if len(past := np.flatnonzero(travelled >= distance.value)):
@@ -195,7 +242,8 @@ class StopwatchAction(Action[StopwatchStep]):
 
 class ZeroAction(Action[ZeroStep]):
     def begin(self) -> None:
-        self._roles = checks.roles_on_bench(self.session, self.step.channels)
+        named = checks.roles_on_bench(self.session, self.step.channels)
+        self._roles = [role for role in named if role in self.session.bench.channels]  # a formula has no zero
         self._started: float | None = None
         self.button = "Zero" if self._roles else "Done"
 
@@ -215,7 +263,7 @@ class ZeroAction(Action[ZeroStep]):
             self.logbook.complete("; ".join(map(self._zero, self._roles)))
 
     def _zero(self, role: str) -> str:
-        field, drift = self.session.fields[role], self.session.zero(role, self.step.seconds)
+        field, drift = self.session.fields[role], self.logbook.zero(role, self.step.seconds)
         return (
             f"{field.label} zeroed" if drift is None else f"{field.label} had drifted {field.format(drift)}"
         )
@@ -264,3 +312,21 @@ class RepeatAction(Action[RepeatStep]):
 
     def press_other(self) -> None:
         self.logbook.complete(self.step.onward)
+
+
+class OwedAction(Action[Step]):
+    """Stands in for a recording while a step that gives its condition is not done."""
+
+    def begin(self) -> None:
+        self.button = "Go to that step"
+
+    def instructions(self) -> list[str]:
+        return []
+
+    def tick(self) -> None:
+        for step in self.logbook.owed[:1]:
+            why = "no longer holds" if step in self.logbook.lapsed else "is not done"
+            self.caution = f"“{step.title}” {why}. Do it, or skip it, before recording."
+
+    def press(self) -> None:
+        self.logbook.go_to_owed()

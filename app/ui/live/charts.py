@@ -1,13 +1,17 @@
 """The live strip charts, with their time span, pause, scroll-back, marks and notes."""
 
-from PySide6.QtCore import Qt
+from functools import partial
+
+from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QScrollBar, QWidget
 
 from ...operation.session import Session
 from ..state.current_test import CurrentTest
+from ..state.preferences import recall, remember
 from ..widgets.builders import button, column, combo, label, line_edit, row, set_caption, shortcut
-from ..widgets.chart import Lane, StripChart
-from ..widgets.figures import FigureButton, chart_of
+from ..widgets.chart import Lane
+from ..widgets.display_units import displayed
+from ..widgets.explorer import TraceExplorer
 
 SPANS = {"2 s": 2.0, "10 s": 10.0, "30 s": 30.0, "1 min": 60.0, "5 min": 300.0, "1 h": 3600.0}
 _TICKS = 10  # of the scroll bar, per second
@@ -16,21 +20,26 @@ _LONGEST_HOLD = 0.5  # seconds
 
 
 class LiveCharts(QWidget):
+    noted = Signal()
+
     def __init__(self, test: CurrentTest, session: Session) -> None:
         super().__init__()
         self._session = session
         self._drawn = 0.0  # the time up to which the charts were last drawn
-        self.chart = StripChart()
-        self.chart.set_lanes(
-            [Lane(field, [("", session.traces[role])]) for role, field in session.fields.items()]
-        )
+        self.explorer = TraceExplorer(session.bench.simulated, live=True)
+        key = test.memory.key("strips")
+        self.explorer.keep_choices(recall(key), partial(remember, key))
+        self.chart, self.saver = self.explorer.chart, self.explorer.saver
+        self._charted: list[str] = []
+        self._show_lanes()
+        displayed.changed.connect(self._show_lanes)
         self.span = combo(SPANS.items(), "Time span")
         self.span.setMinimumContentsLength(4)
         self.span.setCurrentText("30 s")
         self.span.activated.connect(lambda _: self._show_up_to(min(self.chart.range[1], session.now)))
         self.pause = button("Pause", lambda: None, tip="Hold the charts; recording goes on (P)")
         self.pause.setCheckable(True)
-        self.pause.toggled.connect(lambda held: set_caption(self.pause, "Go live" if held else "Pause"))
+        self.pause.toggled.connect(self._hold)
         self.mark = button("Mark", self._mark, tip="Mark this moment (M)")
         self.note = line_edit("Note", hint="Type a note, then Enter (N)")
         self.note.returnPressed.connect(self._note)
@@ -45,16 +54,28 @@ class LiveCharts(QWidget):
         )
         for key, action in {"P": self.pause.click, "M": self.mark.click, "N": self.note.setFocus}.items():
             shortcut(key, self, action)
-        chart, simulated = self.chart, session.bench.simulated
-        self.saver = FigureButton(lambda: chart_of(chart.lanes, chart.range, simulated, chart.marks))
         tools = row(self.span, self.pause, self.mark, (self.note, 1))
-        below = row((self.scroll_back, 1), self.cursor_time, self.saver)
-        self.setLayout(column(tools, (self.chart, 1), below, spacing=4))
+        below = row(self.explorer.tools, (self.scroll_back, 1), self.cursor_time, self.saver)
+        self.setLayout(column(tools, (self.explorer, 1), below, spacing=4))
         test.ticked.connect(self._refresh)
+
+    def _show_lanes(self) -> None:
+        session, self._charted = self._session, list(self._session.fields)
+        self.chart.set_lanes(
+            [Lane(displayed(field), [("", session.traces[name])]) for name, field in session.fields.items()]
+        )
+
+    def _hold(self, held: bool) -> None:
+        set_caption(self.pause, "Go live" if held else "Pause")
+        if not held:
+            self.chart.select(None)
 
     def _refresh(self) -> None:
         if not self.isVisible():
             return
+        if self._charted != list(self._session.fields):  # an instrument may name a channel at any time
+            self._show_lanes()
+        self.chart.show_newest()
         now, (start, end) = self._session.now, self.chart.range
         self.scroll_back.setRange(round(min(end - start, now) * _TICKS), round(now * _TICKS))
         self.scroll_back.setPageStep(round((end - start) * _TICKS))
@@ -90,3 +111,4 @@ class LiveCharts(QWidget):
             self._session.mark(text, "note")
         self.note.clear()
         self.note.clearFocus()
+        self.noted.emit()

@@ -3,15 +3,17 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
 
+from ....analysis.core.cure import Cure
 from ....analysis.core.errors import InputError
+from ....analysis.core.fields import Value
 from ....analysis.core.results import Plot
 from ...operation.session import Session
-from ...results.analyzing import is_sound
-from ...results.campaign_verdicts import judged
 from ..state.current_test import CurrentTest
 from ..widgets.builders import VERDICT_LOOKS, Message, column, holder, scrolling
+from ..widgets.cures import ProblemView
 from ..widgets.form import FieldForm
 from ..widgets.plot import PlotChooser
 
@@ -19,22 +21,32 @@ from ..widgets.plot import PlotChooser
 class RigPanel(QWidget):
     """Add a rig's own widgets to `extras`, and override `plots`, `show_live` or `show_runs`."""
 
+    entered = Signal()  # Enter has been pressed in a box, so the keys should go back to the checklist
+
     def __init__(self, test: CurrentTest, session: Session) -> None:
         super().__init__()
         self.test, self.session = test, session
         controls = session.rig.controls
-        fields = [replace(each, advanced=each.name not in controls) for each in session.settings.fields]
+        fields = [replace(field, advanced=field.name not in controls) for field in session.settings.fields]
+        fields.sort(key=lambda field: not field.stale_after)
+        self._measured: list[str] | None = None
         self.form = FieldForm(fields, session.settings)
         self.form.edited.connect(self._set)
-        self.advice, self.verdict = Message(), Message()
+        self.form.entered.connect(self.entered)
+        self.problem, self.verdict = ProblemView(), Message()
+        self.advice = self.problem.message
+        self.problem.chosen.connect(self._cure)
         self.extras = column()
         self.choosers = [PlotChooser(0, "The curves appear here as the data comes in."), PlotChooser(1, "")]
         self._form_area = scrolling(self.form)
         top = holder(column(self._form_area, margin=8), "card")
+        if not fields:
+            top.hide()
         self.setLayout(
-            column(top, self.verdict, self.advice, self.extras, *((each, 1) for each in self.choosers))
+            column(top, self.verdict, self.problem, self.extras, *((each, 1) for each in self.choosers))
         )
         test.ticked.connect(self._show_settings)
+        test.about_to_record.connect(self._take_in_typing)
         test.live.changed.connect(self.show_live)
         test.saved.changed.connect(self.show_runs)
         self._show_settings()
@@ -53,20 +65,29 @@ class RigPanel(QWidget):
         return [*merged, *saved.values()]
 
     def show_live(self) -> None:
-        """Called a few times a second, with `bench.live` fresh."""
-        worrying = [each for each in self.test.live.now.warnings if each.code in self._live_warnings()]
-        self.advice.say(worrying[0].message if worrying else "", "warning")
+        """Called a few times a second, with `test.live` fresh."""
+        worrying = (
+            finding for finding in self.test.live.now.warnings if finding.code in self._live_warnings()
+        )
+        finding = next(worrying, None)
+        if finding:  # a live run has no columns or seconds to choose
+            finding = replace(
+                finding, cures=tuple(cure for cure in finding.cures if cure.name in self.form.fields)
+            )
+        self.problem.show_problem(finding, self.session.settings.fields, "warning")
         self._draw()
 
     def show_runs(self) -> None:
-        """Called when a run has been saved or edited, with `bench.saved` fresh."""
-        for last in judged(self.test.saved.runs, is_sound)[-1:]:
-            reasons = [
-                each.message for each in last.result.warnings if each.verdict == last.verdict != "good"
-            ]
-            self.verdict.say(
-                " ".join([f"{last.run.name}: {last.verdict}.", *reasons[:1]]), VERDICT_LOOKS[last.verdict]
-            )
+        """Called when a run has been saved or edited, with `test.saved` fresh."""
+        self.verdict.say("")
+        for last in self.test.saved.outcomes[-1:]:
+            if last.reduced is None:
+                self.verdict.say(f"{last.name} is saved, but gives no result. {last.message}")
+            elif (verdict := last.reduced.verdict) != "good" and not last.reduced.excluded:
+                reasons = [
+                    finding.message for finding in last.reduced.result.warnings if finding.verdict == verdict
+                ]
+                self.verdict.say(" ".join([f"{last.name}: {verdict}.", *reasons[:1]]), VERDICT_LOOKS[verdict])
         self._draw()
 
     def _live_warnings(self) -> Sequence[str]:
@@ -81,19 +102,44 @@ class RigPanel(QWidget):
     def _show_settings(self) -> None:
         session = self.session
         self.form.set_values(session.settings)
+        measured = [
+            field.name
+            for field in session.settings.fields
+            if field.stale_after and field.name in session.settings
+        ]
+        if measured != self._measured:  # they overrule a control, so they must be seen beside it
+            self._measured = measured
+            self.form.arrange(promoted=measured)
+        if session.recording and not any(editor.hasFocus() for editor in self.form.editors.values()):
+            self.form.revert()
         for name, editor in self.form.editors.items():
             # A run keeps the settings that it began with, so only controls may change during one.
             editor.setEnabled(session.connected and (name in session.rig.controls or not session.recording))
         room = max(self.window().height() // 3, 130)
         self._form_area.setFixedHeight(min(self.form.heightForWidth(self._form_area.width()), room))
 
-    def _set(self, name: str, value: object) -> None:
+    def _set(self, name: str, value: Value | None) -> None:
         try:
-            if value is None and name not in self.session.bench.actuators:
-                self.session.settings = self.session.settings.updated({name: None})
-            elif value is not None:
-                self.session.set(name, value)
-            self.form.message.say("" if value is None else self.session.instruction(name, value), "info")
+            self.test.enter(name, value)
+            if by_hand := self.session.instruction(name, value):
+                self.form.message.say(by_hand, "info")
         except InputError as error:
-            self.form.message.say(str(error))
+            self.form.message.say(error.message)
         self.form.set_values(self.session.settings)
+
+    def _take_in_typing(self) -> None:
+        """A run must have the settings that are on screen, so a box that cannot be read goes back."""
+        for editor in self.form.editors.values():
+            editor.clearFocus()
+        self.form.revert()
+
+    def _cure(self, cure: Cure) -> None:
+        if cure.value:
+            self._set(cure.name, self.session.settings.field(cure.name).parse(cure.value))
+        else:
+            self._ask_for(cure.name)
+
+    def _ask_for(self, name: str) -> None:
+        self.form.ask_for(name)
+        self._show_settings()
+        self._form_area.ensureWidgetVisible(self.form.editors[name])

@@ -3,6 +3,7 @@
 from pkgutil import resolve_name
 
 from PySide6.QtCore import Qt
+from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QSplitter, QTabWidget, QWidget
 
 from ...log import log_unexpected
@@ -10,10 +11,13 @@ from ...operation.session import Session
 from ..state.current_test import CurrentTest
 from ..state.preferences import remember_splits
 from ..widgets.builders import button, clear, column, holder, label, row, scrolling
+from ..widgets.figures import FigureButton
+from .answer import AnswerCard
 from .campaign.view import CampaignView
 from .charts import LiveCharts
 from .checklist import ChecklistView
 from .panel import RigPanel
+from .runs import RunsSoFar
 
 _ABOUT = (
     "A test follows a checklist, with live charts and the curve filling in as you go. A campaign works "
@@ -28,6 +32,8 @@ class TestingView(QWidget):
     checklist: ChecklistView
     campaign: CampaignView
     charts: LiveCharts
+    runs: RunsSoFar
+    answer: AnswerCard
     panel: RigPanel
 
     def __init__(self, test: CurrentTest) -> None:
@@ -38,7 +44,11 @@ class TestingView(QWidget):
         test.started.connect(self._rebuild)
         test.ended.connect(self._rebuild)
         test.campaign_opened.connect(self._show_campaign)
+        test.campaign_requested.connect(self._reopen_campaign)
         self._rebuild()
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self._test.saved.catch_up()  # with what was edited in Review
 
     def _rebuild(self) -> None:
         clear(self._body)
@@ -53,19 +63,41 @@ class TestingView(QWidget):
         self.guides.addTab(scrolling(self.checklist), "Checklist")
         self.guides.addTab(scrolling(self.campaign), "Campaign")
         self.guides.setMinimumWidth(250)
-        if session.fields and not checklist.logbook.procedure.steps:
+        has_instruments = bool(session.bench.devices)
+        if has_instruments and session.rig.controls and not checklist.logbook.procedure.steps:
             self._show_campaign()
-        self.charts = LiveCharts(self._test, session)
-        self.panel = self._panel(session)
-        splitter = QSplitter(handleWidth=8)
-        beside = scrolling(self.panel)
+        FigureButton.folder = checklist.logbook.folder
+        self.charts, self.runs = LiveCharts(self._test, session), RunsSoFar(self._test, checklist)
+        self.answer, self.panel = AnswerCard(self._test, checklist.logbook), self._panel(session)
+        for done_typing in (self.panel.entered, self.charts.noted, self.runs.entered):
+            done_typing.connect(self._focus_guide)
+        self.runs.redone.connect(lambda: self.guides.setCurrentIndex(0))
+        middle = QSplitter(Qt.Orientation.Vertical, handleWidth=8)
+        middle.addWidget(self.charts)
+        middle.addWidget(self.runs)
+        middle.setStretchFactor(0, 1)
+        remember_splits(middle, self._test.memory.key("heights"), [470, 150])
+        beside = holder(column(self.answer, (scrolling(self.panel), 1)))
         beside.setMinimumWidth(320)
-        for part in (self.guides, self.charts, beside):
+        splitter = QSplitter(handleWidth=8)
+        measured = scrolling(middle)
+        for part in (self.guides, measured, beside):
             splitter.addWidget(part)
-        self.charts.setVisible(bool(session.fields))
-        splitter.setStretchFactor(1 if session.fields else 2, 1)
-        remember_splits(splitter, "test/splits", [320, 620, 400])
+        measured.setVisible(has_instruments)
+        for index, share in enumerate((1, 3, 2)):
+            splitter.setStretchFactor(index, share)
+        remember_splits(splitter, self._test.memory.key("widths"), [320, 620, 400])
         self._body.addWidget(splitter)
+
+    def _focus_guide(self) -> None:
+        if self.guides.currentIndex() == 0:
+            self.checklist.take_focus()
+        else:
+            self.campaign.setFocus()
+
+    def _reopen_campaign(self) -> None:
+        self._show_campaign()
+        self.campaign.continue_last.click()
 
     def _ways_in(self) -> QWidget:
         self.set_up = button("Set up a test", self._test.setup_requested.emit, "primary", big=True)

@@ -15,7 +15,7 @@ from PySide6.QtWidgets import QApplication, QMessageBox
 
 from ....analysis.core.errors import InputError
 from ....devices.acquisition.signals import stopping_on_signals
-from ...log import log_unexpected
+from ...log import explain_unexpected, log_unexpected
 from .desktop import ICON
 from .window import MainWindow
 
@@ -43,7 +43,10 @@ class Mishaps(QObject):
 
     def _show(self, error: BaseException) -> None:
         if isinstance(error, InputError):
-            self._window.test.said.emit(str(error), "error")
+            self._window.test.said.emit(error.message, "error")
+            return
+        if isinstance(error, MemoryError):
+            self._window.test.said.emit(explain_unexpected(error), "error")
             return
         where = "".join(traceback.format_tb(error.__traceback__)[-1:]) + type(error).__name__
         if where not in self._seen:

@@ -6,10 +6,12 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QButtonGroup, QFrame, QLabel, QSizePolicy
 
 from ....analysis.core.errors import InputError
-from ....analysis.core.fields import find
+from ....analysis.core.extras import is_role
+from ....analysis.core.fields import Field, find
 from ..state.current_test import CurrentTest
 from ..widgets import stop
 from ..widgets.builders import button, label, row, set_caption, set_look, shortcut
+from ..widgets.display_units import displayed
 from .readouts import Readouts
 
 
@@ -31,7 +33,9 @@ class Header(QFrame):
         self._readouts = Readouts()
         self.badge = label("SIMULATED", "badge")
         self.badge.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Fixed)
-        self.arm = button("Arm", self._arm, "primary", tip="Let the controls move the rig (Ctrl+G)", big=True)
+        self.arm = button(
+            "Arm the rig", self._arm, "primary", tip="Let the controls move it (Ctrl+G)", big=True
+        )
         self.record = button("● Record", self._record, tip="Start or end a recording (Ctrl+R)", big=True)
         self.stop = button(
             "STOP (Esc)", test.stop, "stop", tip="Make the rig safe, and end the run", big=True
@@ -48,7 +52,8 @@ class Header(QFrame):
         test.started.connect(self._rebuild)
         test.ended.connect(self._rebuild)
         test.ticked.connect(self._refresh)
-        test.live.changed.connect(lambda: self._readouts.show_result(test.live.now))
+        test.live.changed.connect(self._show_readouts)
+        displayed.changed.connect(self._show_readouts)
         self._rebuild()
 
     @property
@@ -56,10 +61,23 @@ class Header(QFrame):
         return self._readouts.values
 
     def _rebuild(self) -> None:
-        session = self._test.session
-        rig = session.rig if session and session.fields else None
-        self._readouts.set_fields([find(rig.reduction.metrics, name) for name in rig.readouts] if rig else [])
+        self._readouts.set_fields(self._readout_fields())
         self._refresh()
+
+    def _readout_fields(self) -> list[Field]:
+        """The rig's own, and then each extra or formula channel."""
+        session = self._test.session
+        if not (session and session.fields):
+            return []
+        reduction = session.rig.reduction
+        own = [find(reduction.metrics, name) for name in session.rig.readouts]
+        extras = [field for name, field in session.fields.items() if not is_role(reduction.channels, name)]
+        return [displayed(field) for field in (*own, *extras)]
+
+    def _show_readouts(self) -> None:
+        if (fields := self._readout_fields()) != self._readouts.fields:
+            self._readouts.set_fields(fields)
+        self._readouts.show_result(self._test.live.now)
 
     def _refresh(self) -> None:
         session, testing = self._test.session, self._test.testing
@@ -82,4 +100,4 @@ class Header(QFrame):
         try:
             self._test.toggle_recording()
         except InputError as error:
-            self._test.said.emit(str(error), "error")
+            self._test.said.emit(error.message, "error")

@@ -4,13 +4,14 @@ import html
 from collections.abc import Sequence
 
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QResizeEvent
-from PySide6.QtWidgets import QLabel, QSizePolicy, QWidget
+from PySide6.QtGui import QContextMenuEvent, QResizeEvent
+from PySide6.QtWidgets import QLabel, QMenu, QSizePolicy, QWidget
 
 from ....analysis.core import units
 from ....analysis.core.fields import Field
 from ....analysis.core.results import Result
 from ..widgets.builders import clear, column, holder, label, row, set_look, set_tip
+from ..widgets.display_units import displayed
 
 _NUMBER_WIDTHS = {"readout": 140, "title": 104, "heading": 88}  # pixels for a number and its unit, by look
 
@@ -47,7 +48,16 @@ class Readouts(QWidget):
             number = "—" if metric is None else _three_figures(field.shown(metric.value))
             unit = html.escape(units.pretty(field.shown_unit))
             self.values[field.name].setText(f'{number}<span style="font-size: 13px"> {unit}</span>')
-            set_tip(self.values[field.name], f"{field.format(metric)}. {field.help}".rstrip(". "))
+            about = result.left_out.get(field.name, "") if metric is None else f"{field.format(metric)}."
+            set_tip(self.values[field.name], f"{about} {field.help}".strip())
+
+    def contextMenuEvent(self, event: QContextMenuEvent) -> None:
+        for field, cell in zip(self.fields, self._cells, strict=True):
+            if cell.isVisible() and cell.geometry().contains(event.pos()):
+                menu = QMenu(self)
+                menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+                displayed.fill_menu(menu, field)
+                menu.popup(event.globalPos())
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         self._fit()

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import json
 from collections.abc import Sequence
+from contextlib import suppress
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -14,8 +16,9 @@ from PySide6.QtWidgets import QMainWindow, QMessageBox, QStackedWidget, QWidget
 from ...rig import Example, Rig
 from ..setup.view import SetupView
 from ..state.current_test import CurrentTest
-from ..state.preferences import recall, recall_bytes, remember
+from ..state.preferences import note_recent, recall, recall_bytes, remember
 from ..widgets.builders import column, holder
+from ..widgets.display_units import displayed
 from ..widgets.guards import guard_all
 from ..widgets.theme import theme
 from .header import Header
@@ -37,6 +40,9 @@ class MainWindow(QMainWindow):
     def __init__(self) -> None:
         super().__init__()
         theme.apply(recall("theme", "system"))
+        with suppress(TypeError, ValueError):
+            displayed.use(dict(json.loads(recall("units", "{}"))))
+        displayed.changed.connect(self._keep_units)
         self.setWindowTitle("Flumebench")
         self.setAcceptDrops(True)
         self.test = CurrentTest(self)
@@ -103,6 +109,8 @@ class MainWindow(QMainWindow):
     def open(self, paths: Sequence[Path]) -> None:
         self.go("Review")
         self.review.open(paths)
+        for path in paths[:1]:
+            note_recent("opened", path)
 
     def open_example(self, rig: Rig, example: Example) -> None:
         self.go("Review")
@@ -117,6 +125,9 @@ class MainWindow(QMainWindow):
         logbook = self.test.logbook if self.test.saved.runs else None
         if place == "Review" and logbook and not (self.review.library.paths or self.review.busy):
             self.review.open([logbook.folder])
+
+    def _keep_units(self) -> None:
+        remember("units", json.dumps(displayed.chosen))
 
     def _fit_screen(self) -> None:
         """The frame is not known until the window is shown, so a small screen is simply filled."""

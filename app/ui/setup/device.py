@@ -1,4 +1,4 @@
-"""What is being tested: a preset, and its numbers."""
+"""What is being tested: its name, its kind and its numbers. Every change is saved at once."""
 
 from collections.abc import Mapping
 from pathlib import Path
@@ -8,52 +8,96 @@ from PySide6.QtWidgets import QFrame
 
 from ....analysis.core.fields import Value
 from ...folders import data_folder
-from ...operation.presets import save_preset
+from ...operation.presets import is_own, save_preset
+from ...operation.setup import lasting_fields
 from ...rig import Rig
-from ..state.preferences import recall, remember
+from ..state.current_test import CurrentTest
+from ..state.preferences import DeviceMemory, recall, remember
 from ..widgets import files
-from ..widgets.builders import Message, button, column, combo, holder, label, row, scrolling, set_tip
+from ..widgets.builders import (
+    Message,
+    button,
+    column,
+    combo,
+    fill,
+    holder,
+    label,
+    line_edit,
+    row,
+    scrolling,
+    select,
+    set_tip,
+)
 from ..widgets.form import FieldForm
+
+NEW_DEVICE = "A new device"
+_STARTING_POINT = "Change a number or the name, and it becomes a device of your own."
 
 
 class DeviceChoice(QFrame):
-    changed = Signal()
+    changed = Signal()  # another device, or another name or kind
 
-    def __init__(self, rig: Rig) -> None:
+    def __init__(self, rig: Rig, test: CurrentTest) -> None:
         super().__init__()
         self.setProperty("look", "card")
-        self._rig = rig
-        self.message = Message()
-        presets = [(rig.preset(name).title, name) for name in rig.preset_names]
-        self.presets = combo([*presets, ("My own numbers", "")], "Device")
-        self.presets.currentIndexChanged.connect(lambda _: self._show_preset())
+        self._rig, self._test, self._shelf = rig, test, test.devices
+        self.message, self.note = Message(), Message()
+        self.presets = combo(name="Device")
+        self.presets.currentIndexChanged.connect(lambda _: self._show_device())
+        self.name = line_edit("Name", hint="Name your device")
+        self.name.editingFinished.connect(self._rename)
+        self.kind = combo(((kind, kind) for kind in rig.kinds), "Kind")
+        self.kind.activated.connect(lambda _: self._change_kind())
         self._about = label(look="muted", wrap=True)
-        self.form = FieldForm(
-            [
-                each
-                for each in rig.reduction.settings
-                if each.name not in rig.controls and not each.stale_after
-            ]
-        )
-        self.open = button("Open…", self._open, tip="Open a preset file of your own")
-        self.save = button("Save…", self._save, tip="Keep these numbers as a preset of your own")
-        details = scrolling(holder(column(self._about, self.form, None)))
-        choice = row((self.presets, 1), self.open, self.save)
-        self.setLayout(column(label("1. Device", "heading"), choice, self.message, (details, 1), margin=10))
-        self._show_preset()
-        if (own := recall(f"preset/{rig.name}")) and Path(own).is_file():
-            self._add(Path(own))
+        self.form = FieldForm(lasting_fields(rig))
+        self.form.edited.connect(self._edited)
+        self.open = button("Open a file…", self._open, "link", tip="A device that someone has sent you")
+        self.save = button("Save a copy…", self._save, "link", tip="To send this device to someone")
+        links = row(self.open, self.save, None, spacing=14)
+        details = scrolling(holder(column(self.form, self._about, links, None)))
+        naming = row(label("Name"), (self.name, 1), self.kind)
+        parts = label("1. Device", "heading"), self.presets, naming, self.note, self.message, (details, 1)
+        self.setLayout(column(*parts, margin=10))
+        self.kind.setVisible(bool(rig.kinds))
+        self._shelf.saved.connect(self._saved)
+        for signal in (test.started, test.ended, test.entered):
+            signal.connect(self._show_numbers)
+        self.choose(recall(f"preset/{rig.name}", rig.default_preset))
 
     @property
     def preset(self) -> str:
         return str(self.presets.currentData())
 
+    @property
+    def memory(self) -> DeviceMemory:
+        return DeviceMemory(self._rig.name, self.preset)
+
     def settings(self) -> dict[str, Value | None]:
         values = self.form.values()
         return {name: values.get(name) for name in self.form.fields}
 
+    def choose(self, preset: str) -> None:
+        """A device that is not there leaves a new one chosen, so that no other's numbers pass for its own."""
+        own = [(name, path) for path, name in self._shelf.own(self._rig).items()]
+        published = [(f"Published: {self._rig.preset(name).title}", name) for name in self._rig.preset_names]
+        with QSignalBlocker(self.presets):
+            fill(self.presets, [*own, (NEW_DEVICE, ""), *published])
+            is_listed = self.presets.findData(preset) >= 0
+            select(self.presets, preset if is_listed else "")
+        self._show_device()
+        if not is_listed:
+            self.message.say(
+                f"{Path(preset).name} has gone, or cannot be read. Open it to see why.", "warning"
+            )
+
+    def leave(self) -> None:
+        """Take in what is being typed, and then follow nothing more: another rig's card takes its place."""
+        if typing := self.focusWidget():
+            typing.clearFocus()
+        self.blockSignals(True)
+
     def change(self, values: Mapping[str, Value]) -> None:
-        self.form.set_values({**self.form.values(), **values})
+        self._shelf.change(self._rig, self.preset, values)
         if any(self.form.fields[name].advanced for name in values):
             self.form.expand()
 
@@ -62,40 +106,96 @@ class DeviceChoice(QFrame):
         comparisons = [each for each in self._rig.reduction.comparisons if each.model == model]
         suited = [name for each in comparisons for name, its in each.presets.items() if its == preset]
         if suited and self.preset in self._rig.preset_names and self.preset not in suited:
-            self.presets.setCurrentIndex(self.presets.findData(suited[0]))
+            self.choose(suited[0])
 
     def save_as(self) -> Path | None:
-        """Ask where, save the numbers as a preset, and choose it."""
-        values, own = self.settings(), Path(self.preset)
-        suggested = own if own.suffix else data_folder() / f"my-{self.preset or 'device'}.toml"
+        """Ask where, save the device there, and choose that file."""
+        values = self.settings()
+        suggested = data_folder() / f"{Path(self.preset).stem or 'device'}.toml"
         suggested.parent.mkdir(parents=True, exist_ok=True)
-        if path := files.ask_save(self, "Save the device's numbers", suggested, "Presets (*.toml)"):
+        if path := files.ask_save(self, "Save a copy of the device", suggested, "Devices (*.toml)"):
             save_preset(self._rig, self.preset, values, path)
             self._add(path)
         return path
+
+    @property
+    def _is_under_test(self) -> bool:
+        return self._test.device == (self._rig.name, self.preset)
+
+    def _show_device(self) -> None:
+        with self.message.catching():
+            preset, own = self._rig.preset(self.preset), is_own(self.preset)
+            self.name.setText(preset.title if self.preset else "")
+            self.name.setCursorPosition(0)
+            hint = "It is saved as you type." if own or not self.preset else _STARTING_POINT
+            self._about.setText(f"{preset.description} {hint}".strip())
+            set_tip(self._about, preset.credit)
+            select(self.kind, self._shelf.kind(self._rig, self.preset))
+            self.form.revert()
+            self._show_numbers()
+            remember(f"preset/{self._rig.name}", self.preset)
+            self.changed.emit()
+
+    def _show_numbers(self) -> None:
+        """During its test, a device's numbers are the ones that the test is using."""
+        session, names = self._test.session, self._test.names
+        with self.message.catching():
+            settings = (
+                session.settings if session and self._is_under_test else self._rig.settings(self.preset)
+            )
+            self.form.set_values(settings)
+            own = self._rig.kinds.get(self.kind.currentData(), ())
+            of_any_kind = {name for names in self._rig.kinds.values() for name in names}
+            self.form.arrange(promoted=own, hidden=of_any_kind - {*own, *settings})
+        if names is None or (self._is_under_test and names.device == self.name.text()):
+            self.note.say("")
+        elif self._is_under_test:
+            self.note.say(
+                f"The test under way uses these numbers, and keeps the name {names.device}.", "info"
+            )
+        else:
+            self.note.say(
+                f"The test under way is of {names.device}. This device is for the next one.", "warning"
+            )
+
+    def _edited(self, name: str, value: Value | None) -> None:
+        with self.message.catching():
+            if self._is_under_test:
+                self._test.enter(name, value)
+            if value != self._rig.settings(self.preset).get(name):
+                self._shelf.change(self._rig, self.preset, {name: value})
+
+    def _rename(self) -> None:
+        with self.message.catching():
+            present = self._rig.preset(self.preset).title if self.preset else ""
+            wanted = self.name.text().strip()
+            self.name.setText(present)
+            if wanted != present:
+                self._shelf.rename(self._rig, self.preset, wanted)
+
+    def _change_kind(self) -> None:
+        with self.message.catching():
+            if self.kind.currentData() == self._shelf.kind(self._rig, self.preset):
+                return
+            was_under_test = self._is_under_test
+            self._shelf.change_kind(self._rig, self.preset, self.kind.currentData())
+            settings = self._rig.settings(self.preset)
+            for name in self.form.values() if was_under_test else ():
+                if name not in settings:
+                    self._test.enter(name, None)
+
+    def _saved(self, rig: str, before: str, after: str) -> None:
+        if rig == self._rig.name:
+            self.choose(after if before == self.preset else self.preset)
 
     def _save(self) -> None:
         with self.message.catching():
             self.save_as()
 
-    def _show_preset(self) -> None:
-        with self.message.catching():
-            preset = self._rig.preset(self.preset)
-            self._about.setText(preset.description)
-            set_tip(self._about, preset.credit)
-            self.form.set_values(self._rig.settings(self.preset))
-            self.changed.emit()
-
     def _open(self) -> None:
-        if path := files.ask_open(self, "Open a preset", data_folder(), "Presets (*.toml)"):
-            self._add(path)
+        if path := files.ask_open(self, "Open a device", data_folder(), "Devices (*.toml)"):
+            with self.message.catching():
+                self._add(path)
 
     def _add(self, path: Path) -> None:
-        with self.message.catching():
-            title = self._rig.preset(str(path)).title
-            with QSignalBlocker(self.presets):
-                self.presets.removeItem(self.presets.findData(str(path)))
-                self.presets.insertItem(0, title, str(path))
-                self.presets.setCurrentIndex(0)
-            self._show_preset()
-            remember(f"preset/{self._rig.name}", str(path.absolute()))
+        self.choose(self._shelf.add_file(self._rig, path))

@@ -1,85 +1,103 @@
-"""Which checklist to follow, and where to save."""
+"""Which checklist to follow, with all its steps on show."""
 
-import shutil
+from __future__ import annotations
+
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-from PySide6.QtWidgets import QWidget
+from PySide6.QtCore import QSignalBlocker
+from PySide6.QtWidgets import QFrame
 
+from ....analysis.core.errors import InputError
 from ...folders import data_folder
+from ...operation.checklist.editing import ChecklistDraft, checklists_folder
 from ...operation.checklist.procedure import read_procedure
 from ...rig import Rig
-from ..state.preferences import remember, tests_folder
+from ..state.preferences import DeviceMemory, note_recent, recent
 from ..widgets import files
-from ..widgets.builders import Message, button, column, combo, label, line_edit, row
+from ..widgets.builders import Message, button, column, combo, fill, label, row, select, set_caption
+from .checklist_editor.reading import ChecklistPage
+
+if TYPE_CHECKING:
+    from .checklist_editor.editor import ChecklistEditor
+
+NO_CHECKLIST = "No checklist"
 
 
-class ProcedureChoice(QWidget):
+class ProcedureChoice(QFrame):
     def __init__(self, rig: Rig) -> None:
         super().__init__()
+        self.setProperty("look", "card")
         self._rig = rig
+        self._memory: DeviceMemory | None = None
+        self.editor: ChecklistEditor | None = None
         self.message = Message()
-        self._about = label(look="muted", wrap=True)
-        self.procedures = combo([("No checklist", "")], "Procedure")
-        self.procedures.currentIndexChanged.connect(lambda _: self._describe())
-        self.open = button("Open…", self._open, "link")
-        self.copy = button("Copy and edit…", self._copy, "link")
-        self.folder = line_edit("Save in", str(tests_folder()))
-        self.browse = button("Browse…", self._browse)
-        choice = self.procedures, self._about, row(self.open, self.copy, None, spacing=14), self.message
-        saving = label("Save each test in a new folder under", wrap=True), row((self.folder, 1), self.browse)
-        self.setLayout(column(label("3. Procedure", "heading"), *choice, *saving))
-        for path in reversed(rig.procedures):
-            self._add(path)
+        self.page = ChecklistPage(rig)
+        self.procedures = combo(name="Checklist")
+        self.procedures.currentIndexChanged.connect(lambda _: self._chosen())
+        self.edit = button("Edit…", self._edit, tip="Add, reorder and reword steps")
+        self.open = button("Open a file…", self._open, "link")
+        choice = row((self.procedures, 1), self.edit)
+        parts = label("3. Checklist", "heading"), choice, self.message, (self.page, 1), row(self.open, None)
+        self.setLayout(column(*parts, margin=10))
+        self._list()
 
     @property
     def procedure(self) -> Path | None:
         return Path(chosen) if (chosen := self.procedures.currentData()) else None
 
-    def parent_folder(self) -> Path:
-        folder = Path(self.folder.text().strip() or data_folder()).expanduser()
-        remember("data_folder", str(folder))
-        return folder
-
-    def suggest(self, name: str) -> None:
-        """Choose the shipped procedure that a preset names, unless the operator has opened their own."""
-        shipped = list(self._rig.procedures)
-        if self.procedure in shipped:
-            wanted = next((path for path in shipped if path.stem == name), shipped[0])
-            self.procedures.setCurrentIndex(self.procedures.findData(str(wanted)))
-
-    def _describe(self) -> None:
-        self.copy.setEnabled(self.procedure is not None)
-        self._about.setText("Run a campaign, or set the controls and press Record yourself.")
-        with self.message.catching():
-            if self.procedure:
-                procedure = read_procedure(self.procedure, self._rig)
-                self._about.setText(f"{len(procedure.steps)} steps. {procedure.credit}")
-
-    def _add(self, path: Path) -> None:
-        with self.message.catching():
-            title = read_procedure(path, self._rig).title
-            self.procedures.insertItem(
-                0, title if path in self._rig.procedures else f"{title} ({path.name})", str(path)
+    def follow(self, memory: DeviceMemory, suggested: Path | None) -> None:
+        """Choose the checklist that was last used with a device, or else the one that suits it."""
+        self._memory, kept = memory, memory.recall("procedure")
+        is_listed = bool(kept) and self.procedures.findData(kept) >= 0
+        with QSignalBlocker(self.procedures):
+            select(
+                self.procedures, "" if kept == NO_CHECKLIST else kept if is_listed else str(suggested or "")
             )
-            self.procedures.setCurrentIndex(0)
+        self._show_steps()
+
+    def _list(self) -> None:
+        own = [*sorted(checklists_folder(self._rig).glob("*.toml")), *recent(f"procedures/{self._rig.name}")]
+        paths = dict.fromkeys([*own, *self._rig.procedures])
+        fill(self.procedures, [*((self._title(path), str(path)) for path in paths), (NO_CHECKLIST, "")])
+
+    def _title(self, path: Path) -> str:
+        try:
+            return read_procedure(path, self._rig).title
+        except InputError:  # choosing it shows the mistake
+            return path.name
+
+    def _chosen(self) -> None:
+        if self._memory:
+            self._memory.remember("procedure", str(self.procedure or NO_CHECKLIST))
+        self._show_steps()
+
+    def _show_steps(self) -> None:
+        set_caption(self.edit, "Edit…" if self.procedure else "Write one…")
+        self.page.clear()
+        with self.message.catching():
+            self.page.show_procedure(read_procedure(self.procedure, self._rig) if self.procedure else None)
+
+    def _use(self, path: Path) -> None:
+        note_recent(f"procedures/{self._rig.name}", path)
+        self._list()
+        with QSignalBlocker(self.procedures):
+            select(self.procedures, str(path.absolute()))
+        self._chosen()
 
     def _open(self) -> None:
-        if path := files.ask_open(self, "Open a procedure", data_folder(), "Procedures (*.toml)"):
-            self._add(path)
-
-    def _copy(self) -> None:
-        source = self.procedure
-        if source and (
-            path := files.ask_save(self, "Save a copy", data_folder() / source.name, "Procedures (*.toml)")
-        ):
+        if path := files.ask_open(self, "Open a checklist", data_folder(), "Checklists (*.toml)"):
             with self.message.catching():
-                shutil.copyfile(source, path)
-                self._add(path)
-                self.message.say(
-                    f"Edit {path.name} in a text editor. It is read again when the test starts.", "info"
-                )
-                files.show_outside(path)
+                read_procedure(path, self._rig)
+                self._use(path)
 
-    def _browse(self) -> None:
-        if folder := files.ask_folder(self, "Save tests in", Path(self.folder.text())):
-            self.folder.setText(str(folder))
+    def _edit(self) -> None:
+        from .checklist_editor.editor import ChecklistEditor
+
+        if self.editor:
+            self.editor.accept()
+        with self.message.catching():
+            self.editor = ChecklistEditor(ChecklistDraft(self._rig, self.procedure), self)
+            self.editor.saved.connect(self._use)
+            self.editor.finished.connect(lambda _: setattr(self, "editor", None))
+            self.editor.show()

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -10,18 +9,21 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QGridLayout, QWidget
 
 from ....analysis.core.errors import InputError
-from ....analysis.storage.checklist_state import read_checklist
+from ....analysis.storage.checklist_state import ChecklistState
 from ...operation.calibration.draft import Draft
 from ...operation.calibration.target import CalibrationTarget, PracticeTarget, RunningTarget
-from ...operation.setup import Setup
+from ...operation.presets import is_own
+from ...operation.setup import Setup, suited_procedure
 from ...rig import Rig, load_rigs
 from ..state.current_test import CurrentTest
 from ..state.preferences import recall, remember
 from ..widgets import files
-from ..widgets.builders import Message, button, clear, column, holder, label, row, scrolling, set_caption
+from ..widgets.builders import Message, button, clear, column, holder, row, scrolling, set_caption
 from .cards import RigCard
 from .device import DeviceChoice
 from .instruments import InstrumentChoice
+from .last_time import LastTime
+from .naming import Naming
 from .procedure import ProcedureChoice
 
 if TYPE_CHECKING:
@@ -55,13 +57,14 @@ class SetupView(QWidget):
             card.example_requested.connect(self.example_requested)
         self.problems, self.message = Message(), Message()
         self.problems.say("\n".join(problems), "warning")
-        self._unfinished = label(wrap=True)
-        self.resume = button("Resume", lambda: self._resume(Path(recall("last_test"))), "primary")
-        self.end = button("End the test", test.end, tip="Make the rig safe and disconnect")
-        self.calibrate_button = button("Calibrate…", self.calibrate, tip="Between runs of this test")
-        self._under_way = holder(
-            row((self._unfinished, 1), self.resume, self.calibrate_button, self.end), "info"
-        )
+        self.caution = Message()
+        self.naming = Naming()
+        self.last_time = LastTime(test)
+        self.last_time.resume_requested.connect(self._resume)
+        self.last_time.again_requested.connect(self._start_again)
+        self.last_time.calibration_requested.connect(self.calibrate)
+        self.resume, self.end = self.last_time.resume, self.last_time.end
+        self.calibrate_button = self.last_time.calibrate
         self.start = button("Start the test", self._start, "primary", big=True)
         self.resume_other = button("Resume an earlier test…", self._resume_other, "link")
         self.plan = button(
@@ -69,14 +72,16 @@ class SetupView(QWidget):
             lambda: test.plan_requested.emit(""),
             tip="A table of conditions, each set, recorded and judged for you (Ctrl+L)",
         )
-        self._procedure_slot = column()
-        self._device_slot, self._instruments_slot = column(), column()
+        self._device_slot, self._instruments_slot, self._procedure_slot = column(), column(), column()
         ways_in = self.start, self.plan, self.resume_other
-        last = holder(column(self._procedure_slot, None, self.message, *ways_in, margin=10), "card")
-        details = row((self._device_slot, 1), (self._instruments_slot, 1), (last, 1))
-        page = column(self._under_way, self.problems, grid, (details, 1), margin=10, spacing=8)
+        last = holder(column(self.naming, self.caution, self.message, *ways_in, None, margin=10), "card")
+        details = row(
+            (self._device_slot, 6), (self._instruments_slot, 4), (self._procedure_slot, 5), (last, 4)
+        )
+        page = column(self.last_time, self.problems, grid, (details, 1), margin=10, spacing=8)
         self.setLayout(column(scrolling(holder(page))))
         test.refused.connect(self.message.say)
+        test.started.connect(self._show_tested)
         for signal in (test.started, test.ended, test.stopped):
             signal.connect(self._show_state)
         self._show_state()
@@ -88,8 +93,10 @@ class SetupView(QWidget):
         if getattr(self, "rig", None) is rig:
             return
         with self.message.catching():
+            if hasattr(self, "device"):
+                self.device.leave()
             self.device, self.instruments, self.procedure = (
-                DeviceChoice(rig),
+                DeviceChoice(rig, self._test),
                 InstrumentChoice(rig),
                 ProcedureChoice(rig),
             )
@@ -103,6 +110,7 @@ class SetupView(QWidget):
             self.device.changed.connect(self._device_chosen)
             self.instruments.edit_requested.connect(self._edit)
             self.instruments.practice_requested.connect(self._practise)
+            self.instruments.changed.connect(self._show_caution)
             self._device_chosen()
             remember("rig", rig.name)
 
@@ -173,23 +181,73 @@ class SetupView(QWidget):
         return self.wizard
 
     def _device_chosen(self) -> None:
-        self.procedure.suggest(self.rig.preset(self.device.preset).procedure)
+        memory = self.device.memory
+        self.instruments.follow(memory)
+        self.procedure.follow(memory, suited_procedure(self.rig, self.device.preset))
+        self._show_caution()
         self.changed.emit()
 
+    def _show_caution(self) -> None:
+        preset = self.device.preset
+        is_borrowed = preset and not is_own(preset) and not self.instruments.simulator.isChecked()
+        text = (
+            f"Results will use the published numbers of “{self.device.name.text()}”. "
+            "If yours is another device, type its numbers and its name first."
+        )
+        self.caution.say(text if is_borrowed else "", "warning")
+
+    def _show_tested(self) -> None:
+        """A test that is resumed brings its device back on show. Practice leaves the lab's own there."""
+        session = self._test.session
+        if (
+            session
+            and (is_own(session.preset) or not session.bench.simulated)
+            and session.rig.name in self.cards
+        ):
+            self.choose(self.cards[session.rig.name].rig)
+            self.device.choose(session.preset)
+
     def _simulate(self, rig: Rig) -> None:
+        """A published device on the simulator, whatever is set up for the lab's own."""
         self.choose(rig)
-        self.instruments.simulator.setChecked(True)
-        self._start()
+        with self.message.catching():
+            preset = self.device.preset if self.device.preset in rig.preset_names else rig.default_preset
+            names = self.naming.names(rig.preset(preset).title if preset else rig.title)
+            speed = self.instruments.speed.currentData()
+            procedure = suited_procedure(rig, preset)
+            self._connect(Setup(rig, preset, simulate=True, speed=speed, procedure=procedure, names=names))
 
     def _start(self) -> None:
         with self.message.catching():
             self.begin(self.procedure.procedure)
 
+    def _start_again(self, last: ChecklistState) -> None:
+        with self.message.catching():
+            if last.rig not in self.cards:
+                raise InputError(f"The last test's rig, {last.rig}, is no longer installed.")
+            self.choose(self.cards[last.rig].rig)
+            preset = recall("last_device", last.preset)
+            self.device.choose(preset)
+            if self.device.preset != preset:
+                raise InputError(
+                    f"{last.names.device or 'The last device'} is no longer there. Choose another."
+                )
+            self.instruments.repeat(last)
+            self.begin(self.procedure.procedure)
+
     def begin(self, procedure: Path | None) -> None:
         """Start a test with the device and instruments that are chosen."""
         self.release_ports()
-        setup = Setup(self.rig, self.device.preset, self.device.settings(), procedure=procedure)
-        self._test.start(self.instruments.applied_to(setup), self.procedure.parent_folder())
+        if typing := self.focusWidget():
+            typing.clearFocus()  # which takes in what it holds
+        device = self.device
+        names = self.naming.names(device.name.text() or "Unnamed device")
+        setup = Setup(self.rig, device.preset, device.settings(), procedure=procedure, names=names)
+        self.instruments.keep()
+        self._connect(self.instruments.applied_to(setup))
+
+    def _connect(self, setup: Setup) -> None:
+        self._test.start(setup, self.naming.parent_folder())
         self._connecting()
 
     def _resume(self, folder: Path) -> None:
@@ -199,7 +257,7 @@ class SetupView(QWidget):
             self._connecting()
 
     def _resume_other(self) -> None:
-        if folder := files.ask_folder(self, "Choose the test's folder", self.procedure.parent_folder()):
+        if folder := files.ask_folder(self, "Choose the test's folder", self.naming.parent_folder()):
             self._resume(folder)
 
     def _connecting(self) -> None:
@@ -210,18 +268,8 @@ class SetupView(QWidget):
         self._show_state()
 
     def _show_state(self) -> None:
-        test, folder, text = self._test, Path(recall("last_test")), ""
+        test = self._test
         if test.session is None or test.checklist:
             set_caption(self.start, "Start a new test" if test.testing else "Start the test")
             self.start.setEnabled(bool(self.rigs))
-        if test.testing:
-            text = f"The test {folder.name} is under way."
-        elif folder.name:
-            with suppress(InputError):
-                state = read_checklist(folder)
-                text = f"The checklist of {folder.name} is half done." if state.step and state.answers else ""
-        self._unfinished.setText(text)
-        self._under_way.setVisible(bool(text))
-        self.resume.setVisible(not test.testing)
-        self.end.setVisible(test.testing)
-        self.calibrate_button.setVisible(test.testing)
+        self.last_time.refresh()

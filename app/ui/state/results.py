@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
@@ -9,8 +10,11 @@ from PySide6.QtCore import QObject, Signal
 
 from ....analysis.core.errors import InputError
 from ....analysis.core.results import Result
+from ....analysis.storage.edits import edits_path
+from ....analysis.storage.finish import INFO
 from ...operation.session import Session
-from ...results.analyzing import Analysis, analyze, summarize
+from ...results.analyzing import Analysis, SourceOptions, set_aside, summarize
+from ...results.batch import Outcome, attempt, in_context
 from ..widgets.tasks import Report, Task
 
 _EVERY = 0.4
@@ -44,10 +48,11 @@ class LiveResults(QObject):
 
         def work(_: Report) -> tuple[Result, Result | None]:
             try:
-                return reduction(recent), reduction(so_far) if so_far else None
+                now = reduction(recent.within(*recent.span) if recent.span else recent)
+                return now, reduction(so_far) if so_far else None
             except InputError as error:
                 unknown = Result(())
-                unknown.warn("missing-input", str(error), "doubtful")
+                unknown.warn("missing-input", error.message, "doubtful", cures=error.cures)
                 return unknown, None
 
         def done(results: tuple[Result, Result | None]) -> None:
@@ -59,7 +64,7 @@ class LiveResults(QObject):
 
 
 class SavedResults(QObject):
-    """The test's finished runs, without their samples, and the curves across them."""
+    """The test's finished runs, without their samples, and the curves across them, as Review has them."""
 
     changed = Signal()
     failed = Signal(str)
@@ -67,46 +72,63 @@ class SavedResults(QObject):
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
         self.summary = Result(())
-        self._runs: dict[Path, Analysis] = {}
+        self.outcomes: list[Outcome] = []  # with the runs that give no result
+        self._alone: dict[Path, Outcome] = {}  # each as it is without the others beside it
+        self._stamps: dict[Path, list[int]] = {}
         self._waiting: list[Path] = []
         self._task = Task(self)
         self._task.failed.connect(self.failed)
 
     @property
     def runs(self) -> list[Analysis]:
-        return list(self._runs.values())
+        return [outcome.reduced for outcome in self.outcomes if outcome.reduced]
 
     @property
     def busy(self) -> bool:
         return self._task.busy
 
     def reset(self, folders: Sequence[Path]) -> None:
-        self._runs, self._waiting, self.summary = {}, [], Result(())
+        self.outcomes, self.summary = [], Result(())
+        self._alone, self._stamps, self._waiting = {}, {}, []
         self.add(*folders)
+
+    def catch_up(self) -> None:
+        """Reduce again the runs whose edits or events have changed on disk."""
+        if changed := [folder for folder, stamp in self._stamps.items() if stamp != _stamp(folder)]:
+            self.add(*changed)
 
     def add(self, *folders: Path) -> None:
         """Reduce new runs, or ones that have been edited."""
         self._waiting = list(dict.fromkeys([*self._waiting, *folders]))
-        runs, waiting = dict(self._runs), list(self._waiting)
+        self._stamps |= {folder: _stamp(folder) for folder in folders}
+        alone, waiting = dict(self._alone), list(self._waiting)
 
-        def work(report: Report) -> tuple[Result, list[str]]:
-            problems = []
+        def work(report: Report) -> tuple[list[Outcome], Result]:
             for folder in waiting:
                 report(0.0)
-                try:
-                    runs[folder] = analyze(folder)[0].without_samples()
-                except InputError as error:
-                    problems.append(f"{folder.name} is saved, but gives no result. {error}")
-            runs.update({folder: _lean(each) for folder, each in list(runs.items())[:-1]})
-            return summarize(list(runs.values())), problems
+                alone[folder] = attempt(folder, SourceOptions())[0]
+            for folder, outcome in list(alone.items())[:-1]:
+                alone[folder] = replace(outcome, analysis=outcome.analysis and _lean(outcome.analysis))
+            runs = {folder: outcome.analysis.run for folder, outcome in alone.items() if outcome.analysis}
+            aside = set_aside({folder: run.info for folder, run in runs.items() if run.info})
+            outcomes = in_context(list(alone.values()), dict.fromkeys(alone, "") | aside)
+            return outcomes, summarize([outcome.reduced for outcome in outcomes if outcome.reduced])
 
-        def done(outcome: tuple[Result, list[str]]) -> None:
-            self._runs, self._waiting, self.summary = runs, [], outcome[0]
+        def done(results: tuple[list[Outcome], Result]) -> None:
+            self._alone, self._waiting = alone, []
+            self.outcomes, self.summary = results
             self.changed.emit()
-            for problem in outcome[1][-1:]:
-                self.failed.emit(problem)
 
         self._task.start(work, done)
+
+
+def _stamp(folder: Path) -> list[int]:
+    stamp = []
+    for path in (folder / INFO, edits_path(folder)):
+        with suppress(OSError):
+            status = path.stat()
+            stamp += [status.st_mtime_ns, status.st_size]
+    return stamp
 
 
 def _lean(analysis: Analysis) -> Analysis:

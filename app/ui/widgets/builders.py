@@ -18,6 +18,7 @@ from PySide6.QtWidgets import (
     QLabel,
     QLayout,
     QLineEdit,
+    QListWidget,
     QPushButton,
     QScrollArea,
     QVBoxLayout,
@@ -74,6 +75,18 @@ def combo(items: Iterable[tuple[str, object]] = (), name: str = "") -> QComboBox
     box.setAccessibleName(name)
     guard(box)
     fill(box, items)
+    return box
+
+
+def text_list(name: str, box: QListWidget | None = None) -> QListWidget:
+    """A new list, or `box`, with lines that wrap and are never cut short."""
+    box = QListWidget() if box is None else box
+    box.setAccessibleName(name)
+    box.setSpacing(2)
+    box.setWordWrap(True)
+    box.setTextElideMode(Qt.TextElideMode.ElideNone)
+    box.setResizeMode(QListWidget.ResizeMode.Adjust)
+    box.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
     return box
 
 

@@ -44,7 +44,7 @@ class FieldForm(QWidget):
     """`edited` gives a name and its new value (None if emptied) when the operator commits a valid one."""
 
     edited = Signal(str, object)
-    entered = Signal()  # Enter was pressed in a box
+    entered = Signal()  # Enter was pressed in a box that holds a valid value
 
     def __init__(self, fields: Sequence[Field], values: Mapping[str, Value] | None = None) -> None:
         super().__init__()
@@ -141,7 +141,7 @@ class FieldForm(QWidget):
             return tick
         line = line_edit(field.label)
         line.editingFinished.connect(commit)
-        line.returnPressed.connect(self.entered)
+        line.returnPressed.connect(partial(self._enter, field.name))
         return line
 
     def _offer_units(self, name: str) -> None:
@@ -192,6 +192,11 @@ class FieldForm(QWidget):
         (shown_text, earlier), text = self._shown[name], self._text(name)
         was_uncertain = isinstance(earlier, Uncertain) and earlier.u95 > 0
         return was_uncertain and text not in ("", shown_text) and not _PLUS_MINUS.search(text)
+
+    def _enter(self, name: str) -> None:
+        self._commit(name)
+        if not self.editors[name].property("look"):
+            self.entered.emit()
 
     def _commit(self, name: str) -> None:
         field = self.fields[name]

@@ -19,8 +19,8 @@ class SideWindow(QDialog):
         parent.window().installEventFilter(self)
 
     def lay_out(self, body: QLayout, last_row: QLayout) -> None:
-        """On a small screen the body scrolls, and the last row stays in sight."""
-        self.setLayout(column((scrolling(holder(body)), 1), row((last_row, 1), self.stop), margin=10))
+        """On a small screen the body scrolls. STOP comes and goes at the top, where no other button is."""
+        self.setLayout(column(row(None, self.stop), (scrolling(holder(body)), 1), last_row, margin=10))
         guard_all(self)
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:

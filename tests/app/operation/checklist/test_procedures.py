@@ -52,7 +52,7 @@ def test_every_shipped_procedure_reads(rig, path):
         ('title = "Again?"', "", "line 17: 'title' is missing"),
         ('back_to = "flow"', 'back_to = "later"', "line 20: Unknown earlier step 'later'"),
         ('title = "Look"', "title = Look", "line 4"),
-        ('title = "Mine"', 'version = 2\ntitle = "Mine"', "line 1: This is format version 2"),
+        ('title = "Mine"', 'version = 3\ntitle = "Mine"', "line 1: This is format version 3"),
     ],
 )
 def test_a_mistake_is_reported_with_its_line(tmp_path, right, wrong, complaint):

@@ -73,7 +73,7 @@ def test_escape_stops_the_rig_keeps_the_run_and_offers_the_shutdown(operator):
     assert form.editors["flow_speed"].text() == "0"
     operator.click(operator.window.header.arm)
     operator.click(operator.checklist.carry_on)
-    assert operator.step == "bottle"
+    assert (operator.step, operator.checklist.entry.text()) == ("flow", "0.8")
     operator.type(form.editors["flow_speed"], "1")
     operator.wait(lambda: operator.session.state.controls["flow_speed"] == 1)
 
@@ -90,7 +90,7 @@ def test_steps_refuse_bad_values_go_back_are_skipped_with_a_reason_and_resume(op
     assert "at most 2 m" in checklist.message.text()
     operator.type(checklist.entry, "1 ft")
     operator.click(checklist.back)
-    assert (operator.step, checklist.entry.text()) == ("arm", "0.3048")
+    assert (operator.step, checklist.entry.text()) == ("arm", "0.3048 ± 0.002")
     operator.type(checklist.entry, "3 in")
     operator.window.close()
 

@@ -1,0 +1,80 @@
+"""A step in plain words, for reading a checklist before it is run."""
+
+from ...rig import Rig
+from .procedure import (
+    DISTANCE,
+    CheckStep,
+    Procedure,
+    RecordStep,
+    RepeatStep,
+    Step,
+    StopwatchStep,
+    ValueStep,
+    ZeroStep,
+)
+
+KIND_TITLES = {
+    "confirm": "Something to do",
+    "value": "A value to set or measure",
+    "stopwatch": "A timing",
+    "zero": "Zeroing sensors",
+    "check": "A check of the sensors",
+    "record": "A recording",
+    "repeat": "Going back to repeat",
+}
+CHECK_TITLES = {
+    "alive": "readings arrive",
+    "varying": "readings vary",
+    "still": "it is still",
+    "settled": "the rig is steady",
+}
+
+
+def label_of(rig: Rig, name: str) -> str:
+    """The label of a channel or a setting."""
+    labels = {field.name: field.label for field in (*rig.reduction.settings, *rig.reduction.channels)}
+    return labels.get(name) or rig.reduction.channel(name).label
+
+
+def what_it_does(step: Step, procedure: Procedure, rig: Rig) -> str:
+    """All that a step does beyond showing its text."""
+    sentences = []
+    for name, given in step.set.items():
+        field = rig.settings().field(name)
+        sentences.append(f"Sets {field.label.lower()} to {field.format(field.parse(given))}.")
+    sentences.append(_own_work(step, procedure, rig))
+    if step.only_with:
+        sentences.append(f"Only if the bench has {_either(rig, step.only_with)}.")
+    if step.only_without:
+        sentences.append(f"Left out if the bench has {_either(rig, step.only_without)}.")
+    if step.shutdown:
+        sentences.append("Part of the shutdown.")
+    return " ".join(filter(None, sentences))
+
+
+def _own_work(step: Step, procedure: Procedure, rig: Rig) -> str:
+    match step:
+        case ValueStep() if step.setting:
+            return f"Asks for the {step.field(rig).label.lower()}."
+        case StopwatchStep() if step.distance is not None:
+            return f"Timed over {DISTANCE.format(step.length())}."
+        case ZeroStep():
+            return f"Zeroes {_either(rig, step.channels)}, over {step.seconds:g} s."
+        case CheckStep():
+            return f"Waits until {CHECK_TITLES[step.check]}."
+        case RecordStep():
+            length = f"for {step.duration:g} s" if step.duration else "until you end it"
+            sweep = f", raising {label_of(rig, step.sweep.control).lower()}" if step.sweep else ""
+            return f"Records {length}{sweep}."
+        case RepeatStep():
+            return f"“{step.again}” goes back to “{procedure.step(step.back_to).title}”."
+    return ""
+
+
+def _either(rig: Rig, names: tuple[str, ...]) -> str:
+    labels = [label_of(rig, name).lower() for name in names]
+    worded = [
+        f"control of {label}" if name in rig.controls else label
+        for name, label in zip(names, labels, strict=True)
+    ]
+    return " or ".join(worded)

@@ -1,0 +1,173 @@
+"""The runs of this test so far, with their verdicts."""
+
+import math
+from pathlib import Path
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QColor
+from PySide6.QtWidgets import QTreeWidget, QTreeWidgetItem, QWidget
+
+from ....analysis.core.errors import InputError
+from ....analysis.core.fields import Field, Value
+from ....analysis.core.uncertainty import Uncertain
+from ...operation.checklist.checklist import Checklist
+from ...operation.checklist.runs import changed_controls, count_again, leave_out
+from ...results.batch import Outcome
+from ...results.campaign_verdicts import tag_of
+from ...results.labels import condition_of
+from ...rig import load_rig
+from ..state.current_test import CurrentTest
+from ..widgets.builders import Message, button, column, label, row, set_caption, tip_text
+from ..widgets.display_units import displayed
+from ..widgets.form import FieldForm
+from ..widgets.theme import theme
+
+_LENGTH = Field(
+    "length", "● Record lasts", "s", positive=True, help="Leave it empty to end each recording yourself."
+)
+
+
+class RunsSoFar(QWidget):
+    entered = Signal()  # Enter has been pressed in its box
+    redone = Signal()  # the checklist has gone to the step that records a run again
+
+    def __init__(self, test: CurrentTest, checklist: Checklist) -> None:
+        super().__init__()
+        self._test, self._checklist, self._session = test, checklist, checklist.logbook.session
+        self._replacing: tuple[Path, Path] | None = None  # a run, and the one being recorded in its place
+        self.message = Message()
+        self.list = QTreeWidget()
+        self.list.setAccessibleName("Runs")
+        self.list.setRootIsDecorated(False)
+        self.list.setUniformRowHeights(True)
+        self.list.setHeaderLabels(["Run", "Condition", "Result", "Verdict"])
+        self.list.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.list.setMinimumHeight(60)
+        self.list.itemSelectionChanged.connect(self._show_buttons)
+        self.list.itemDoubleClicked.connect(lambda *_: self._review())
+        self.redo = button("Redo for longer", self._redo, tip="Record the last run again, for twice as long")
+        self.leave_out = button(
+            "Leave out", self._leave_out, tip="The chosen run, or else the last. It stays on disk"
+        )
+        self.length = FieldForm([_LENGTH])
+        self.length.setFixedWidth(205)
+        self.length.edited.connect(self._set_length)
+        self.length.entered.connect(self.entered)
+        tools = row(label("Runs", "heading"), self.redo, self.leave_out, None, self.length)
+        self.setLayout(column(tools, self.message, (self.list, 1), spacing=4))
+        test.about_to_record.connect(self._take_in_typing)
+        for signal in (test.saved.changed, displayed.changed, theme.changed):
+            signal.connect(self._show_runs)
+        self._show_runs()
+
+    @property
+    def _chosen(self) -> Outcome | None:
+        outcomes, rows = self._test.saved.outcomes, self.list.selectedIndexes()
+        return next(iter(outcomes[rows[0].row() :] if rows else outcomes[-1:]), None)
+
+    def _show_runs(self) -> None:
+        self._finish_replacing()
+        outcomes, colours = self._test.saved.outcomes, theme.colours
+        if len(outcomes) != self.list.topLevelItemCount():
+            self.list.clear()
+            self.list.addTopLevelItems([QTreeWidgetItem() for _ in outcomes])
+            self.list.scrollToBottom()
+        for index, outcome in enumerate(outcomes):
+            item = self.list.topLevelItem(index)
+            assert item
+            verdict, why = _verdict(outcome)
+            for place, text in enumerate((outcome.name, *_condition_and_result(outcome), verdict)):
+                item.setText(place, text)
+                item.setToolTip(place, tip_text(f"{why} Double-click to see it in Review.".strip()))
+            looks = {"good": colours.good, "doubtful": colours.doubtful, "left out": colours.muted}
+            item.setForeground(3, QColor(looks.get(verdict, colours.repeat)))
+        for place in range(3):
+            self.list.resizeColumnToContents(place)
+        self._show_buttons()
+
+    def _show_buttons(self) -> None:
+        chosen = self._chosen
+        analysis = chosen.analysis if chosen else None
+        info = analysis.run.info if analysis else None
+        is_last = bool(chosen and chosen is self._test.saved.outcomes[-1])
+        self.redo.setEnabled(bool(is_last and info and info.duration and not tag_of(info)))
+        self.leave_out.setEnabled(bool(analysis and not analysis.set_aside))
+        set_caption(self.leave_out, "Count again" if analysis and analysis.excluded else "Leave out")
+
+    def _review(self) -> None:
+        if chosen := self._chosen:
+            self._test.review_requested.emit(chosen.source)
+
+    def _leave_out(self) -> None:
+        if (chosen := self._chosen) and chosen.analysis:
+            with self.message.catching():
+                if chosen.analysis.excluded:
+                    count_again(chosen.source)
+                else:
+                    leave_out(chosen.source, "Left out during the test.")
+            self._test.saved.catch_up()
+
+    def _redo(self) -> None:
+        chosen = self._chosen
+        if not (chosen and chosen.analysis and (info := chosen.analysis.run.info)):
+            return
+        step = self._checklist.logbook.step_of(chosen.source)
+        seconds = 2 * math.ceil(round(info.duration, 1))
+        with self.message.catching():
+            if self._session.recording:
+                raise InputError("A run is being recorded. Let it end first.")
+            names = [
+                name
+                for name in changed_controls(chosen.source, self._session)
+                if not (step and name in step.changes)
+            ]
+            if fields := [field for field in self._session.rig.control_fields if field.name in names]:
+                then = condition_of(chosen.analysis.run, fields, labelled=True) or "not stated"
+                raise InputError(
+                    f"The condition has changed since {chosen.name} ({then}). Set it back first."
+                )
+            if step:
+                self._checklist.redo(step, chosen.source, seconds)
+                self.redone.emit()
+            else:
+                self._test.record(seconds)
+                assert self._session.recording
+                self._replacing = chosen.source, self._session.recording.folder
+
+    def _finish_replacing(self) -> None:
+        """The old run counts until the new one is complete."""
+        ending = self._session.finished
+        if self._replacing and ending:
+            (old, new), self._replacing = self._replacing, None
+            if ending.status == "complete" and ending.folder == new.absolute():
+                with self.message.catching():
+                    leave_out(old, f"Done again as {new.name}.")
+                self._test.saved.catch_up()
+
+    def _set_length(self, _: str, seconds: Value | None) -> None:
+        self._test.length = seconds.value if isinstance(seconds, Uncertain) else None
+
+    def _take_in_typing(self) -> None:
+        self.length.editors[_LENGTH.name].clearFocus()
+        self.length.revert()
+
+
+def _condition_and_result(outcome: Outcome) -> tuple[str, str]:
+    if outcome.analysis is None:
+        return "", ""
+    run, result = outcome.analysis.run, outcome.analysis.result
+    controls = [displayed(field) for field in load_rig(run.rig).control_fields]
+    field = result.lead_field
+    answer = f"{field.label} {displayed(field).format(result.metrics.get(field.name))}" if field else ""
+    return condition_of(run, controls), answer
+
+
+def _verdict(outcome: Outcome) -> tuple[str, str]:
+    """In a word, and why."""
+    if outcome.reduced is None:
+        return "no result", outcome.message
+    if outcome.reduced.excluded:
+        return "left out", outcome.reduced.left_out
+    verdict = outcome.reduced.verdict
+    reasons = [finding.message for finding in outcome.reduced.result.warnings if finding.verdict == verdict]
+    return verdict, " ".join(reasons[:2])
