@@ -151,7 +151,7 @@ def filtered(analysis: Analysis) -> Run:
             signal = each.apply(signal, angle=channel.unit == "rad")
             note = Finding("filtered", f"{channel.label} went through a {each}.")
         except InputError as error:
-            note = Finding("not-filtered", f"{channel.label} was not filtered. {error}")
+            note = Finding("not-filtered", f"{channel.label} was not filtered. {error.message}")
         run = replace(run, signals={**run.signals, role: signal}, warnings=(*run.warnings, note))
     return run
 
