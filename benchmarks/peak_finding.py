@@ -21,6 +21,7 @@ from support.simulate import simulate, simulator
 CASES = {
     "fin-hybrid": ("prony-brake", 25, 9.0),
     "tandem-foil": ("prony-brake", 16, 0.13),
+    "turbine": ("prony-brake", 15, 42.0),
     "rotor-fixed": ("weight-lift", 10, 1.0),
     "river-buoy": ("linear-generator", 15, 1500.0),
 }

@@ -64,11 +64,11 @@ class Fit:
         return None
 
     def series(self, label: str, low: float, high: float, group: str = "") -> Series:
-        """The curve with its 95% band, for a plot."""
+        """The curve for a plot, with its 95% band unless it had no choice but to pass through its points."""
         x = np.linspace(low, high, 33, dtype=float)
-        fitted = [self(each) for each in x]
-        y, u95 = np.array([each.value for each in fitted]), np.array([each.u95 for each in fitted])
-        return Series(label, x, y, "line", band=(y - u95, y + u95), group=group)
+        fitted = [self(place) for place in x]
+        y, u95 = np.array([point.value for point in fitted]), np.array([point.u95 for point in fitted])
+        return Series(label, x, y, "line", band=(y - u95, y + u95) if self.dof else None, group=group)
 
 
 def fit_polynomial(

@@ -52,8 +52,12 @@ class _Group:
 
 def comparisons_for(runs: Sequence[Reduced], declared: Sequence[Comparison]) -> list[Comparison]:
     """Those of a reduction's comparisons that suit the device in these runs."""
-    presets = {_device(each.run) for each in runs}
-    return [each for each in declared if runs and (not each.presets or presets & each.presets.keys())]
+    presets = {_device(measured.run) for measured in runs}
+    return [
+        comparison
+        for comparison in declared
+        if runs and (not comparison.presets or presets & comparison.presets.keys())
+    ]
 
 
 def overlay_model(
@@ -84,7 +88,7 @@ def overlay_model(
 
         group, found = _predict_group(model, along, metric, members, advance)
         groups.append(replace(group, condition=condition))
-        warnings += [each for each in found if each.code not in {known.code for known in warnings}]
+        warnings += [finding for finding in found if finding.code not in {known.code for known in warnings}]
     return _result(runs, model.title, along, metric, groups, warnings)
 
 
@@ -95,17 +99,22 @@ def overlay_curve(runs: Sequence[Reduced], path: Path, comparisons: Sequence[Com
     """
     if not runs:
         raise InputError("There are no runs to compare.")
-    own = [*runs[0].result.fields, *(each for each in runs[0].run.settings.fields if each.kind == "number")]
-    derived = {find(load_model(each.model).inputs, each.along): each for each in comparisons}
+    own = [
+        *runs[0].result.fields,
+        *(measured for measured in runs[0].run.settings.fields if measured.kind == "number"),
+    ]
+    derived = {
+        find(load_model(comparison.model).inputs, comparison.along): comparison for comparison in comparisons
+    }
     along, metric, x, y = read_curve(path, [*own, *derived], own)
     if along in own:
         points, warnings = _own_points(runs, along.name, metric.name)
     else:
         points, warnings = _points(runs, replace(derived[along], metric=metric.name), None)
     points = [
-        replace(each, predicted=float(np.interp(each.x.value, x, y, np.nan, np.nan))) for each in points
+        replace(point, predicted=float(np.interp(point.x.value, x, y, np.nan, np.nan))) for point in points
     ]
-    if outside := [each.name for each in points if math.isnan(each.predicted)]:
+    if outside := [point.name for point in points if math.isnan(point.predicted)]:
         warnings.append(
             Finding("outside-curve", f"No ratio beyond the curve's ends, for {', '.join(outside)}.")
         )
@@ -151,15 +160,15 @@ def _collect(
 ) -> tuple[list[_Point], list[Finding]]:
     """A point for each run that has one, and the reasons for the others."""
     points, reasons = [], []
-    for each in runs:
+    for measured in runs:
         try:
-            points.append(point(each))
+            points.append(point(measured))
         except KeyError as error:
-            reasons.append(f"{each.run.name} has no {error.args[0]}")
+            reasons.append(f"{measured.run.name} has no {error.args[0]}")
         except ZeroDivisionError:
-            reasons.append(f"{each.run.name} has a zero that the comparison divides by")
+            reasons.append(f"{measured.run.name} has a zero that the comparison divides by")
         except InputError as error:
-            reasons.append(f"{each.run.name}: {str(error).rstrip('.')}")
+            reasons.append(f"{measured.run.name}: {str(error).rstrip('.')}")
     if not points:
         raise InputError(f"No run can be compared: {reasons[0] if reasons else 'there are none'}.")
     return points, [Finding("not-compared", f"Left out: {'; '.join(reasons)}.")] if reasons else []
@@ -179,10 +188,10 @@ def _by_condition(points: Sequence[_Point], names: Sequence[str]) -> list[tuple[
                 break
         else:
             groups.append([point])
-    telling = [name for name in names if not all(alike(each, points[0], name) for each in points)]
+    telling = [name for name in names if not all(alike(point, points[0], name) for point in points)]
     settings = [group[0].settings for group in groups]
     labels = [", ".join(each.field(name).format(each.value(name)) for name in telling) for each in settings]
-    if len({each.device for each in points}) > 1:
+    if len({point.device for point in points}) > 1:
         labels = [
             f"{group[0].device}, {text}".rstrip(", ") for group, text in zip(groups, labels, strict=True)
         ]
@@ -203,7 +212,7 @@ def _predict_group(
             for each in result.warnings
         ]
         progress((index + 1) / len(points) / 2)
-    low, high = (pick(each.x.value for each in points) for pick in (min, max))
+    low, high = (pick(point.x.value for point in points) for pick in (min, max))
     spaced = np.geomspace if low > 0 and high > 10 * low else np.linspace
     x = spaced(low - 0.15 * abs(low), high + 0.15 * abs(high), 2 * usual_points(model))
     curve = sweep(model, points[0].settings, [Axis(along, x)], lambda done: progress((1 + done) / 2))
@@ -220,17 +229,19 @@ def _result(
     groups: Sequence[_Group],
     warnings: list[Finding],
 ) -> Result:
-    kind = "Simulated" if any(each.run.simulated for each in runs) else "Measured"
+    kind = "Simulated" if any(measured.run.simulated for measured in runs) else "Measured"
     values, ratios = [], []
     for group in groups:
         at = f", {group.condition}" if group.condition else ""
         values += [
-            _series(kind + at, group.condition, group.points, [each.y for each in group.points]),
+            _series(kind + at, group.condition, group.points, [point.y for point in group.points]),
             Series(f"Predicted: {source}{at}", group.x, group.y, "line", group=group.condition),
         ]
-        rated = [each for each in group.points if each.predicted > 0]
-        ratios.append(_series(kind + at, group.condition, rated, [each.y / each.predicted for each in rated]))
-    points = [each for group in groups for each in group.points]
+        rated = [point for point in group.points if point.predicted > 0]
+        ratios.append(
+            _series(kind + at, group.condition, rated, [point.y / point.predicted for point in rated])
+        )
+    points = [point for group in groups for point in group.points]
     rows = [
         [
             each.name,
@@ -250,16 +261,27 @@ def _result(
     ]
     columns = [Field("run", "Run", kind="text"), along, measured, predicted, ratio]
     result.tables.append(Table("overlay", f"{metric.label} against {source}", columns, rows))
-    if rated := [each for each in points if each.predicted > 0]:
-        total = sum((each.y for each in rated), Uncertain(0.0))
-        result.metrics[MEAN_RATIO.name] = total / sum(each.predicted for each in rated)
-    if powerless := [each.name for each in points if each.predicted <= 0]:
+    if rated := [point for point in points if point.predicted > 0]:
+        result.metrics[MEAN_RATIO.name] = _overall_ratio(rated)
+    if powerless := [point.name for point in points if point.predicted <= 0]:
         result.warn(
             "no-ratio", f"The prediction is not above zero, so there is no ratio, for {', '.join(powerless)}."
         )
     return result.marked(kind == "Simulated")
 
 
+def _overall_ratio(points: Sequence[_Point]) -> Uncertain:
+    """The ratio of the sums. Where the runs disagree about it by more than their errors, that counts too."""
+    predicted = np.array([point.predicted for point in points])
+    ratio = sum((point.y for point in points), Uncertain(0.0)) / float(predicted.sum())
+    if len(points) < 2:
+        return ratio
+    misfit = np.array([point.y.value for point in points]) - ratio.value * predicted
+    variance = float(misfit @ misfit / predicted.sum() ** 2) * len(points) / (len(points) - 1)
+    excess = math.sqrt(max(variance - ratio.random_only.standard**2, 0.0))
+    return ratio + Uncertain.scattered(0.0, excess, len(points) - 1, "Disagreement between runs")
+
+
 def _series(label: str, group: str, points: Sequence[_Point], values: Sequence[Uncertain]) -> Series:
-    series = measured_series(label, zip((each.x.value for each in points), values, strict=True), group)
-    return replace(series, x_error=np.array([each.x.u95 for each in points]))
+    series = measured_series(label, zip((point.x.value for point in points), values, strict=True), group)
+    return replace(series, x_error=np.array([point.x.u95 for point in points]))

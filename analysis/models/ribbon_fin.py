@@ -34,6 +34,8 @@ INPUTS = (
           positive=True),
     Field("measured_flows", "Their flow speeds", "m/s", kind="list", default=(0.88, 0.969),
           positive=True),
+    Field("top_flow", "Flow of most power", "m/s", positive=True, advanced=True,
+          help="A faster flow bends the fin over, and gives no more power. Leave it empty if none is known."),
     Field("speed_ratio", "Best speed ratio", default=0.175, positive=True, maximum=1, advanced=True,
           help="Wave speed over flow speed, at peak power."),
     DENSITY,
@@ -131,14 +133,15 @@ def _available_power(settings: Settings, height: Array) -> Array:
 
 def _power_law(settings: Settings) -> _PowerLaw:
     heights, powers, flows = (
-        np.array(settings.numbers(f"measured_{each}")) for each in ("heights", "powers", "flows")
+        np.array(settings.numbers(f"measured_{name}")) for name in ("heights", "powers", "flows")
     )
     if len(powers) != len(heights) or len(flows) not in (1, len(heights)):
         raise InputError(
             f"measured_heights has {len(heights)} fins, measured_powers {len(powers)} and measured_flows "
             f"{len(flows)}. Give one power for each height, and one flow speed for each or for all."
         )
-    powers = powers * (settings.value("flow_speed") / flows) ** 3
+    useful_flow = min(settings.value("flow_speed"), settings.value_or("top_flow", math.inf))
+    powers = powers * (useful_flow / flows) ** 3
     exponent = np.polyfit(np.log(heights), np.log(powers), 1)[0] if np.ptp(heights) else 2.0
     return _PowerLaw(heights, powers, float(exponent))
 
@@ -147,7 +150,7 @@ def _draw_shape(result: Result, settings: Settings, fin: Fin) -> None:
     length, spacing = settings.value("waves") * fin.wavelength, settings.value("mast_spacing")
     x, masts = np.linspace(0, length, 401), np.arange(0, length * (1 + 1e-9), spacing)
     shapes = {"Even wave": 0.0, "Slowing wave": settings.value("extraction")}
-    waveforms = [Series(label, x, fin.angle(x, length, each), "line") for label, each in shapes.items()]
+    waveforms = [Series(label, x, fin.angle(x, length, taken), "line") for label, taken in shapes.items()]
     pattern = [Series("Cut", *fin.outline(), "line")]
     pattern += [Series("Masts", *line, "dashed", group="Masts") for line in fin.mast_lines(spacing)]
     result.plots += [
@@ -157,7 +160,7 @@ def _draw_shape(result: Result, settings: Settings, fin: Fin) -> None:
         ),
     ]
     columns = [_ALONG, *(Field(label.split()[0].lower(), label, "rad", display="deg") for label in shapes)]
-    rows = np.column_stack([masts, *(fin.angle(masts, length, each) for each in shapes.values())])
+    rows = np.column_stack([masts, *(fin.angle(masts, length, taken) for taken in shapes.values())])
     result.tables.append(Table("masts", "Mast angles", columns, rows.round(14).tolist()))
 
 
@@ -184,7 +187,8 @@ MODEL = Model(
         "The fin's angle is a sine along its length. The pattern is for the even wave, in a sheet that "
         "stretches a little between its edges.",
         "A slowing wave takes the same power from each length of the fin.",
-        "Peak power goes as the cube of the flow speed, and as the power of height that fits the fins.",
+        "Peak power goes as the cube of the flow speed, up to the flow of most power, and as the power of "
+        "height that fits the measured fins.",
     ),
     inputs=INPUTS,
     metrics=METRICS,

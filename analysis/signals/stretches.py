@@ -24,7 +24,7 @@ PIECE_PRICE, SLOPE_PRICE = 16.0, 8.0  # in variances of a block
 NOISE_REACH = 4.0  # standard deviations by which noise alone may move a level
 WANDER_GROWTH = 2.2  # the most that wander grows when its time scale doubles; steps and bends grow faster
 _MOST_SLOTS = 100_000  # blocks, counting the empty ones in gaps
-_MEDIAN_DEVIATION = 0.6745  # of a normal distribution, in standard deviations
+_QUARTILE_DEVIATION, _MEDIAN_DEVIATION = 0.3186, 0.6745  # of a normal distribution, in standard deviations
 
 Kind = Literal["idle", "changing", "steady"]
 
@@ -121,9 +121,11 @@ def _noise(blocks: Array, most_wander: float) -> float:
 
     def at_lag(lag: int) -> float:
         bends = blocks[2 * lag :] - 2 * blocks[lag:-lag] + blocks[: -2 * lag]
-        return float(np.median(np.abs(bends))) / _MEDIAN_DEVIATION / np.sqrt(6)
+        return float(np.median(np.abs(bends)) / _MEDIAN_DEVIATION / np.sqrt(6))
 
-    noise = wander = at_lag(1)
+    # Loads that are held for a few blocks each leave only the smaller steps to tell the noise by.
+    by_small_steps = float(np.percentile(np.abs(np.diff(blocks)), 25) / _QUARTILE_DEVIATION / np.sqrt(2))
+    noise = wander = min(at_lag(1), 2.5 * by_small_steps)
     lag = 2
     while 8 * lag <= len(blocks) and (slower := at_lag(lag)) <= WANDER_GROWTH * wander:
         wander = max(wander, slower)

@@ -6,7 +6,7 @@ import math
 from collections.abc import Mapping
 
 import numpy as np
-from pydantic import NonNegativeFloat, NonNegativeInt, PositiveFloat, PositiveInt
+from pydantic import Field, NonNegativeFloat, NonNegativeInt, PositiveFloat, PositiveInt
 
 from ...analysis.core.constants import Array
 from ...analysis.core.stored import Stored
@@ -17,15 +17,23 @@ PUMP_LAG = 1.5  # seconds for the flow, the brake and a gust to go 63% of the wa
 BRAKE_LAG = 0.2
 GUST_LAG = 0.6
 SURGE, SURGE_PERIOD = 0.15, 20.0  # the fault "unsteady-flow"
+STALL_WIDTH = 0.25  # of the unloaded speed: how soon torque falls away below the stall speed
 CRAWL = 0.5  # rad/s: the most that a fouled shaft reaches
 WRONG_GAIN = 12.0  # foot-pounds taken for inch-pounds
 
 
 class Physics(Stored):
-    """A preset's [simulator] table, in SI. Torque falls from stall as 1 - (speed / free speed)^fullness."""
+    """A preset's [simulator] table, in SI.
+
+    Torque falls from its highest as 1 - x^fullness, where x runs from `stall_speed` to the unloaded speed.
+    Below `stall_speed` a lift-type rotor's blades stall, and torque falls away to `standing_torque`.
+    """
 
     reference_flow: PositiveFloat = 1.0
-    stall_torque: PositiveFloat = 10.0  # at the reference flow
+    stall_torque: PositiveFloat = 10.0  # the highest, at the reference flow
+    stall_speed: float = Field(0.0, ge=0, lt=1)  # as a share of the unloaded speed
+    standing_torque: float = Field(0.15, gt=0, le=1)  # as a share of the highest
+    top_flow: PositiveFloat = math.inf  # a faster flow bends the device over, and adds no torque
     cut_in: NonNegativeFloat = 0.2
     free_speed_slope: PositiveFloat = 3.0  # unloaded rad/s for each m/s
     free_speed_offset: float = 0.0
@@ -69,12 +77,18 @@ class PronyBrakeSimulator(Simulator):
         return self._sensors
 
     def steady_speed(self, flow: float, brake: float) -> float:
-        """The shaft speed at which the device just carries the brake and the bearings."""
-        low, high = 0.0, max(self._free_speed(flow), 0.0)
+        """The speed on the fast branch at which the device just carries the brake and the bearings."""
+
+        def carries(speed: float) -> bool:
+            return self._drive(flow, speed) > brake + self._friction + self._friction_slope * speed
+
+        high = max(self._free_speed(flow), 0.0)
+        low = self.physics.stall_speed * high
+        if not carries(low):
+            return 0.0
         for _ in range(50):
             speed = (low + high) / 2
-            spare = self._drive(flow, speed) - brake - self._friction - self._friction_slope * speed
-            low, high = (speed, high) if spare > 0 else (low, speed)
+            low, high = (speed, high) if carries(speed) else (low, speed)
         return low
 
     def mean_power(self, flow: float, brake: float) -> float:
@@ -130,8 +144,15 @@ class PronyBrakeSimulator(Simulator):
         physics, free = self.physics, self._free_speed(flow)
         if flow <= physics.cut_in or free <= 0:
             return -0.1 * physics.stall_torque  # still water is a drag
-        head = (flow**2 - physics.cut_in**2) / (physics.reference_flow**2 - physics.cut_in**2)
-        return physics.stall_torque * head * (1 - math.pow(min(speed / free, 3.0), physics.fullness))
+        pushing = min(flow, physics.top_flow)
+        head = (pushing**2 - physics.cut_in**2) / (physics.reference_flow**2 - physics.cut_in**2)
+        above_stall = min(speed / free, 3.0) - physics.stall_speed
+        if above_stall >= 0:
+            share = 1 - math.pow(above_stall / (1 - physics.stall_speed), physics.fullness)
+        else:
+            lift = math.exp(-((above_stall / STALL_WIDTH) ** 2))
+            share = physics.standing_torque + (1 - physics.standing_torque) * lift
+        return physics.stall_torque * head * share
 
     def _fit_sensors(self) -> dict[str, Sensor]:
         """Sensors sized for the device, as a lab would choose them."""

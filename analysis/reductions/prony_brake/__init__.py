@@ -2,9 +2,11 @@
 
 from ...core.reduction import Reduction
 from .comparisons import COMPARISONS
-from .fields import CHANNELS, FORMULAS, METRICS, SETTINGS
+from .fields import CHANNELS, FORMULAS, METRICS, SETTINGS, TRACES
 from .reduce import reduce
+from .stages import divide
 from .summary import summarize
+from .tares import tare_settings
 
 REDUCTION = Reduction(
     channels=CHANNELS,
@@ -15,4 +17,8 @@ REDUCTION = Reduction(
     needs=(("force", "torque"), ("speed", "angle")),
     formulas=FORMULAS,
     comparisons=COMPARISONS,
+    lead="power",
+    divide=divide,
+    traces=TRACES,
+    tare=tare_settings,
 )

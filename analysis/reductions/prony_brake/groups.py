@@ -7,16 +7,30 @@ from dataclasses import dataclass
 from functools import cached_property
 from pathlib import PurePath
 
+from ...core.grouping import grouped
 from ...core.reduction import Reduced
+from ...core.run import Run
 from ...core.uncertainty import Uncertain, weighted_sum
 from .coefficients import STILL_WATER
 from .curve import Curve
-from .points import Point
-from .reduce import SWEEP_TABLE
+from .points import LOADS_TABLE, SWEEP_TABLE, Point, points_in
 from .shaft import STILL
 
 SAME_FLOW = 0.03
-UNLOADED = 0.05  # of the highest torque that the device gave
+UNLOADED = 0.02  # of the highest torque at that flow
+
+
+@dataclass(frozen=True)
+class Member:
+    """What one run measured at one flow."""
+
+    reduced: Reduced
+    points: Sequence[Point]
+    flow: Uncertain | None
+    nominal_flow: float  # the one aimed at, which a meter only scatters about; -1 where there is no telling
+
+    def has(self, *codes: str) -> bool:
+        return any(finding.code in codes for finding in self.reduced.result.warnings)
 
 
 @dataclass(frozen=True)
@@ -25,27 +39,49 @@ class Group:
 
     device: str
     label: str
-    runs: Sequence[Reduced]
-    light_load: float  # a brake torque below this is no load
+    members: Sequence[Member]
+    highest_torque: float  # that the device gave at any flow
 
     @cached_property
     def flow(self) -> Uncertain | None:
-        return mean([each.result.metrics["flow"] for each in self.runs if "flow" in each.result.metrics])
+        return mean([member.flow for member in self.members if member.flow])
 
     @cached_property
     def curve(self) -> Curve:
-        points = [point for each in self.runs for point in _points(each)]
-        return Curve(self.label, points, self.flow, self.runs[0].run.settings)
+        points = [point for member in self.members for point in member.points]
+        cliff = any(member.has("stall-cliff") for member in self.members)
+        return Curve(self.label, points, self.flow, self.members[0].reduced.run.settings, cliff)
+
+    @cached_property
+    def is_loaded(self) -> bool:
+        """Whether the brake took any power from a device in moving water."""
+        flowing = self.flow is None or self.flow.value >= STILL_WATER
+        loaded = any(member.points and not member.reduced.result.idle for member in self.members)
+        return flowing and loaded and self.curve.highest.power.value > 0 and not self._only_light_loads
 
     @cached_property
     def free_speed(self) -> Uncertain | None:
-        """The mean of the unloaded runs, which may have stood still."""
-        return mean([each.result.metrics["shaft_speed"] for each in self.runs if self._is_unloaded(each)])
+        """From the runs that measured no load, or else from the curve. It is zero below cut-in."""
+        curve = self.curve
+        if not curve.points:
+            still = [member.reduced.result for member in self.members if member.has("below-cut-in")]
+            return mean([result.metrics["shaft_speed"] for result in still])
+        if not self.is_loaded:
+            return mean([point.speed for point in curve.points]) if self._only_light_loads else None
+        light = UNLOADED * max(point.torque.value for point in curve.points)
+        unloaded = [
+            member.points[0].speed
+            for member in self.members
+            if len(member.points) == 1
+            and member.points[0].speed.value > curve.highest.speed.value  # a stalled rotor gives none either
+            and (member.reduced.result.idle or abs(self._brake(member.points[0])) <= light)
+        ]
+        return mean(unloaded) or curve.free_speed
 
     @cached_property
     def metrics(self) -> dict[str, Uncertain]:
-        metrics = self.curve.metrics()
-        if peak := self.curve.peak:
+        metrics = self.curve.metrics() if self.is_loaded else {}
+        if self.is_loaded and (peak := self.curve.peak):
             metrics = self.curve.at(peak) | metrics
         known = {
             "flow": self.flow,
@@ -54,69 +90,76 @@ class Group:
         }
         return metrics | {name: value for name, value in known.items() if value}
 
-    def _is_unloaded(self, reduced: Reduced) -> bool:
-        settings, metrics = reduced.run.settings, reduced.result.metrics
-        if _sweep(reduced) is not None:
-            return False
-        if asked := settings.optional("brake_torque"):
-            return asked.value == 0
-        speed = metrics["shaft_speed"].value
-        friction = settings.value("friction_torque") + settings.value("friction_slope") * speed
-        return abs(metrics["torque"].value - friction * (speed > STILL)) <= self.light_load
+    @cached_property
+    def _only_light_loads(self) -> bool:
+        if all(member.reduced.result.idle for member in self.members if member.points):
+            return True
+        heaviest = max(abs(self._brake(point)) for point in self.curve.points)
+        return self.curve.loads < 2 and heaviest <= UNLOADED * self.highest_torque
+
+    def _brake(self, point: Point) -> float:
+        return point.brake_torque(self.curve.settings).value
 
 
 def group_runs(runs: Sequence[Reduced]) -> list[Group]:
     """By device, in the order first met, and then by rising flow."""
-    devices: dict[str, list[Reduced]] = {}
-    for each in runs:
-        devices.setdefault(PurePath(each.run.preset).stem or "Device", []).append(each)
+    devices = grouped((_device(reduced.run), member) for reduced in runs for member in _members(reduced))
     groups = []
     for device, own in devices.items():
-        torques = [abs(point.torque.value) for each in own for point in _points(each)]
+        highest = max((abs(point.torque.value) for member in own for point in member.points), default=0.0)
         for members in _by_flow(own):
-            flow = _nominal_flow(members[0])
-            parts = [device] * (len(devices) > 1) + [f"{flow:.3g} m/s"] * (flow >= 0)
-            groups.append(
-                Group(device, ", ".join(parts) or device, members, UNLOADED * max(torques, default=0.0))
-            )
+            flow = members[0].nominal_flow
+            label = f"{flow:.3g} m/s" if flow >= 0 else device
+            if len(devices) > 1 and flow >= 0:
+                label = f"{device}, {label}"
+            groups.append(Group(device, label, members, highest))
     return groups
 
 
 def mean(values: Sequence[Uncertain]) -> Uncertain | None:
+    """With the values' own uncertainties only."""
     return weighted_sum([1 / len(values)] * len(values), values) if values else None
 
 
-def _by_flow(runs: Sequence[Reduced]) -> list[list[Reduced]]:
-    clusters: list[list[Reduced]] = []
+def _device(run: Run) -> str:
+    named = run.info.tags.get("device") if run.info else None
+    return str(named or PurePath(run.preset).stem or "Device")
+
+
+def _by_flow(members: Sequence[Member]) -> list[list[Member]]:
+    clusters: list[list[Member]] = []
     lowest = -2.0
-    for each in sorted(runs, key=_nominal_flow):
-        flow = _nominal_flow(each)
-        if flow - lowest > max(SAME_FLOW * flow, STILL_WATER):
+    for member in sorted(members, key=lambda member: member.nominal_flow):
+        if member.nominal_flow - lowest > max(SAME_FLOW * member.nominal_flow, STILL_WATER):
             clusters.append([])
-            lowest = flow
-        clusters[-1].append(each)
+            lowest = member.nominal_flow
+        clusters[-1].append(member)
     return clusters
 
 
-def _nominal_flow(reduced: Reduced) -> float:
-    """The flow that was aimed at, which a meter only scatters about; -1 where there is no telling."""
-    flow = reduced.run.settings.optional("flow_speed") or reduced.result.metrics.get("flow")
-    return flow.value if flow else -1.0
-
-
-def _sweep(reduced: Reduced) -> list[Point] | None:
-    for table in reduced.result.tables:
-        if table.name == SWEEP_TABLE:
-            return [Point(*(cell for cell in row if isinstance(cell, Uncertain))) for row in table.rows]
-    return None
+def _members(reduced: Reduced) -> list[Member]:
+    """One for a run, and one more for each steady stretch that its meter shows was at another flow."""
+    flow = reduced.result.metrics.get("flow")
+    aimed_at = reduced.run.settings.optional("flow_speed") or flow
+    own, elsewhere = [], []
+    for point in _points(reduced):
+        its_flow = point.others.get("flow")
+        if flow and its_flow and its_flow.value != flow.value:
+            elsewhere.append(Member(reduced, [point], its_flow, its_flow.value))
+        else:
+            own.append(point)
+    return [Member(reduced, own, flow, aimed_at.value if aimed_at else -1.0), *elsewhere]
 
 
 def _points(reduced: Reduced) -> list[Point]:
-    """A shaft that stood still, even for a while, is off the curve."""
-    if (sweep := _sweep(reduced)) is not None:
-        return sweep
-    metrics = reduced.result.metrics
-    stalled = any(each.code == "stall" for each in reduced.result.warnings)
-    if stalled or metrics["shaft_speed"].value <= STILL:
+    """A shaft that stalled unasked, even for a while, is off the curve. So is one in still water."""
+    result = reduced.result
+    codes = {finding.code for finding in result.warnings}
+    if "still-water" in codes:
         return []
-    return [Point(metrics["torque"], metrics["shaft_speed"], metrics["power"])]
+    for table in result.tables:
+        if table.name in (SWEEP_TABLE, LOADS_TABLE):
+            return points_in(table)
+    if "stall" in codes or result.metrics["shaft_speed"].value <= STILL:
+        return []
+    return [Point.of(result.metrics)]

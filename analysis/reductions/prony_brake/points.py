@@ -3,45 +3,99 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
 from ...checks import zero_shift
 from ...core.constants import Array
+from ...core.results import Table
 from ...core.run import Run
-from ...core.uncertainty import Uncertain, mean_of_series, means_of_series, pooled_sources
-from .shaft import Shaft, covered
+from ...core.settings import Settings
+from ...core.uncertainty import Uncertain, mean_of_series, means_of_series
+from ...signals.stretches import block_means
+from .fields import ELECTRICAL_POWER, FLOW, POWER, SHAFT_SPEED, THRUST, TORQUE
+from .other_sensors import other_signals, with_errors
+from .shaft import Shaft
 
 SCATTER = "Scatter during the run"
-SWEEP_BLOCKS, SWEEP_BINS = 96, 12
-FEWEST_REVOLUTIONS = 3  # to take the scatter from; a shorter run is cut into equal stretches
+SWEEP_TREND = 12  # how many of a sweep's slowest components are the sweep itself, and not scatter
+FEWEST_REVOLUTIONS = 3  # to take the scatter from; a shorter run is cut into equal blocks
 SHORT_RUN_BLOCKS = 12
+SWEEP_TABLE, LOADS_TABLE = "sweep", "loads"
 
 
 @dataclass(frozen=True)
 class Point:
+    """What the device delivers at one load."""
+
     torque: Uncertain
     speed: Uncertain
     power: Uncertain
+    others: Mapping[str, Uncertain] = field(default_factory=dict)  # flow, thrust and electrical_power
 
+    @classmethod
+    def of(cls, metrics: Mapping[str, Uncertain]) -> Point:
+        """The point that a run's metrics, or a row of `points_table`, describe."""
+        others = {other.name: metrics[other.name] for other in _OTHERS if other.name in metrics}
+        return cls(metrics["torque"], metrics["shaft_speed"], metrics["power"], others)
 
-def mean_point(run: Run, shaft: Shaft, edges: Array, swept: bool) -> tuple[Point, Uncertain | None]:
-    """The means over `edges`, and the flow meter's. They share their scatter, as a gust moves them all."""
-    columns = _columns(shaft)
-    meter = run.signals.get("flow")
-    alongside = meter is not None and len(meter.time) > 1 and covered(meter, shaft.time).mean() > 0.95
-    if meter and alongside:
-        columns.append(np.interp(shaft.time, meter.time, meter.values))
-    series = [_by_time(shaft.means(column, edges), np.diff(edges)) for column in columns]
-    means = means_of_series(series, SCATTER, trend=SWEEP_BINS if swept else 0)
-    flow = None
-    if meter and len(meter.time):
-        flow = abs(
-            meter.calibrated(means.pop() if alongside else mean_of_series(meter.values, "Flow scatter"))
+    def brake_torque(self, settings: Settings) -> Uncertain:
+        """The torque without the bearings' friction."""
+        return (
+            self.torque - settings.number("friction_torque") - settings.number("friction_slope") * self.speed
         )
-    return _point(run, shaft, means), flow
+
+
+class ShaftMeans(NamedTuple):
+    """The means of `shaft_columns`, as they were measured."""
+
+    brake: Uncertain
+    speed: Uncertain
+    product: Uncertain
+    speed_squared: Uncertain
+    turning: Uncertain  # the share of the time
+
+
+_OTHERS = (FLOW, THRUST, ELECTRICAL_POWER)
+
+
+def shaft_columns(shaft: Shaft) -> list[Array]:
+    """The samples behind each of `ShaftMeans`."""
+    turning = (~shaft.stopped).astype(float)
+    return [shaft.torque, shaft.speed, shaft.torque * shaft.speed, shaft.speed**2, turning]
+
+
+def mean_point(run: Run, shaft: Shaft, edges: Array, swept: bool = False) -> Point:
+    """The means over `edges`. Its `flow` is the meter's, and shares their scatter: a gust moves them all."""
+    trend = SWEEP_TREND if swept else 0
+    lengths, times = np.diff(edges), shaft.when(edges)
+    series = [_by_time(shaft.means(column, edges), lengths) for column in shaft_columns(shaft)]
+    meter = run.signals.get("flow")
+    alongside = meter is not None and shaft.is_covered_by(meter)
+    if meter and alongside:
+        series.append(_by_time(block_means(meter, times), lengths))
+    means = means_of_series(series, SCATTER, trend=trend)
+
+    readings = {}
+    for name, signal in other_signals(run).items():
+        if shaft.is_covered_by(signal):
+            readings[name] = means_of_series(
+                [_by_time(block_means(signal, times), lengths)], SCATTER, trend=trend
+            )[0]
+        elif len(values := signal.between(*shaft.span).values):
+            readings[name] = mean_of_series(values, SCATTER)
+    others = with_errors(run, readings)
+    if meter and alongside:
+        others["flow"] = abs(meter.calibrated(means.pop()))
+    elif meter and len(meter.time):
+        during = meter.between(*shaft.span).values
+        others["flow"] = abs(
+            meter.calibrated(mean_of_series(during if len(during) else meter.values, "Flow scatter"))
+        )
+    return to_point(run, shaft, ShaftMeans(*means), others)
 
 
 def steady_edges(shaft: Shaft) -> Array:
@@ -49,37 +103,73 @@ def steady_edges(shaft: Shaft) -> Array:
     revolutions = shaft.revolutions
     if len(revolutions) > FEWEST_REVOLUTIONS:
         return revolutions
-    return shaft.split(SHORT_RUN_BLOCKS, float(revolutions[-1]))
+    if len(revolutions) == 1:
+        return shaft.split(SHORT_RUN_BLOCKS)
+    first, last = revolutions[[0, -1]].tolist()
+    return shaft.split(SHORT_RUN_BLOCKS, last - first) + float(first)
 
 
-def sweep_points(run: Run, shaft: Shaft) -> list[Point]:
-    """The turning shaft, binned by torque, so that the load may be raised in any order and at any pace."""
-    edges = shaft.split(SWEEP_BLOCKS)
-    blocks = np.array([shaft.means(column, edges) for column in _columns(shaft)])
-    spin_up = run.settings.value("inertia") * np.gradient(blocks[1], edges[1])
-    blocks[0] += spin_up
-    blocks[2] += spin_up * blocks[1]
-    blocks = blocks[:, shaft.means(shaft.stopped, edges) < 0.01]
-    torque, speed = blocks[:2]
-    if len(torque) < 6 or not np.ptp(torque):
-        return []
-    # A bin holds too little to show its own scatter, so all share that of the whole sweep about its curve.
-    basis = np.vander(torque / np.abs(torque).max(), 4)
-    scatter = means_of_series([speed - basis @ np.linalg.lstsq(basis, speed)[0]], SCATTER, trend=3)[0]
-    bins = np.digitize(torque, np.linspace(torque.min(), torque.max(), SWEEP_BINS + 1)[1:-1])
-    points = []
-    for index, source in enumerate(pooled_sources(SWEEP_BINS, scatter.dof, SCATTER)):
-        if (inside := bins == index).any():
-            brake, mean, product, squared, turning = map(Uncertain, blocks[:, inside].mean(axis=1).tolist())
-            error = Uncertain(0.0, {source: scatter.standard / math.sqrt(inside.mean())})
-            means = brake, mean + error, product + brake * error, squared + 2 * mean * error, turning
-            points.append(_point(run, shaft, means))
-    return points
+def cycle_metrics(shaft: Shaft, point: Point) -> dict[str, Uncertain]:
+    """The frequency, and how it and the power vary from one revolution or stroke to the next."""
+    edges = shaft.revolutions
+    periods = np.diff(edges)
+    metrics = {}
+    if shaft.strokes is None:
+        metrics["frequency"] = point.speed / math.tau
+    elif len(periods):
+        metrics["frequency"] = 1 / mean_of_series(periods, SCATTER)
+    if len(periods) >= FEWEST_REVOLUTIONS:
+        metrics["frequency_deviation"] = deviation(1 / periods)
+        metrics["power_deviation"] = deviation(shaft.means(shaft.torque * shaft.speed, edges))
+    return metrics
 
 
-def _columns(shaft: Shaft) -> list[Array]:
-    turning = (~shaft.stopped).astype(float)
-    return [shaft.torque, shaft.speed, shaft.torque * shaft.speed, shaft.speed**2, turning]
+def deviation(values: Array) -> Uncertain:
+    """The standard deviation of a series, with the uncertainty that comes of its length."""
+    squares = (values - values.mean()) ** 2 * len(values) / (len(values) - 1)
+    return mean_of_series(squares, SCATTER) ** 0.5
+
+
+def to_point(run: Run, shaft: Shaft, means: ShaftMeans, others: Mapping[str, Uncertain]) -> Point:
+    """Add friction back, and the systematic errors of the sensors and the settings."""
+    brake, speed = means.brake, means.speed
+    settings = run.settings
+    load, motion = run.signals[shaft.load_role], run.signals[shaft.motion_role]
+    arm = settings.number("arm") if shaft.load_role == "force" else Uncertain(1.0)
+    pulley, tare = settings.number("pulley_ratio"), settings.number("tare_torque")
+
+    reading = Uncertain((brake.value * shaft.load_sign + tare.value) / arm.value)
+    drift = Uncertain.stated(0.0, abs(zero_shift(run, shaft.load_role)), "Zero drift")
+    torque_error = ((load.calibrated(reading) + drift) * arm - tare) * shaft.load_sign - brake.value
+    speed_error = speed.value * (pulley / pulley.value - 1 + motion.gain_error)
+    if shaft.motion_role == "speed":  # an angle's offset leaves its rate alone
+        speed_error += motion.offset_error * pulley.value
+
+    friction, slope = settings.number("friction_torque"), settings.number("friction_slope")
+    power = means.product + torque_error * speed.value + speed_error * brake.value
+    power += slope * (means.speed_squared + 2 * speed.value * speed_error)
+    speed += speed_error
+    torque = brake + torque_error + friction * means.turning + slope * speed
+    return Point(torque, speed, power + friction * speed, others)
+
+
+def points_table(name: str, title: str, points: Sequence[Point]) -> Table:
+    """A row for each point. `points_in` reads it back, so that a summary needs no samples."""
+    others = [other for other in _OTHERS if any(other.name in point.others for point in points)]
+    rows = [
+        (point.torque, point.speed, point.power, *(point.others.get(other.name) for other in others))
+        for point in points
+    ]
+    return Table(name, title, (TORQUE, SHAFT_SPEED, POWER, *others), rows)
+
+
+def points_in(table: Table) -> list[Point]:
+    """The points that `points_table` was given."""
+    names = [column.name for column in table.columns]
+    return [
+        Point.of({name: cell for name, cell in zip(names, row, strict=True) if isinstance(cell, Uncertain)})
+        for row in table.rows
+    ]
 
 
 def _by_time(blocks: Array, lengths: Array) -> Array:
@@ -87,25 +177,3 @@ def _by_time(blocks: Array, lengths: Array) -> Array:
     weights = lengths / lengths.mean()
     mean = float(np.mean(blocks * weights))
     return np.asarray(mean + (blocks - mean) * weights)
-
-
-def _point(run: Run, shaft: Shaft, means: Sequence[Uncertain]) -> Point:
-    """Add friction back, and the systematic errors of the sensors and the settings."""
-    brake, speed, product, speed_squared, turning = means
-    settings = run.settings
-    load, motion = run.signals[shaft.load_role], run.signals[shaft.motion_role]
-    arm = settings.number("arm") if shaft.load_role == "force" else Uncertain(1.0)
-    pulley = settings.number("pulley_ratio")
-
-    reading = Uncertain(brake.value / arm.value * shaft.load_sign)
-    drift = Uncertain.stated(0.0, abs(zero_shift(run, shaft.load_role)), "Zero drift")
-    torque_error = (load.calibrated(reading) + drift) * arm * shaft.load_sign - brake.value
-    speed_error = speed.value * (pulley / pulley.value - 1 + motion.gain_error)
-    if shaft.motion_role == "speed":  # an angle's offset leaves its rate alone
-        speed_error += motion.offset_error * pulley.value
-
-    friction, slope = settings.number("friction_torque"), settings.number("friction_slope")
-    power = product + torque_error * speed.value + speed_error * brake.value
-    power += slope * (speed_squared + 2 * speed.value * speed_error)
-    speed += speed_error
-    return Point(brake + torque_error + friction * turning + slope * speed, speed, power + friction * speed)

@@ -8,13 +8,15 @@ from functools import cached_property
 
 import numpy as np
 
-from ...core.constants import Array, Mask
+from ...core.constants import Array, Mask, Span
+from ...core.cure import Cure
 from ...core.results import Finding
 from ...core.run import Run, Signal
 from ...signals.angles import running_on
 from ...signals.spans import longest_step
 
 STILL = 0.02  # rad/s, a turn in five minutes
+LEAST_SWING = 0.05  # rad; a shaft that rocks less is only shaking
 
 
 @dataclass(frozen=True)
@@ -32,10 +34,25 @@ class Shaft:
     motion_role: str
     load_sign: float = 1.0
     findings: tuple[Finding, ...] = ()
+    strokes: Array | None = None  # when each cycle of a rocking shaft begins, on the run's own time
+
+    @property
+    def span(self) -> Span:
+        return float(self.time[0]), float(self.time[-1])
+
+    def between(self, start: float, end: float) -> Shaft:
+        """The part between two of the run's own times; the whole, if that part holds next to nothing."""
+        inside = slice(np.searchsorted(self.time, start), np.searchsorted(self.time, end, "right"))
+        weight = self.weight[inside]
+        if len(weight) in (0, 1, len(self.weight)) or not weight.any():
+            return self
+        return replace(
+            self, time=self.time[inside], weight=weight, torque=self.torque[inside], speed=self.speed[inside]
+        )
 
     @cached_property
     def clock(self) -> Array:
-        """Recorded seconds at the edges of the samples. Stretches of the run are given on this clock."""
+        """Recorded seconds at the edges of the samples. Blocks of the run are given on this clock."""
         return self.integral(1.0)
 
     @property
@@ -48,16 +65,45 @@ class Shaft:
 
     @cached_property
     def revolutions(self) -> Array:
-        """When each whole revolution begins, and when the last one ends."""
+        """When each whole revolution, or each cycle of a rocking shaft, begins, and when the last ends."""
+        if self.strokes is not None:
+            inside = self.strokes[(self.strokes >= self.time[0]) & (self.strokes <= self.time[-1])]
+            return (
+                np.unique(np.interp(inside, self.time, self.clock[:-1])) if len(inside) > 1 else np.zeros(1)
+            )
         return np.interp(np.arange(int(self.turns[-1] + 1e-9) + 1), self.turns, self.clock)
 
     @cached_property
     def stopped(self) -> Mask:
         """Where the shaft is at rest, judged over half a second so that noise does not move it."""
-        edges = self.split(max(int(self.duration / 0.5), 1))
+        block = 0.5 if self.strokes is None else max(0.5, self.cycle)  # it rests at each end of a stroke
+        edges = self.split(max(int(self.duration / block), 1))
         speeds = np.abs(self.means(self.speed, edges))
-        still = speeds < max(STILL, 0.03 * float(np.percentile(speeds, 90)))
+        still = speeds < max(STILL, 0.03 * float(np.percentile(speeds, 98)))
+        if not still.any():
+            return np.zeros(len(self.time), bool)
         return np.asarray(still[np.searchsorted(edges[1:-1], self.clock[:-1], "right")])
+
+    @cached_property
+    def cycle(self) -> float:
+        """The seconds in a revolution while the shaft is at work. Infinite if it never turns."""
+        if self.strokes is not None and len(self.strokes) > 1:
+            return float(np.median(np.diff(self.strokes)))
+        work = np.abs(self.torque * self.speed)
+        if not work.any():
+            work = np.abs(self.speed)
+        speed = self.mean(work * np.abs(self.speed)) / (self.mean(work) or 1.0)
+        return math.tau / speed if speed > STILL else math.inf
+
+    @cached_property
+    def torque_noise(self) -> float:
+        """The usual step from one reading of torque to the next."""
+        return float(np.median(np.abs(np.diff(self.torque[:20_000]))))
+
+    def is_covered_by(self, signal: Signal) -> bool:
+        """Whether another sensor was read for nearly all of the same time."""
+        some = self.time[:: max(len(self.time) // 500, 1)]
+        return len(signal.time) > 1 and bool(covered(signal, some).mean() > 0.95)
 
     def integral(self, values: Array | Mask | float) -> Array:
         total = np.zeros(len(self.weight) + 1)
@@ -69,10 +115,10 @@ class Shaft:
         return np.diff(np.interp(edges, self.clock, self.integral(values))) / np.diff(edges)
 
     def mean(self, values: Array | Mask) -> float:
-        return float(np.sum(values * self.weight)) / self.duration
+        return float(self.weight @ values) / self.duration
 
     def split(self, count: int, end: float | None = None) -> Array:
-        """Edges of equal stretches, each of one sample or more."""
+        """Edges of equal blocks, each of one sample or more."""
         return np.linspace(0.0, end or self.duration, min(count, len(self.time)) + 1, dtype=float)
 
     def when(self, clock: Array) -> Array:
@@ -107,12 +153,15 @@ def read_shaft(run: Run) -> Shaft | None:
     if not weight.any():
         return None
     if motion_role == "speed":
-        speed = np.interp(time, motion.time, motion.values)
+        speed = _at(motion, time)
     else:
         turned = np.diff(np.interp(time, *_between_counts(running_on(motion)[0]))) * unbroken
         speed = _shared_out(turned) / np.where(weight > 0, weight, 1.0)
-    torque = np.interp(time, load.time, load.values) * arm
+    torque = _at(load, time) * arm - run.settings.value("tare_torque")
     shaft = Shaft(time, weight, torque, speed * run.settings.value("pulley_ratio"), load_role, motion_role)
+    strokes = _stroke_starts(shaft)
+    if strokes is not None:
+        return _rectified(shaft, strokes)
     return _oriented(shaft, run.settings.text("torque_sign"))
 
 
@@ -146,6 +195,45 @@ def _between_counts(angle: Signal) -> tuple[Array, Array]:
     return np.r_[angle.time[0], time, angle.time[-1]], np.r_[ends[0], values, ends[1]]
 
 
+def _at(signal: Signal, time: Array) -> Array:
+    same = len(signal.time) == len(time) and np.array_equal(signal.time, time)
+    return signal.values if same else np.asarray(np.interp(time, signal.time, signal.values))
+
+
+def _stroke_starts(shaft: Shaft) -> Array | None:
+    """When each forward stroke begins, if the shaft rocks to and fro."""
+    travel = shaft.mean(np.abs(shaft.speed))
+    if travel <= STILL or abs(shaft.mean(shaft.speed)) > 0.5 * travel:
+        return None
+    moving = np.flatnonzero(np.abs(shaft.speed) > 0.5 * travel)  # so that noise at rest starts no stroke
+    forwards = shaft.speed[moving] > 0
+    turned = np.flatnonzero(np.diff(forwards)) + 1
+    if len(turned) < 4:
+        return None
+    swings = np.abs(np.diff(shaft.integral(shaft.speed)[moving[turned]]))
+    real = (swings > LEAST_SWING) & (np.diff(moving[turned]) > 2)
+    if np.count_nonzero(real) < 3 or swings[real].sum() < 0.8 * swings.sum():
+        return None
+    return np.asarray(shaft.time[moving[turned[1:][real & forwards[turned[1:]]]]])
+
+
+def _rectified(shaft: Shaft, strokes: Array) -> Shaft:
+    """A rocking shaft as one that always goes forwards. Its load cell may or may not reverse with it."""
+    signed = shaft.torque * np.sign(shaft.speed)
+    reverses = abs(shaft.mean(signed)) > abs(shaft.mean(shaft.torque))
+    torque = signed if reverses else shaft.torque
+    sign = -1.0 if shaft.mean(torque * np.abs(shaft.speed)) < 0 else 1.0
+    message = "The shaft rocks to and fro. Speed and torque are counted along each stroke."
+    return replace(
+        shaft,
+        torque=sign * torque,
+        speed=np.abs(shaft.speed),
+        load_sign=sign,
+        strokes=strokes,
+        findings=(Finding("rocking", message, role=shaft.motion_role),),
+    )
+
+
 def _oriented(shaft: Shaft, torque_sign: str) -> Shaft:
     """Count the way the shaft turns as forwards.
 
@@ -153,21 +241,36 @@ def _oriented(shaft: Shaft, torque_sign: str) -> Shaft:
     transducer may be on a motor, so there torque × speed keeps the sign that it was measured with.
     """
     backwards = shaft.mean(shaft.speed) < -STILL
-    if torque_sign != "auto":
-        flip = torque_sign == "negative"
-    elif shaft.load_role == "force":
-        flip = shaft.mean(shaft.torque) < -float(np.std(shaft.torque)) / 2
-    else:
-        flip = backwards
     findings = []
     if backwards:
+        shaft = replace(shaft, speed=-shaft.speed)
         message = f"The {shaft.motion_role} reads backwards. The way the shaft turns is taken as forwards."
         findings.append(Finding("reversed-sign", message, role=shaft.motion_role))
-    if flip and torque_sign == "auto":
-        message = (
-            f"The sign of the {shaft.load_role} was reversed. Set torque_sign=positive to keep it as read."
-        )
-        findings.append(Finding("reversed-sign", message, role=shaft.load_role))
-    sign = -1.0 if flip else 1.0
-    speed = -shaft.speed if backwards else shaft.speed
-    return replace(shaft, torque=sign * shaft.torque, speed=speed, load_sign=sign, findings=tuple(findings))
+    if torque_sign != "auto":
+        sign = -1.0 if torque_sign == "negative" else 1.0
+    elif shaft.load_role == "force":
+        sign = -1.0 if shaft.mean(shaft.torque) < -float(np.std(shaft.torque)) / 2 else 1.0
+    else:
+        sign = -1.0 if backwards else 1.0
+        if _brakes_when_negative(shaft, sign):
+            sign = -sign
+    if sign < 0 and torque_sign == "auto":
+        message = f"The {shaft.load_role} reads negative while braking, so its sign was reversed."
+        keep = Cure("torque_sign", "positive")
+        findings.append(Finding("reversed-sign", message, role=shaft.load_role, cures=(keep,)))
+    torque = -shaft.torque if sign < 0 else shaft.torque
+    return replace(shaft, torque=torque, load_sign=sign, findings=tuple(findings))
+
+
+def _brakes_when_negative(shaft: Shaft, sign: float) -> bool:
+    """Whether the shaft slows as the torque goes further below zero. A motor would speed it up."""
+    if sign * shaft.mean(shaft.torque) >= 0:
+        return False
+    edges = shaft.split(16)
+    torque, speed = sign * shaft.means(shaft.torque, edges), shaft.means(shaft.speed, edges)
+    fastest = int(np.argmax(speed >= 0.9 * speed.max()))
+    after_start = (np.arange(len(speed)) >= fastest) & (speed > 0.03 * speed.max())
+    torque, speed = torque[after_start], speed[after_start]
+    if len(speed) < 4 or np.ptp(speed) < 0.2 * speed.max() or np.ptp(torque) < -0.4 * torque.min():
+        return False
+    return bool(torque.max() < -0.1 * torque.min() and np.corrcoef(torque, speed)[0, 1] > 0.7)

@@ -6,68 +6,73 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 
-import numpy as np
-
 from ...core.fields import Field
 from ...core.fitting import Fit, fit_line
+from ...core.grouping import grouped
 from ...core.reduction import Reduced
 from ...core.results import Plot, Result, Series, Table
-from ...core.uncertainty import Uncertain, propagate
+from ...core.uncertainty import Uncertain
 from . import fields
-from .checks import efficiency_findings
-from .curve import SAME_LOAD
-from .groups import Group, group_runs, mean
+from .coefficients import STILL_WATER
+from .fin_heights import add_fin_heights
+from .groups import Group, group_runs
+from .left_out import explain_curve
 from .plots import curve_plots, plot, scatter
+from .result_checks import efficiency_findings
 from .shaft import STILL
 
 DEVICE = Field("device", "Device", kind="text")
-HEIGHT = replace(fields.RADIUS, label="Fin height")
-TALLER_FINS = (0.5, 1.0)  # m
+CUT_IN_REACH = 0.3  # of the slowest flow that turned the device: nothing is known of flows below this
 
 
 def summarize(runs: Sequence[Reduced]) -> Result:
     """The metrics are those of the device and flow with the highest peak power."""
     result = Result(fields.SUMMARY_METRICS)
-    groups = group_runs([each for each in runs if "power" in each.result.metrics])
+    groups = group_runs([reduced for reduced in runs if "power" in reduced.result.metrics])
     if not groups:
+        result.leave_out("No run gave a power.", *(metric.name for metric in result.fields))
         return result
-    devices: dict[str, list[Group]] = {}
-    for group in groups:
-        devices.setdefault(group.device, []).append(group)
+    devices = grouped((group.device, group) for group in groups)
 
-    best = max(groups, key=lambda group: _top(group).get("peak_power", Uncertain(-math.inf)).value)
+    best = max(reversed(groups), key=lambda group: _top(group).get("peak_power", Uncertain(-math.inf)).value)
     result.metrics = _top(best)
-    if best.curve.peak is None and "peak_power" in result.metrics and len(runs) > 1:
+    if "peak_power" in result.metrics:
+        result.lead = "peak_power"
+    if not best.is_loaded:
+        reason = "No run loaded a turning device in moving water."
+        result.leave_out(reason, "peak_power", "peak_efficiency", "best_load", "best_speed")
+    elif best.curve.peak is None and len(best.curve.points) > 1:
         message = "The loads do not bracket the peak, so peak power is only the highest power measured."
         result.warn("no-peak", message)
+    if best.is_loaded and len(groups) > 1:
+        result.warn("best-curve", f"These results are for {best.label}, the highest of {len(groups)} curves.")
     if cut_in := _cut_in(devices[best.device]):
         result.metrics["cut_in"] = cut_in
+    else:
+        result.leave_out("It needs unloaded runs at flows just above and below it.", "cut_in")
     if efficiency := result.metrics.get("peak_efficiency"):
-        result.warnings += efficiency_findings(efficiency)
-    if spoilt := [each.run.name for each in runs if each.result.verdict == "repeat"]:
+        result.warnings += efficiency_findings(efficiency, best.curve.settings)
+    if spoilt := [reduced.run.name for reduced in runs if reduced.result.verdict == "repeat"]:
         result.warn(
             "spoilt-runs", f"These runs should be repeated, and may bend the curves: {', '.join(spoilt)}."
         )
+    explain_curve(result, best.curve.settings)
 
     result.plots = curve_plots([group.curve for group in groups]) + _flow_plots(devices)
     result.tables.append(_curve_table(groups))
     if len(devices) > 1:
         result.tables.append(_device_table(devices))
-        _scale_up(result, groups)
+        add_fin_heights(result, groups)
     return result
 
 
 def _top(group: Group) -> dict[str, Uncertain]:
     """The group's metrics; where it has no fitted peak, its best load's repeats stand in for one."""
-    metrics = {
-        each.name: group.metrics[each.name] for each in fields.CURVE_METRICS if each.name in group.metrics
-    }
-    curve = group.curve
-    if curve.peak or not curve.points:
+    names = [metric.name for metric in fields.SUMMARY_METRICS]
+    metrics = {name: group.metrics[name] for name in names if name in group.metrics}
+    if not group.is_loaded or group.curve.peak:
         return metrics
-    highest = max(curve.points, key=lambda point: point.power.value).torque.value
-    repeats = [each for each in curve.points if abs(each.torque.value - highest) <= SAME_LOAD * abs(highest)]
-    best = curve.at(replace(repeats[0], power=mean([each.power for each in repeats]) or repeats[0].power))
+    best = group.curve.at(group.curve.highest)
     return metrics | {f"peak_{name}": best[name] for name in ("power", "efficiency") if name in best}
 
 
@@ -90,14 +95,17 @@ def _cut_in(groups: Sequence[Group]) -> Uncertain | None:
     still, turning = _free_running(groups)
     if not turning:
         return None
-    line = _flow_line(turning, "free_speed")
-    crossing = line.roots()[0] if line and line.slope.value > 0 else None
     first = turning[0].metrics["flow"]
-    below = [flow for group in still if (flow := group.metrics["flow"]).value < first.value]
+    lowest = max(CUT_IN_REACH * first.value, STILL_WATER)
+    below = [flow for group in still if lowest < (flow := group.metrics["flow"]).value < first.value]
     if below:
         step = first.value - below[-1].value
         return (below[-1] + first) / 2 + Uncertain.stated(0.0, 0.95 * step / 2, "Step between flows")
-    return crossing if crossing and crossing.value + crossing.u95 > 0 else None
+    line = _flow_line(turning, "free_speed")
+    if line is None or len(turning) < 3 or line.slope.value <= 0:
+        return None
+    crossing = line.roots()[0]
+    return crossing if lowest < crossing.value < first.value and crossing.u95 < crossing.value / 2 else None
 
 
 def _flow_plots(devices: dict[str, list[Group]]) -> list[Plot]:
@@ -113,14 +121,14 @@ def _flow_plots(devices: dict[str, list[Group]]) -> list[Plot]:
                 if len(turning):
                     points.append(line.series(f"{device}, fit", turning.min(), turning.max(), device))
             series += points
-        if sum(len(each.x) for each in series) > 1:
+        if sum(len(drawn.x) for drawn in series) > 1:
             plots.append(plot(f"{y.name.replace('_', '-')}-flow", fields.FLOW, y, series))
     return plots
 
 
 def _curve_table(groups: Sequence[Group]) -> Table:
     columns = (fields.FLOW, *fields.CURVE_METRICS)
-    rows = [[group.device, *(group.metrics.get(each.name) for each in columns)] for group in groups]
+    rows = [[group.device, *(group.metrics.get(column.name) for column in columns)] for group in groups]
     return Table("curves", "Each device at each flow", (DEVICE, *columns), rows)
 
 
@@ -143,44 +151,3 @@ def _device_table(devices: dict[str, list[Group]]) -> Table:
         for device, groups in devices.items()
     ]
     return Table("devices", "Devices compared", columns, rows)
-
-
-def _scale_up(result: Result, groups: Sequence[Group]) -> None:
-    """Peak power against fin height at one flow, extrapolated, with the efficiency that this implies."""
-    wanted = {"wave_speed", "radius", "peak_efficiency"}
-    fins = [group for group in groups if wanted <= group.metrics.keys()]
-    if len({group.metrics["radius"].value for group in fins}) < 2:
-        return
-    flow = float(np.median([group.metrics["flow"].value for group in fins]))
-    nearest: dict[str, dict[str, Uncertain]] = {}
-    for group in sorted(fins, key=lambda group: -abs(group.metrics["flow"].value - flow)):
-        at_flow = group.metrics["peak_power"] * (flow / group.metrics["flow"]) ** 3
-        nearest[group.device] = group.metrics | {"peak_power": at_flow}
-    rows = list(nearest.values())
-    law = fit_line(
-        [math.log(row["radius"].value) for row in rows],
-        [propagate(math.log, row["peak_power"]) for row in rows],
-    )
-    tallest = max(rows, key=lambda row: row["radius"].value)
-    flux = tallest["peak_power"].value / tallest["peak_efficiency"].value / tallest["radius"].value ** 2
-
-    def extrapolated(height: float) -> tuple[float, Uncertain, Uncertain]:
-        power = propagate(math.exp, law(math.log(height)))
-        return height, power, power / (flux * height**2)
-
-    heights = np.linspace(
-        min(row["radius"].value for row in rows), max(TALLER_FINS[0], tallest["radius"].value), 25
-    )
-    line = Series("Power law", heights, np.array([extrapolated(each)[1].value for each in heights]), "dashed")
-    points = [
-        each for device, row in nearest.items() for each in scatter(device, [row], HEIGHT, fields.PEAK_POWER)
-    ]
-    title = f"Peak power against fin height at {flow:.2f} m/s"
-    result.plots.append(Plot("power-height", title, HEIGHT, fields.PEAK_POWER, [*points, line]))
-    taller = [extrapolated(height) for height in TALLER_FINS]
-    columns = (HEIGHT, fields.PEAK_POWER, replace(fields.EFFICIENCY, label="Efficiency implied"))
-    result.tables.append(Table("scale-up", f"Extrapolated to taller fins at {flow:.2f} m/s", columns, taller))
-    height, _, implied = taller[-1]
-    if implied.value > max(row["peak_efficiency"].value for row in rows):
-        message = f"A {height:g} m fin would need an efficiency of {implied.value:.0%}, more than any gave."
-        result.warn("extrapolation", message)

@@ -1,7 +1,7 @@
 """The Prony brake: a friction brake on the device's shaft, with a load cell and a rotary sensor."""
 
 from ....analysis.reductions.prony_brake import REDUCTION
-from ....analysis.reductions.prony_brake.checks import settling
+from ....analysis.reductions.prony_brake.settling import settling
 from ....devices.simulated.prony_brake import PronyBrakeSimulator
 from ....resources import FOLDER
 from ...rig import Example, Rig
@@ -18,13 +18,21 @@ RIG = Rig(
     simulator=PronyBrakeSimulator,
     controls=("flow_speed", "brake_torque"),
     load="brake_torque",
+    unloaded=0.0,
     readouts=("torque", "shaft_speed", "power", "efficiency"),
     live_seconds=5.0,
     live_warnings=("above-betz", "flow-mismatch"),
     settling=settling,
+    kinds={
+        "Turbine": ("radius",),
+        "Fin": ("radius", "wavelength"),
+        "Foil": ("chord", "wing_area", "plunge", "pitch"),
+    },
     presets=RESOURCES / "presets",
     default_preset="fin-hybrid",
-    procedures=[RESOURCES / "procedures" / f"{name}.toml" for name in ("ribbon-fin", "oscillating-wing")],
+    procedures=[
+        RESOURCES / "procedures" / f"{name}.toml" for name in ("ribbon-fin", "oscillating-wing", "turbine")
+    ],
     plans=sorted((RESOURCES / "plans").glob("*.csv")),
     examples=(
         Example("four fins, simulated", EXAMPLES / "four-fins", simulated=True),

@@ -10,9 +10,9 @@ from ....analysis.core.fields import Field, find
 from ....analysis.core.fitting import fit_line
 from ....analysis.core.progress import Progress, unwatched
 from ....analysis.core.results import Result
-from ....analysis.core.uncertainty import Uncertain
 from ....analysis.reductions.prony_brake.fields import SETTINGS, SHAFT_SPEED
 from ....analysis.reductions.prony_brake.shaft import STILL
+from ....analysis.reductions.prony_brake.tares import TarePoint
 from ....analysis.signals.calibration import judge, line_plots
 from ...results.analyzing import Analysis, SourceOptions
 from ...results.batch import analyze_all
@@ -20,25 +20,26 @@ from . import NAME
 
 FITTED = ("friction_torque", "friction_slope")
 TARE_TORQUE = Field("tare_torque", "Tare torque", "N*m", aliases=("torque",))
-Point = tuple[Uncertain, Uncertain]  # shaft speed, and torque as it was measured
 
 
 def tare_runs(folder: Path, progress: Progress = unwatched) -> list[Analysis]:
     """The rig's runs under a folder, reduced with no friction added back."""
     found = analyze_all([folder], SourceOptions(NAME, settings=dict.fromkeys(FITTED, "0")), progress).analyses
-    return [each for each in found if not each.excluded]
+    return [run for run in found if not run.excluded]
 
 
-def point_of(run: Analysis) -> Point | None:
-    """None where the shaft stood still, which says nothing of running friction."""
-    speed, torque = (run.result.metrics.get(name) for name in ("shaft_speed", "torque"))
-    return (speed, torque) if speed and torque and speed.value > STILL else None
+def speed_of(run: Analysis) -> float | None:
+    """The shaft's speed: zero if it stood still, and None if the run gives none."""
+    speed = run.result.metrics.get("shaft_speed")
+    if speed is None:
+        return None
+    return speed.value if speed.value > STILL else 0.0
 
 
-def fit_friction(points: Sequence[Point]) -> Result:
+def fit_friction(points: Sequence[TarePoint]) -> Result:
     """Friction always resists, whichever sign the sensor gives it. The plots keep the measured sign."""
     speeds, torques = [abs(speed) for speed, _ in points], [torque for _, torque in points]
-    at, measured = np.array([each.value for each in speeds]), np.array([each.value for each in torques])
+    at, measured = np.array([speed.value for speed in speeds]), np.array([torque.value for torque in torques])
     if len(at) < 2 or np.ptp(at) <= 0.05 * at.max():
         raise InputError("A friction line needs the shaft turning at two clearly different speeds or more.")
     fit = fit_line(speeds, torques)

@@ -11,6 +11,7 @@ from ....analysis.core.fields import Value, find
 from ....analysis.core.results import Result
 from ....analysis.core.uncertainty import Uncertain
 from ....analysis.reductions.prony_brake.fields import SETTINGS, SHAFT_SPEED
+from ....analysis.reductions.prony_brake.tares import friction_points
 from ....analysis.storage.folder import find_runs
 from ...folders import data_folder
 from ...results.analyzing import Analysis
@@ -22,11 +23,12 @@ from ...ui.widgets import files
 from ...ui.widgets.builders import button, label, set_tip
 from ...ui.widgets.tasks import TaskBar
 from . import NAME
-from .friction import FITTED, TARE_TORQUE, fit_friction, point_of, tare_runs
+from .friction import FITTED, TARE_TORQUE, fit_friction, speed_of, tare_runs
 
 _HOW = (
     "Take the device off, and drive the shaft at several steady speeds: only the bearings then resist. "
-    "Tick those runs here, or put a table of speeds and torques under Points."
+    "Tick those runs here, or put a table of speeds and torques under Points. A ticked run with the shaft "
+    "at rest in still water gives the sensor's zero."
 )
 
 
@@ -53,10 +55,10 @@ class FrictionTool(FitWindow):
 
     @property
     def simulated(self) -> bool:
-        return any(each.run.simulated for each in self._ticked())
+        return any(run.run.simulated for run in self._ticked())
 
     def fitted(self) -> Result | None:
-        points = [point for each in self._ticked() if (point := point_of(each))]
+        points = friction_points(self._ticked())
         points += [
             (Uncertain(speed), Uncertain(torque))
             for speed, torque in zip(*self.points.columns(), strict=True)
@@ -72,8 +74,8 @@ class FrictionTool(FitWindow):
         assert self.outcome
         metrics = {name: self.outcome.metrics[name] for name in FITTED}
         values: dict[str, Value] = {
-            name: Uncertain.stated(each.value, each.u95, find(SETTINGS, name).label)
-            for name, each in metrics.items()
+            name: Uncertain.stated(fitted.value, fitted.u95, find(SETTINGS, name).label)
+            for name, fitted in metrics.items()
         }
         logbook, where = self._test.logbook, "It is in the Device card of Set up"
         if logbook and logbook.session.rig.name == NAME:
@@ -105,13 +107,12 @@ class FrictionTool(FitWindow):
         self.runs.clear()
         self._runs = runs
         for run in runs:
-            point, tag = point_of(run), tag_of(run.run.info)
+            speed, tag = speed_of(run), tag_of(run.run.info)
             is_tare = tag.kind == "tare" if tag else "tare" in run.run.name.lower()
-            item = QListWidgetItem(
-                f"{SHAFT_SPEED.format(point[0].value) if point else 'Not turning'}: {run.run.name}"
-            )
-            item.setCheckState(Qt.CheckState.Checked if point and is_tare else Qt.CheckState.Unchecked)
-            if not point:
+            usable = bool(speed) or (speed is not None and is_tare)
+            item = QListWidgetItem(f"{SHAFT_SPEED.format(speed) if speed else 'At rest'}: {run.run.name}")
+            item.setCheckState(Qt.CheckState.Checked if usable and is_tare else Qt.CheckState.Unchecked)
+            if not usable:
                 item.setFlags(Qt.ItemFlag.NoItemFlags)
             self.runs.addItem(item)
         set_tip(self.runs, "A campaign's tare runs, and runs with tare in their name, are ticked already.")

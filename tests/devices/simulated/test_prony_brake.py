@@ -7,6 +7,7 @@ import pytest
 from pytest import approx
 
 from flumebench.analysis.core.errors import InputError
+from flumebench.analysis.models.ribbon_fin import MODEL
 from flumebench.app.operation.simulation import simulated_bench
 from flumebench.app.rigs.prony_brake import RIG
 from support.prony import values
@@ -52,7 +53,8 @@ def test_a_preset_starts_steady_near_its_peak(preset):
     flow, load = (run.settings.value(name) for name in RIG.controls)
     peak = max(truth.mean_power(flow, each) for each in np.linspace(0, 2 * load, 41))
     assert result.metrics["power"].value == approx(peak, rel=0.05)
-    assert 0.05 < result.metrics["efficiency"].value < 0.4
+    least, most = (0.008, 0.011) if preset == "fin-4in" else (0.05, 0.4)  # the study: under 1.1%
+    assert least < result.metrics["efficiency"].value < most
     assert result.warnings == []
     assert RIG.settling(run.between(0, 6)) == ""
     assert not {*RIG.controls, "bottle_speed"} & RIG.preset(preset).settings.keys()
@@ -70,6 +72,37 @@ def test_a_stalled_brake_reads_what_the_fin_pushes_with():
     result = RIG.reduction(simulate(RIG, "fin-4in", 20, brake_torque=5))
     assert (values(result)["torque"], values(result)["shaft_speed"]) == approx((1.4, 0), abs=0.1)
     assert [each.code for each in result.warnings] == ["stall"]
+
+
+@pytest.mark.parametrize(
+    ("fin", "flow", "stall_torque", "watts"),
+    [("fin-4in", 1.1, 1.4, 0.011 * 500 * 0.0081073 * 1.1**3), ("fin-8in", 1.08, 6, 3.5)],
+)
+def test_the_low_fins_give_what_the_study_measured_in_fast_water(fin, flow, stall_torque, watts):
+    truth = simulator(RIG, fin)[0]
+    stalled = RIG.reduction(simulate(RIG, fin, 10, flow_speed=flow, brake_torque=20))
+    predicted = MODEL.predict(MODEL.settings(fin, {"flow_speed": flow}))
+    assert max(truth.mean_power(flow, load) for load in np.geomspace(0.01, 8, 200)) == approx(watts, rel=0.2)
+    assert stalled.metrics["torque"].value == approx(stall_torque, rel=0.2)
+    assert predicted.metrics["power"].value == approx(watts, rel=0.2)
+
+
+def test_the_turbine_follows_the_published_curve(samples):
+    speeds, torques = np.loadtxt(
+        samples.parent / "cases/real/rvat_1.0_points.csv", delimiter=",", skiprows=1
+    ).T
+    truth = simulator(RIG, "turbine")[0]
+    fast = (speeds > 3.5) & (torques > 0)
+    assert [truth.steady_speed(1.0, torque) for torque in torques[fast]] == approx(speeds[fast], rel=0.04)
+
+
+def test_the_turbine_falls_off_its_cliff_and_starts_again_only_when_let_off():
+    def operator(time):
+        return {"brake_torque": 30 if time < 5 else 42 if time < 12 else 30 if time < 20 else 0}
+
+    run = simulate(RIG, "turbine", 30, operator=operator)
+    speeds = [values(RIG.reduction(run.within(end - 2, end)))["shaft_speed"] for end in (5, 12, 20, 30)]
+    assert speeds == approx([4.15, 0, 0, 6.07], abs=0.25)
 
 
 def test_settling_waits_for_the_pump():

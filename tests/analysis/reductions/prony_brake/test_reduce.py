@@ -112,7 +112,7 @@ def test_force_needs_an_arm():
 def test_efficiency_names_what_it_lacks(given, missing):
     result = reduce(made({given: 1}, torque=5, speed=2))
     assert "efficiency" not in result.metrics
-    assert any(missing in each.message for each in result.warnings)
+    assert any(missing in str(finding) for finding in result.warnings)
 
 
 @pytest.mark.parametrize(
@@ -210,10 +210,10 @@ def test_a_sweep_to_stall_gives_the_curve_and_is_no_fault():
     assert result.window == approx((0, 29.99))
     assert result.metrics["torque"].u95 < 0.05  # the sweep itself is not scatter
     for plot, name in zip(result.plots, ("power", "shaft_speed"), strict=False):
-        points, fit = plot.series
+        points, fit = plot.series[:2]
         assert (plot.x.name, plot.y.name, fit.style) == ("torque", name, "line")
         assert np.interp(points.x, fit.x, fit.y)[1:-1] == approx(points.y[1:-1], abs=0.1)
-        assert (points.y_error > 0).all()
+        assert (points.x_error > 0).all()
 
 
 def test_inertia_is_taken_out_of_a_fast_sweep():
@@ -223,7 +223,7 @@ def test_inertia_is_taken_out_of_a_fast_sweep():
     assert reduce(run.with_settings({"inertia": 5})).metrics["peak_power"].value == approx(10, rel=0.005)
 
 
-def test_a_stall_in_a_steady_run_is_marked_and_counted():
+def test_a_stall_in_a_steady_run_is_marked_and_never_good():
     stalled = TIME >= 20
     result = reduce(
         made(torque=5 + 0.1 * np.sin(TIME * 9), speed=np.where(stalled, 0, 3 + 0.1 * np.sin(TIME * 7)))
@@ -231,13 +231,13 @@ def test_a_stall_in_a_steady_run_is_marked_and_counted():
     [stall] = [each for each in result.warnings if each.verdict != "good"]
     assert (stall.code, stall.verdict) == ("stall", "repeat")
     assert stall.spans[0] == approx((20, 30), abs=0.5)
-    assert result.metrics["power"].value == approx(10, rel=0.01)
+    assert result.metrics["power"].value == approx(15, rel=0.01)
 
 
 def test_a_slipping_brake_is_told_from_a_drifting_zero():
     creep, ripple = 0.05 * TIME, 0.05 * np.sin(5 * TIME)
     assert codes(reduce(made(WATER, torque=5 + creep, speed=3 - 0.4 * creep + ripple))) == {"unsteady-load"}
-    assert codes(reduce(made(WATER, torque=5 + creep, speed=3 + ripple))) == {"zero-drift"}
+    assert codes(reduce(made(WATER, torque=5 + creep, speed=3 + ripple))) == {"zero-drift", "imprecise"}
 
 
 @st.composite

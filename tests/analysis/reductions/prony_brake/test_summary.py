@@ -28,7 +28,7 @@ def ideal(flow, share, preset="", size=1.0, **settings):
 def test_steady_runs_give_the_peak_between_their_loads():
     result = summary([ideal(1, share) for share in SHARES])
     expected = {"peak_power": 8, "peak_efficiency": 0.16, "best_load": 5, "best_speed": 1.6}
-    assert values(result) == approx(expected | {"stall_torque": 10, "free_speed": 3.2}, rel=1e-3)
+    assert values(result) == approx(expected | {"stall_torque": 10, "free_speed": 3.2, "flow": 1}, rel=1e-3)
 
 
 def test_best_load_is_what_the_brake_should_hold():
@@ -61,7 +61,7 @@ def test_sweeps_and_unloaded_runs_at_several_flows():
     assert result.metrics["peak_power"].value == approx(8, rel=0.005)
     assert result.metrics["cut_in"].value == approx(0.2, abs=0.002)
     plots = {plot.name: plot for plot in result.plots}
-    assert [each.label for each in plots["power-torque"].series[::2]] == ["0.6 m/s", "0.8 m/s", "1 m/s"]
+    assert [each.label for each in plots["power-torque"].series[::3]] == ["0.6 m/s", "0.8 m/s", "1 m/s"]
     assert plots["peak-power-flow"].series[0].y == approx([10 * u**2 * (u - 0.2) for u in flows], rel=0.005)
 
 
@@ -120,8 +120,57 @@ def test_the_peak_interval_of_a_sweep_holds_the_truth():
 
 def test_a_bent_curve_gives_the_turbine_its_own_peak():
     truth = simulator(RIG, "turbine")[0]
-    best = max(range(56), key=lambda load: truth.mean_power(1.0, load))
-    runs = [simulate(RIG, "turbine", 30, seed=load, brake_torque=load) for load in (0, 12, 24, 34, 42, 48)]
+    best = max(range(38), key=lambda load: truth.mean_power(1.0, load))
+    runs = [simulate(RIG, "turbine", 30, seed=load, brake_torque=load) for load in (0, 10, 20, 28, 32, 35)]
     got = values(summary(runs))
     assert got["peak_power"] == approx(truth.mean_power(1.0, best), rel=0.02)
     assert got["best_load"] == approx(best, rel=0.05)
+
+
+def rotor(speeds):
+    """Steady runs of a lift-type rotor, whose torque is a bell about 3 rad/s, less a drag."""
+    torques = 40 * np.exp(-(((np.array(speeds) - 3) / 1.8) ** 2)) - 2
+    return [
+        made(time=TIME, torque=torque, speed=speed) for torque, speed in zip(torques, speeds, strict=True)
+    ]
+
+
+def test_a_rotor_with_two_branches():
+    got = values(summary(rotor(np.arange(0.4, 6.5, 0.4))))
+    fine = np.linspace(1, 6, 5001)
+    power = fine * (40 * np.exp(-(((fine - 3) / 1.8) ** 2)) - 2)
+    assert (got["peak_power"], got["best_speed"]) == approx((power.max(), fine[power.argmax()]), rel=0.015)
+    assert got["free_speed"] == approx(3 + 1.8 * math.sqrt(math.log(20)), rel=0.02)
+    assert "stall_torque" not in got
+
+
+def test_the_peak_is_never_below_a_measured_point():
+    speeds, powers = [2, 2.5, 3, 3.5, 4, 4.5, 5, 6], [20, 88, 92, 100, 91, 89, 85, 40]
+    runs = [
+        made(time=TIME, torque=power / speed, speed=speed)
+        for speed, power in zip(speeds, powers, strict=True)
+    ]
+    assert values(summary(runs))["peak_power"] == approx(100)
+
+
+def test_a_line_that_reaches_zero_far_below_the_flows_tried_gives_no_cut_in():
+    runs = [made({"flow_speed": flow}, time=TIME, torque=0, speed=3 * flow + 0.2) for flow in (0.6, 0.8, 1)]
+    assert "cut_in" in summary(runs).left_out
+
+
+def test_fins_that_follow_no_law_are_not_extrapolated():
+    sizes = {"fin-4in": 0.004, "fin-8in": 0.4, "fin-12in": 1}
+    result = summary([ideal(1, share, fin, size) for fin, size in sizes.items() for share in SHARES])
+    assert "extrapolation" not in codes(result)
+    assert "scale-up" not in {table.name for table in result.tables}
+
+
+def test_a_fits_band_closes_where_there_is_no_torque_and_so_no_power():
+    random = np.random.default_rng(5)
+    speeds = [3.2 * (1 - share) + random.normal(0, 0.3, len(TIME)) for share in SHARES]
+    runs = [
+        made(time=TIME, torque=10 * share, speed=speed) for share, speed in zip(SHARES, speeds, strict=True)
+    ]
+    fit = summary(runs).plots[0].series[1]
+    width = fit.band[1] - fit.band[0]
+    assert width[fit.x.argmin()] < 0.05 * width[fit.x.argmax()]
