@@ -214,7 +214,7 @@ class Bench:
             }
 
         document = {
-            "version": VERSION,
+            "version": VERSION if self.formulas else 1,  # so that an older release can still open it
             "devices": {name: device.table(defaults=defaults) for name, device in self.devices.items()},
             "channels": tables(self.channels),
             "controls": tables(self.controls),

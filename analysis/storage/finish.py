@@ -21,8 +21,9 @@ JOURNAL = "journal.bin"
 LOCK = "recording.lock"
 
 _ROWS_AT_ONCE = 65_536
-# With their bytes split into planes, readings compress and open more than twice as fast.
-_ENCODING = {"use_dictionary": False, "use_byte_stream_split": True, "write_page_checksum": True}
+# With their bytes split into planes, readings take less room and open faster. But fastparquet cannot read
+# that, so it is kept for streams long enough for it to matter.
+_MOST_PLAIN_ROWS = 500_000
 
 
 @dataclass
@@ -68,12 +69,15 @@ def survey(folder: Path, info: RunInfo) -> tuple[RunInfo, dict[str, list[str]]]:
 
 
 def finish(folder: Path, info: RunInfo) -> RunInfo:
-    """The journal goes last, so that whatever happens the samples are on disk in one form or the other."""
+    """Write the finished run. The journal goes last, so the samples are always on disk in some form."""
     info, columns = survey(folder, info)
     for name, stream in info.streams.items():
         units = {role: channel.unit for role, channel in info.channels.items() if role in columns[name]}
         about = {"units": {"time": "s", **units}, "simulated": info.simulated}
-        _write_parquet(folder / stream.file, columns[name], journal_rows(folder, name, columns[name]), about)
+        chunks = journal_rows(folder, name, columns[name])
+        _write_parquet(
+            folder / stream.file, columns[name], chunks, about, split=stream.rows > _MOST_PLAIN_ROWS
+        )
     write_json(folder / INFO, info)
     retire_journal(folder, info)
     return info
@@ -112,7 +116,9 @@ def journal_rows(folder: Path, stream: str, columns: Sequence[str]) -> Iterator[
         yield joined(held)
 
 
-def _write_parquet(path: Path, names: list[str], chunks: Iterable[list[Array]], about: object) -> None:
+def _write_parquet(
+    path: Path, names: list[str], chunks: Iterable[list[Array]], about: object, *, split: bool
+) -> None:
     import pyarrow as pa
     import pyarrow.parquet as pq
 
@@ -120,7 +126,9 @@ def _write_parquet(path: Path, names: list[str], chunks: Iterable[list[Array]], 
     with (
         staged(path) as partial,
         partial.open("wb") as file,
-        pq.ParquetWriter(file, schema, **_ENCODING) as writer,
+        pq.ParquetWriter(
+            file, schema, use_dictionary=False, use_byte_stream_split=split, write_page_checksum=True
+        ) as writer,
     ):
         for chunk in chunks:
             # From buffers, because pa.array() would import pandas into the acquisition process.

@@ -70,7 +70,9 @@ class RunFolder:
             names = list(columns or self._unfinished[name])
             try:
                 chunks = list(journal_rows(self.path, name, names)) or [[np.empty(0)] * len(names)]
-                return {each: np.concatenate([chunk[i] for chunk in chunks]) for i, each in enumerate(names)}
+                return {
+                    column: np.concatenate([chunk[i] for chunk in chunks]) for i, column in enumerate(names)
+                }
             except FileNotFoundError:  # finished since it was opened
                 self.info, self._unfinished = self._read_info(), None
         return _read_parquet(self.path / Path(self.info.streams[name].file).name, columns)

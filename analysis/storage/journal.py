@@ -32,8 +32,8 @@ class Block:
 
 def encode(sequence: int, block: Block) -> bytes:
     about = json.dumps({**block.about, "columns": list(block.columns)}).encode()
-    columns = [np.ascontiguousarray(each, dtype="<f8").data for each in block.columns.values()]
-    sizes = sequence, len(about), sum(each.nbytes for each in columns)
+    columns = [np.ascontiguousarray(values, dtype="<f8").data for values in block.columns.values()]
+    sizes = sequence, len(about), sum(column.nbytes for column in columns)
     checksum = zlib.crc32(_HEAD.pack(_MAGIC, 0, *sizes)[_CHECKED_FROM:] + about)
     for column in columns:
         checksum = zlib.crc32(column, checksum)

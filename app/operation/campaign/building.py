@@ -56,40 +56,38 @@ def read_values(field: Field, text: str) -> list[float]:
 
 def build(rig: Rig, recipe: Recipe) -> list[list[str]]:
     """The headings, and then the rows."""
-    values = {name: list(each) for name, each in recipe.values.items() if each}
+    values = {name: list(steps) for name, steps in recipe.values.items() if steps}
     if recipe.find_peak:
         if rig.load not in values:
             raise InputError("To find the peak, give the highest load that may be tried.")
         values[rig.load] = [max(values[rig.load])]
     if math.prod(map(len, values.values())) > MOST_RUNS:
         raise InputError(f"These ranges give more than {MOST_RUNS} runs. Take larger steps.")
-    fields = [each for name in values for each in rig.control_fields if each.name == name]
+    fields = [field for name in values for field in rig.control_fields if field.name == name]
     kind, repeats = ("peak", PEAK_RUNS) if recipe.find_peak else ("test", recipe.repeats)
     rows = [(condition, repeats, kind) for condition in product(*values.values())]
 
     if every := recipe.reference_every:
-        middle = [each[len(each) // 2] for each in values.values()]
+        middle = [steps[len(steps) // 2] for steps in values.values()]
         if recipe.find_peak:  # the highest load may well stall the device
             middle[list(values).index(rig.load)] /= 4
         reference = tuple(middle), 1, "reference"
-        rows = [
-            reference,
-            *(r for i in range(0, len(rows), every) for r in (*rows[i : i + every], reference)),
-        ]
+        tests, rows = rows, [reference]
+        for first in range(0, len(tests), every):
+            rows += [*tests[first : first + every], reference]
     if recipe.tares:
         resting = at_rest(rig, "")
-        tare = tuple(0.0 if name in resting else each[0] for name, each in values.items()), 1, "tare"
+        tare = tuple(0.0 if name in resting else steps[0] for name, steps in values.items()), 1, "tare"
         rows = [tare, *rows, tare]
 
     options = {"target (%)": recipe.target and 100 * recipe.target, "shortest (s)": recipe.shortest}
     given = {heading: f"{value:g}" for heading, value in options.items() if value}
-    headings = [f"{each.name} ({each.shown_unit})" if each.shown_unit else each.name for each in fields]
+    headings = [f"{field.name} ({field.shown_unit})" if field.shown_unit else field.name for field in fields]
     table = [[*headings, "duration (s)", "repeats", "kind", *given]]
     for condition, count, kind in rows:
         extra = [text if kind in ("test", "peak") else "" for text in given.values()]
-        table.append(
-            [*(f"{each:.6g}" for each in condition), f"{recipe.duration:g}", str(count), kind, *extra]
-        )
+        settings = [f"{value:.6g}" for value in condition]
+        table.append([*settings, f"{recipe.duration:g}", str(count), kind, *extra])
     return table
 
 

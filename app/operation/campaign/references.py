@@ -21,20 +21,23 @@ Readings = dict[int, Uncertain]  # by run number
 
 
 def trend(campaign: Campaign) -> Plot | None:
-    """The bars are the random uncertainty alone: what all the runs share cannot hide a shift between them."""
+    """The reference runs in order. The bars are random uncertainty alone, since the rest hides no shift."""
+    references = _references(campaign)
     series = [
         Series(
             label,
             np.array(list(readings), float),
-            np.array([each.value for each in readings.values()]),
-            y_error=np.array([each.u95 for each in readings.values()]),
+            np.array([result.value for result in readings.values()]),
+            y_error=np.array([result.u95 for result in readings.values()]),
         )
-        for label, readings in _references(campaign).items()
+        for label, readings in references.items()
     ]
     if not series:
         return None
-    values, errors = (np.concatenate([getattr(each, axis) for each in series]) for axis in ("y", "y_error"))
-    span = np.array([(values - errors).min(), (values + errors).max()])
+    results = [result for readings in references.values() for result in readings.values()]
+    lowest = min(result.value - result.u95 for result in results)
+    highest = max(result.value + result.u95 for result in results)
+    span = np.array([lowest, highest])
     for change in campaign.ledger.state.changes:
         series.append(Series(change.text, np.full(2, change.after_run + 0.5), span, "dashed"))
     return Plot(
@@ -55,7 +58,7 @@ def effects(campaign: Campaign) -> list[tuple[Change, str]]:
     told = []
     for change in changes:
         at = change.after_run
-        sides = [(_mean(each, before[at], at), _mean(each, at, after[at])) for each in references]
+        sides = [(_mean(runs, before[at], at), _mean(runs, at, after[at])) for runs in references]
         shifts = [new / old - 1 for old, new in sides if old and new and old.value]
         told.append((change, _in_words(shifts, campaign.metric)))
     return told
@@ -78,7 +81,7 @@ def _mean(readings: Readings, after: float, up_to: float) -> Uncertain | None:
 def _in_words(shifts: list[Uncertain], metric: Field) -> str:
     if not shifts:
         return "It needs a reference run on each side to be judged."
-    shift = max(shifts, key=lambda each: abs(each.value) - each.u95)
+    shift = max(shifts, key=lambda shift: abs(shift.value) - shift.u95)
     amount = f"{100 * shift.value:+.1f} ± {100 * shift.u95:.1f}%"
     if abs(shift.value) > shift.u95:
         return f"It moved the reference runs: {metric.label.lower()} {amount}."

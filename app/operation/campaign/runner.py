@@ -74,6 +74,7 @@ class Runner:
     def interrupt(self, reason: str) -> None:
         """The rig has been stopped, and the operator may have turned things off by hand as well."""
         self._hands_known = False
+        self._rested.update(self.session.bench.actuators)
         if self.running:
             self._halt(reason)
 
@@ -186,6 +187,8 @@ class Runner:
         load = wanted.get(rig.load)
         if not isinstance(load, Uncertain) or load.value == rig.unloaded:
             return False
+        if rig.load not in self.session.bench.actuators:  # spare the operator two more turns of the brake
+            return self._stalled
         others = [name for name in rig.controls if name != rig.load]
         return self._stalled or any(self._differs(name, wanted.get(name)) for name in others)
 

@@ -28,7 +28,7 @@ class Stopper:
 
     @classmethod
     def of(cls, point: PlanRow, reduction: Reduction, metric: Field) -> Stopper | None:
-        """A peak row's target is for the peak, and says nothing about any one of its runs."""
+        """One for a row with a target. A peak row's target is for the peak, and not for its runs."""
         if point.target is None or point.kind == "peak":
             return None
         return cls(reduction, metric, point.target, point.shortest or SHORTEST)
@@ -40,7 +40,7 @@ class Stopper:
         if met and self._met_once:
             return True
         self._look_at = elapsed * (CARRY_ON if met else LOOK_EVERY)
-        self._met_once |= met
+        self._met_once = self._met_once or met
         return False
 
     def _is_met(self, run: Run | None) -> bool:
@@ -50,4 +50,4 @@ class Stopper:
             return False
         share = value.random_only.u95 / abs(value.value)
         self.news = f", ±{100 * share:.1f}% (target ±{100 * self.target:g}%)"
-        return 0 < share <= self.target and all(each.code != "few-cycles" for each in result.warnings)
+        return 0 < share <= self.target and all(finding.code != "few-cycles" for finding in result.warnings)

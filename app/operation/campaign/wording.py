@@ -19,20 +19,21 @@ def title(campaign: Campaign, entry: Entry) -> str:
     elif point.kind == "peak":
         del values[campaign.rig.load]
     condition = describe(values, campaign.base) or f"Point {point.number}"
-    if point.kind == "test":
-        return condition + f" ({entry.repeat} of {point.repeats})" * (point.repeats > 1)
-    return f"{point.kind.capitalize()}: {condition}"
+    if point.kind != "test":
+        return f"{point.kind.capitalize()}: {condition}"
+    return f"{condition} ({entry.repeat} of {point.repeats})" if point.repeats > 1 else condition
 
 
 def reasons(analysis: Analysis) -> list[str]:
     """Why a run is less than good, the worst first."""
-    doubts = [each for each in analysis.result.warnings if each.verdict != "good"]
-    return [each.message for each in sorted(doubts, key=lambda each: each.verdict != "repeat")]
+    doubts = [finding for finding in analysis.result.warnings if finding.verdict != "good"]
+    return [finding.message for finding in sorted(doubts, key=lambda finding: finding.verdict != "repeat")]
 
 
 def run_line(campaign: Campaign, entry: Entry) -> str:
     done = campaign.done[entry.id]
-    result = f"{campaign.metric.label} {done.analysis.result.format(campaign.metric.name)}"
+    value = done.analysis.result.metrics.get(campaign.metric.name)
+    result = "No result" if value is None else f"{campaign.metric.label} {campaign.metric.format(value)}"
     said = f"{done.path.name}: {title(campaign, entry)}. {result}: {done.analysis.verdict}."
     return " ".join([said, *reasons(done.analysis)])
 
@@ -41,10 +42,13 @@ def tally(campaign: Campaign) -> str:
     pending = campaign.pending
     done = sum(entry.id in campaign.done and not campaign.is_pending(entry) for entry in campaign.queue)
     skipped = len(campaign.queue) - done - len(pending)
-    at_most = "at most " * any(entry.point.kind == "peak" for entry in pending)
-    parts = [f"{done} of {at_most}{len(campaign.queue)} runs done"]
-    parts += [f"{skipped} skipped"] * bool(skipped)
-    parts += [f"about {clock_time(tank_time(pending, campaign.rig))} to go"] * bool(pending)
+    is_searching = any(entry.point.kind == "peak" for entry in pending)
+    planned = f"at most {len(campaign.queue)}" if is_searching else len(campaign.queue)
+    parts = [f"{done} of {planned} runs done"]
+    if skipped:
+        parts.append(f"{skipped} skipped")
+    if pending:
+        parts.append(f"about {clock_time(tank_time(pending, campaign.rig))} to go")
     return ", ".join(parts) + "."
 
 
@@ -52,15 +56,17 @@ def advice(campaign: Campaign) -> list[str]:
     """What the operator should know before the tank is drained."""
     lines = [_peak_line(campaign, point, found) for point, found in _searched(campaign)]
     for verdict, words in (("repeat", "To be repeated"), ("doubtful", "Doubtful")):
-        names = sorted(each.path.name for each in campaign.done.values() if each.analysis.verdict == verdict)
+        names = sorted(done.path.name for done in campaign.done.values() if done.analysis.verdict == verdict)
         if names:
-            more = f" and {len(names) - 4} more" * (len(names) > 4)
+            more = f" and {len(names) - 4} more" if len(names) > 4 else ""
             lines.append(f"{words}: {', '.join(names[:4])}{more}.")
     return lines
 
 
 def conclusions(campaign: Campaign) -> list[str]:
-    changes = [f"Change after run {each.after_run}: {each.text}. {said}" for each, said in effects(campaign)]
+    changes = [
+        f"Change after run {change.after_run}: {change.text}. {said}" for change, said in effects(campaign)
+    ]
     return [tally(campaign), *advice(campaign), *changes]
 
 
@@ -109,13 +115,15 @@ def _reached(found: Search) -> bool:
 
 def _peak_line(campaign: Campaign, point: PlanRow, found: Search) -> str:
     load = campaign.base.field(campaign.rig.load)
-    others = describe({name: each for name, each in point.values.items() if name != load.name}, campaign.base)
-    where = f" at {others}" * bool(others)
+    others = describe(
+        {name: value for name, value in point.values.items() if name != load.name}, campaign.base
+    )
+    where = f" at {others}" if others else ""
     if found.power is None:
         return f"No peak{where}: no load tried has given power."
     value = f"{campaign.metric.format(found.power)}, with {load.label.lower()} {load.format(found.load)}"
     if found.at_limit:
         return f"No peak{where}: power is highest at the end of the loads allowed, {value}."
-    return (
-        f"Peak{where}: {value}." if _reached(found) else f"Best so far{where}, short of the target: {value}."
-    )
+    if _reached(found):
+        return f"Peak{where}: {value}."
+    return f"Best so far{where}, short of the target: {value}."

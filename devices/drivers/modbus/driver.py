@@ -14,7 +14,7 @@ from ....analysis.core.errors import InputError, unknown
 from ...driver import SAFE_WITHIN, Batch, DeviceError, Driver, DriverOptions
 from ..pace import Pace
 from ..ports import Baud, Port, SerialNumber
-from .link import Connection, ModbusLink
+from .link import ModbusLink, TcpLine
 from .registers import Check, Profile, Register, Span, profile_names, read_profile, spans
 from .watch import MotorWatch, fault_in, warning_in
 
@@ -118,7 +118,7 @@ class Modbus(Driver):
     def open(self) -> None:
         options = self.options
         if options.host:
-            line: Connection | Port = Connection(options.host, int(options.port or 502))
+            line: TcpLine | Port = TcpLine(options.host, int(options.port or 502))
         else:
             parity = options.parity[0].upper()
             line = Port(options.port, options.baud, options.serial_number, parity, options.stop_bits)

@@ -28,7 +28,7 @@ _REFUSALS = {
 }
 
 
-class Connection:
+class TcpLine:
     """A TCP connection that behaves as a `Port` does."""
 
     def __init__(self, host: str, port: int) -> None:
@@ -71,7 +71,7 @@ class Connection:
 class ModbusLink:
     """Sends requests and matches replies to them, never waiting long."""
 
-    def __init__(self, line: Port | Connection, unit: int, timeout: float, profile: Profile) -> None:
+    def __init__(self, line: Port | TcpLine, unit: int, timeout: float, profile: Profile) -> None:
         self.line = line
         self.request: ModbusPDU | None = None  # the one that awaits its reply
         self.round_trip = 0.0  # seconds that the latest reply took

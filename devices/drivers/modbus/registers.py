@@ -104,7 +104,7 @@ class Check(Register):
 class Profile(Stored):
     version: int = VERSION
     description: str = ""
-    frame_gap: NonNegativeFloat = Field(0.0, le=0.1)  # seconds of silence that it needs between RTU frames
+    frame_gap: NonNegativeFloat = Field(default=0.0, le=0.1)  # seconds of silence between RTU frames
     no_answer: str = ""  # what else to try when it does not answer on a serial line
     check: Check | None = None
     registers: dict[str, Register] = {}

@@ -154,3 +154,13 @@ def test_a_file_that_is_held_for_a_moment_is_still_replaced(tmp_path, monkeypatc
 
     monkeypatch.setattr(Path, "replace", held)
     assert writer.close("complete").streams["board"].rows == 200
+
+
+def test_a_finished_run_opens_in_fastparquet(run):
+    import fastparquet
+
+    with (run / "simulator.parquet").open("rb") as file:
+        table = fastparquet.ParquetFile(file).to_pandas()
+    assert table.to_dict("list") == {
+        name: list(values) for name, values in RunFolder(run).stream("simulator").items()
+    }

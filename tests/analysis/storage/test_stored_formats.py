@@ -1,8 +1,9 @@
-"""Files as version 1 wrote them. These fixtures are never made again: every later release must open them."""
+"""Files as each version wrote them. They are never made again: every later release must open them."""
 
 import math
 import shutil
 from dataclasses import replace
+from pathlib import Path
 
 import pytest
 
@@ -27,6 +28,24 @@ def test_a_run(cli, tmp_path, name, status):
     power = cli("analyze", run.path, "--json").json["runs"][0]["metrics"]["power"]
     assert power["value"] == pytest.approx(8 * 0.25 * math.tau)
     assert power["u95"] >= power["value"] * 0.002 / 0.25
+
+
+def test_a_run_with_formulas_and_an_overload(cli):
+    """Its scales read 12 N and 4 N on a 0.25 m arm, at 3 rad/s."""
+    (run,) = cli("analyze", FIXTURES / "run-2", "--json").json["runs"]
+    assert run["metrics"]["power"]["value"] == pytest.approx((12 - 4) * 0.25 * 3)
+    assert "overload" in [warning["code"] for warning in run["warnings"]]
+
+
+def test_a_bench_with_formulas(tmp_path):
+    rig, path = load_rig("prony-brake"), Path(shutil.copy(FIXTURES / "bench-2.toml", tmp_path))
+    bench = rig.read_bench(path)
+    assert (list(bench.channels), bench.formulas) == (
+        ["tight", "slack", "speed"],
+        {"torque": "(tight - slack) * arm"},
+    )
+    bench.save(path)
+    assert path.read_text(encoding="utf-8") == (FIXTURES / "bench-2.toml").read_text(encoding="utf-8")
 
 
 def test_a_procedure():

@@ -1,4 +1,5 @@
 import socket
+from itertools import pairwise
 
 import pytest
 
@@ -7,6 +8,7 @@ from flumebench.devices.bench import Device
 from flumebench.devices.driver import DeviceError
 from support import instruments, peers
 from support.drivers import failure, opened, read_rows, read_until
+from support.loopback import FAULT, Drive
 from support.paths import FIXTURES
 
 
@@ -140,6 +142,31 @@ def test_noise_in_place_of_replies():
         opened({"driver": "modbus", "port": end.port, "profile": "delta-drive"}) as driver,
     ):
         assert "baud rate of 9600 or the parity" in failure(driver)
+
+
+def test_a_delta_drive_gets_its_silence_between_frames():
+    with peers.pump("rtu") as pump, opened(pump.table, profile="delta-drive", baud=115200) as driver:
+        for _ in range(5):
+            driver.make_safe("setpoint", 0)
+        times = [write.time for write in pump.writes()]
+    assert min(later - earlier for earlier, later in pairwise(times)) > 0.010
+
+
+def test_a_delta_drive_that_is_still_in_ascii_is_named_as_a_cause():
+    with (
+        peers.terminal() as end,
+        opened({"driver": "modbus", "port": end.port}, profile="delta-drive", timeout=0.02) as driver,
+    ):
+        assert "ASCII 7-N-2: set Pr.09-04" in failure(driver)
+
+
+def test_a_profile_of_the_second_format_opens():
+    with Drive() as drive, opened(drive.table, profile=str(FIXTURES / "modbus-profile-2.toml")) as driver:
+        drive.registers[FAULT] = 0x0203
+        driver.write("set", 12.5)
+        batch = read_rows(driver, 1)
+    assert (batch.columns["set"][0], batch.columns["hertz"][0]) == (12.5, 12.5)
+    assert ("fault 3" in batch.fault, "warning 2" in batch.warning) == (True, True)
 
 
 def test_a_refused_connection():
