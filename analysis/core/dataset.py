@@ -16,6 +16,7 @@ class Column:
     unit: str
     values: Array
     is_time: bool = False  # it holds dates or times, and so is no channel
+    overloaded: float = 0.0  # the share of its readings that the file marks as out of range
 
     def converted(self, unit: str) -> Array:
         """The values in `unit`, which a column with no unit is taken to be in."""

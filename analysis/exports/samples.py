@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -51,13 +52,20 @@ def _refuse_to_overwrite(path: Path, source: Path | None) -> None:
 def _columns(dataset: Dataset) -> list[Column]:
     """The time base comes first, in place of any column that only repeats it."""
     time = dataset.time
+    columns = list(map(_without_overloads, dataset.columns))
     if time is None:
-        return dataset.columns
+        return columns
 
     def repeats(column: Column) -> bool:
         return units.seconds_in(column.unit) == 1 and np.array_equal(column.values, time, equal_nan=True)
 
-    return [Column("time", "s", time), *(each for each in dataset.columns if not repeats(each))]
+    return [Column("time", "s", time), *(column for column in columns if not repeats(column))]
+
+
+def _without_overloads(column: Column) -> Column:
+    """A run stores an overload as infinity, which other programs would take for a reading."""
+    overloaded = np.isinf(column.values)
+    return replace(column, values=np.where(overloaded, np.nan, column.values)) if overloaded.any() else column
 
 
 def _one_table(contents: Contents) -> list[Column]:
@@ -149,14 +157,13 @@ def _xlsx(contents: Contents, path: Path, progress: Progress) -> None:
         re.sub(r"[\\/*?:\[\]'\x00-\x1f]", " ", each.name)[:26].strip() or "Data" for each, _ in parts
     )
     total, done = sum(len(each.columns[0].values) for each in contents.datasets), 0
+    marks = {SIMULATED: True} if contents.simulated else {}
     book = Workbook(write_only=True)
     try:
         for title, (dataset, start) in zip(titles, parts, strict=True):
             sheet, columns = book.create_sheet(title), _columns(dataset)
             sheet.freeze_panes = "A2"
-            sheet.append(
-                [_text_cell(sheet, each) for each in _headings(columns) + [SIMULATED] * contents.simulated]
-            )
+            sheet.append([_text_cell(sheet, each) for each in [*_headings(columns), *marks]])
             end = min(start + most, len(columns[0].values))
             for first in range(start, end, _BLOCK // 10):
                 progress(done / total)
@@ -164,7 +171,7 @@ def _xlsx(contents: Contents, path: Path, progress: Progress) -> None:
                     [each.values[first : min(first + _BLOCK // 10, end)] for each in columns]
                 )
                 for row in np.where(np.isfinite(block), block, np.array(None)).tolist():
-                    sheet.append(row + [True] * contents.simulated)
+                    sheet.append([*row, *marks.values()])
                 done += len(block)
     finally:
         book.save(path)  # also on the way out, since only saving removes the sheets' temporary files

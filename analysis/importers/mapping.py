@@ -56,14 +56,25 @@ class Scale:
             u95 *= units.conversion(u95_unit, unit)[0]
         return cls(unit or u95_unit, factor, u95 / abs(factor), zero)
 
+    @property
+    def is_calibration(self) -> bool:
+        """Whether it does more than supply a unit."""
+        return self.factor != 1 or self.share > 0
+
+    @property
+    def size_text(self) -> str:
+        """All but the zero, as it would be typed."""
+        if not self.is_calibration:
+            return self.unit
+        if not self.share:
+            return f"{self.factor:.12g} {self.unit}".strip()
+        if self.unit == "%":  # or the uncertainty would be taken for a share
+            return f"{self.factor:.12g} % ± {100 * self.share:.6g}%"
+        return f"{self.factor:.12g} ± {self.share * abs(self.factor):.6g} {self.unit}".strip()
+
     def __str__(self) -> str:
-        parts = [] if self.factor == 1 and not self.share else [f"{self.factor:.12g}"]
-        if self.unit:
-            parts.append(self.unit)
-        if self.share:
-            parts.append(f"+- {100 * self.share:.6g}%")
-        text = " ".join(parts)
-        return f"{text}, zero {self.zero:.12g}".removeprefix(", ") if self.zero else text
+        zero = f"zero {self.zero:.12g}" if self.zero else ""
+        return ", ".join(filter(None, (self.size_text, zero)))
 
     def applied_to(self, column: Column) -> Column:
         """The column in this unit. A scale in mm/V is for each volt, though the column be in mV."""

@@ -14,7 +14,7 @@ from ..core.errors import InputError, unknown
 from ..core.extras import channel_field, is_role, misspelt_role
 from ..core.fields import Field
 from ..core.reduction import Reduction
-from ..core.results import Finding
+from ..core.results import Finding, verdict_for
 from ..core.run import Run, Signal
 from ..core.settings import Settings
 from .assignment import Assignment, Pairs, assign, point_fields, role_stem, table_fields
@@ -109,12 +109,12 @@ def _runs(
     if assignment.rows != "samples":
         return row_runs(base, assignment.columns, fields, settings)
     if dataset.time is None:
-        raise _no_time(dataset, base)
+        raise no_time_base(dataset, base.warnings)
     return [_sampled(base, dataset.time, assignment.columns, fields)]
 
 
 def _notes(dataset: Dataset, assignment: Assignment, fields: dict[str, Field]) -> list[Finding]:
-    """What was guessed, what was in doubt, and which columns were given another kind of unit."""
+    """What was guessed or in doubt, and which columns were overloaded or given another kind of unit."""
     guesses = assignment.guesses
     notes = []
     if guesses.found:
@@ -126,10 +126,15 @@ def _notes(dataset: Dataset, assignment: Assignment, fields: dict[str, Field]) -
     notes += [Finding("unsure-role", doubt.message, cures=doubt.cures) for doubt in guesses.doubts.values()]
     for column in assignment.columns:
         own, given = column.source.unit, column.unit
-        relabelled = column.scale.factor == 1 and not column.scale.share and units.is_raw(own)
+        relabelled = not column.scale.is_calibration and units.is_raw(own)
         if relabelled and not units.compatible(own, given):
             text = f"Column '{column.source.name}' is in {own}, and 1 {own} is taken to be 1 {given}."
             notes.append(Finding("relabelled", text, role=column.name))
+        share = column.source.overloaded
+        if verdict_for(share) != "good":
+            label = fields[column.name].label
+            text = f"{label} was out of range in {share:.0%} of the rows, which hides its peaks."
+            notes.append(Finding("overload", text, verdict_for(share), column.name))
     return notes
 
 
@@ -181,8 +186,9 @@ def _require_roles(
         raise InputError("No column is in use. Choose at least one.", cures=[Cure.column("NAME")])
 
 
-def _no_time(dataset: Dataset, base: Run) -> InputError:
-    for finding in base.warnings:
+def no_time_base(dataset: Dataset, findings: Sequence[Finding]) -> InputError:
+    """The error for samples that have no times. The findings of reading the file may say why."""
+    for finding in findings:
         if finding.code in ("no-time-unit", "stored-interval"):
             return InputError(f"There is no time base. {finding.message}", cures=finding.cures)
     named = [column.name for column in dataset.columns if is_time_name(column.name)]

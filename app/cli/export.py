@@ -18,8 +18,12 @@ def command(
 ) -> None:
     """Write a run's samples as CSV, Excel, MATLAB or Parquet."""
     contents = read_contents(path, assignments)
+    if path.is_dir():
+        from ..results.exporting import with_worked_out_channels
+
+        contents = with_worked_out_channels(contents, path)
     with progress_bar() as bar:
         export(contents, target, stage(bar, f"Writing {target.name}"), source=path)
-    print(f"Wrote {target}{' (simulated data)' * contents.simulated}.")
+    print(f"Wrote {target} (simulated data)." if contents.simulated else f"Wrote {target}.")
     for warning in contents.warnings:
-        print(f"Warning: {warning.message}")
+        print(f"Warning: {warning}")

@@ -33,7 +33,7 @@ def command(
                 "simulated": contents.simulated,
                 "datasets": datasets,
                 "assumptions": contents.assumptions,
-                "warnings": [{"code": each.code, "message": each.message} for each in contents.warnings],
+                "warnings": [{"code": each.code, "message": str(each)} for each in contents.warnings],
             }
         )
     else:
@@ -81,7 +81,7 @@ def _summary(column: Column) -> dict[str, Any]:
 
 def _print(path: Path, contents: Contents, datasets: list[dict[str, Any]]) -> None:
     out = console()
-    facts = [contents.format, contents.status, "SIMULATED" * contents.simulated]
+    facts = [contents.format, contents.status, "SIMULATED" if contents.simulated else ""]
     out.print(f"{path}: {', '.join(filter(None, facts))}", style="bold", soft_wrap=True)
     for dataset in datasets:
         rate = f"at {dataset['rate']:.6g} Hz" if dataset["rate"] else "with no time base"
@@ -98,4 +98,4 @@ def _print(path: Path, contents: Contents, datasets: list[dict[str, Any]]) -> No
     for assumption in contents.assumptions:
         out.print(f"Assumed: {assumption}", soft_wrap=True)
     for warning in contents.warnings:
-        out.print(f"Warning: {warning.message}", style="yellow", soft_wrap=True)
+        out.print(f"Warning: {warning}", style="yellow", soft_wrap=True)

@@ -1,27 +1,27 @@
 """Bringing data in: what a file seems to be, and pasted tables."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field
 from datetime import datetime
 from itertools import count
 from pathlib import Path
 
 from ...analysis.core import units
-from ...analysis.core.dataset import Column, Contents
+from ...analysis.core.dataset import Column, Contents, Dataset
 from ...analysis.core.errors import InputError
-from ...analysis.core.fields import Field, find
+from ...analysis.core.extras import channel_field
+from ...analysis.core.fields import Field
 from ...analysis.core.reduction import Reduction
+from ...analysis.importers.assignment import Pairs, assign, point_fields, table_fields
 from ...analysis.importers.files import read_file, split_options
-from ...analysis.importers.roles import guess_roles
-from ...analysis.importers.table.headings import find_column
+from ...analysis.importers.mapping import Mapped, Scale, mapped, reference_to
+from ...analysis.importers.roles import guess_roles, no_time_base
 from ...analysis.storage.edits import Edit, SavedReading
 from ...analysis.storage.whole_files import write_whole
 from ..folders import data_folder
 from ..rig import Rig
-
-Pairs = Sequence[tuple[str, str]]
 
 _MOST_NUMBERED = 16
 
@@ -31,71 +31,120 @@ class Use:
     """What one column is taken for."""
 
     column: Column
-    role: str
-    unit: str
+    name: str = ""  # a role, or the name of an extra channel; empty where it is not used
+    scale: Scale = field(default_factory=Scale)
+    zero_span: str = ""  # START:END, where its mean over those seconds is its zero
 
 
 @dataclass(frozen=True)
 class Preview:
     contents: Contents
-    guesses: Mapping[str, Pairs]  # for the first data set, by rig
     rig: str  # the likeliest, if any is likely
 
-    def uses(self, roles: Pairs) -> list[Use]:
-        """Each column of the first data set under these roles, which are as `--map` takes them."""
-        columns = self.contents.datasets[0].columns
-        uses = [Use(each, "", each.unit) for each in columns]
-        for role, text in roles:
-            supplied = re.fullmatch(r"(.+?)\s*\[([^\[\]]*)\]", text)
-            with suppress(InputError):  # a reading that was made for another file
-                place = find_column(columns, supplied[1] if supplied else text)
-                uses[place] = replace(
-                    uses[place], role=role, unit=supplied[2] if supplied else uses[place].unit
-                )
-        return uses
+    def dataset_with(self, roles: Pairs) -> int:
+        """The place of the first data set that has the most of these columns."""
+        found = [
+            sum(bool(use.name) for use in uses_of(dataset, roles, {})) for dataset in self.contents.datasets
+        ]
+        return found.index(max(found))
 
 
 def preview(source: Path, settings: Mapping[str, str], rigs: Sequence[Rig]) -> Preview:
     contents = read_file(source, split_options(settings)[0])
-    present = {each.unit for each in contents.datasets[0].columns} - {""}
-    guesses = {rig.name: guess_roles(contents.datasets[0], rig.reduction) for rig in rigs}
+    dataset = contents.datasets[0]
+    present = {column.unit for column in dataset.columns} - {""}
 
     def fit(rig: Rig) -> tuple[bool, int]:
         """Whether its needs are met, and then how many of them the columns' units could meet."""
-        roles, reduction = [role for role, _ in guesses[rig.name]], rig.reduction
+        reduction = rig.reduction
+        roles = [role for role, _ in guess_roles(dataset, reduction, contents.rows)]
         wanted = [reduction.channel(role).unit for group in reduction.needs for role in group]
         fitting = sum(any(units.compatible(own, unit) for own in present) for unit in wanted)
-        return bool(roles) and not _unmet(reduction, roles), len(roles) + fitting
+        return bool(roles) and not unmet(reduction, roles), len(roles) + fitting
 
     best = max((rig for rig in rigs if rig.reduction.channels), key=fit, default=None)
-    return Preview(contents, guesses, best.name if best and fit(best) >= (False, 2) else "")
+    return Preview(contents, best.name if best and fit(best) >= (False, 2) else "")
 
 
-def role_fields(reduction: Reduction, columns: int) -> dict[str, Field]:
-    """Every role that a column may be given."""
+def uses_of(dataset: Dataset, roles: Pairs, zeros: Mapping[str, str]) -> list[Use]:
+    """Each column under these roles, which are as `--map` takes them."""
+    uses = [Use(column) for column in dataset.columns]
+    for name, text in roles:
+        with suppress(InputError):  # a way of reading that was made for another file
+            found = mapped(name, text, dataset.columns)
+            uses[found.place] = Use(found.source, name, found.scale, _zero_span(zeros, name))
+    return uses
+
+
+def keeping(chosen: Sequence[Use], guessed: Sequence[Use]) -> list[Use]:
+    """The uses that were chosen, and for the other columns any guess that is still free."""
+    names = {use.name for use in chosen}
+    return [
+        Use(guess.column, use.name, use.scale, use.zero_span) if use.name or guess.name in names else guess
+        for use, guess in zip(chosen, guessed, strict=True)
+    ]
+
+
+def role_fields(reduction: Reduction, columns: int, rows: str = "auto") -> dict[str, Field]:
+    """Every role or setting that a column may be given."""
     numbers = range(1, min(columns, _MOST_NUMBERED) + 1)
-    names = [f"{e.name}{n}" for e in reduction.channels for n in (numbers if e.numbered else [""])]
-    listed = {name: find(reduction.settings, name) for name in reduction.table_roles}
-    return {name: reduction.channel(name) for name in names} | listed
+    names = [
+        f"{field.name}{number}"
+        for field in reduction.channels
+        for number in (numbers if field.numbered else [""])
+    ]
+    settings = point_fields(reduction) if rows == "points" else table_fields(reduction)
+    return {name: reduction.channel(name) for name in names} | {field.name: field for field in settings}
 
 
-def roles_of(uses: Sequence[Use], reduction: Reduction) -> list[tuple[str, str]]:
-    """Roles as `--map` takes them. A column goes by name where it can, to suit files in another order."""
-    fields, columns = role_fields(reduction, len(uses)), [each.column for each in uses]
+def channel_fields(uses: Sequence[Use], reduction: Reduction) -> dict[str, Field]:
+    """The channels that these uses make, leaving out any whose name will not do."""
+    fields = {}
+    for use in uses:
+        with suppress(InputError):
+            unit = Mapped(use.name, 0, use.column, use.scale).unit
+            fields[use.name] = channel_field(reduction.channels, use.name, unit)
+    return fields
+
+
+def roles_of(
+    uses: Sequence[Use],
+    contents: Contents,
+    dataset: Dataset,
+    reduction: Reduction,
+    worked_out: Collection[str],
+) -> list[tuple[str, str]]:
+    """The uses as `--map` takes them, or an InputError for whatever would stop the file being analysed."""
+    roles = role_fields(reduction, len(uses), contents.rows)
     pairs = []
     for place, use in enumerate(uses):
-        if not use.role:
+        if not use.name:
             continue
-        field, name = fields[use.role], use.column.name
-        if not units.compatible(use.unit, field.unit):
-            example = f"a unit such as {field.shown_unit}" if field.shown_unit else "a plain number"
-            raise InputError(f"Type the true unit of '{name}': {field.label.lower()} needs {example}.")
-        reference = name if _names_only(columns, place) else str(place + 1)
-        pairs.append((use.role, reference if use.unit == use.column.unit else f"{reference}[{use.unit}]"))
-    for group in _unmet(reduction, [role for role, _ in pairs]):
+        column = Mapped(use.name, place, use.column, use.scale)
+        field = roles.get(use.name) or channel_field(reduction.channels, use.name, column.unit)
+        column.in_si(field)  # raises for a unit that does not suit
+        if use.name not in reduction.table_roles and use.name in dict(pairs):
+            raise InputError(f"Two columns are used as {field.label.lower()}. Choose one.")
+        reference = reference_to(dataset.columns, place)
+        pairs.append((use.name, f"{reference}[{use.scale}]" if str(use.scale) else reference))
+    for group in unmet(reduction, [*(name for name, _ in pairs), *worked_out]):
         wanted = " or ".join(reduction.channel(role).label.lower() for role in group)
         raise InputError(f"Choose the column that holds {wanted}.")
+    if not pairs:
+        raise InputError("Choose at least one column to use.")
+    rows = assign(dataset, reduction, pairs, rows=contents.rows, guessing=False).rows
+    if rows == "samples" and dataset.time is None:
+        raise no_time_base(dataset, contents.warnings)
     return pairs
+
+
+def zero_edits(uses: Sequence[Use], zeros: Mapping[str, str]) -> list[Edit]:
+    """The edits that change the saved zeros into those of these uses."""
+    return [
+        Edit(kind="zero", name=use.name, value=use.zero_span or None)
+        for use in uses
+        if use.name and use.zero_span != _zero_span(zeros, use.name)
+    ]
 
 
 def save_pasted(text: str) -> Path:
@@ -116,14 +165,12 @@ def reading_edit(saved: SavedReading) -> Edit:
     return Edit(kind="reading", value=saved.model_dump(mode="json"))
 
 
-def _unmet(reduction: Reduction, roles: Sequence[str]) -> list[tuple[str, ...]]:
-    """A table of trials needs no channels."""
-    return [] if roles and set(roles) <= set(reduction.table_roles) else reduction.missing(roles)
+def unmet(reduction: Reduction, names: Collection[str]) -> list[tuple[str, ...]]:
+    """The groups of roles that lack a column. A table of trials needs no channels."""
+    trial_settings = set(reduction.table_roles) - {field.name for field in reduction.channels}
+    return [] if trial_settings.intersection(names) else reduction.missing(names)
 
 
-def _names_only(columns: Sequence[Column], place: int) -> bool:
-    name = columns[place].name
-    try:
-        return not name.endswith("]") and find_column(columns, name) == place
-    except InputError:
-        return False
+def _zero_span(zeros: Mapping[str, str], name: str) -> str:
+    text = zeros.get(name, "")
+    return text if ":" in text else ""

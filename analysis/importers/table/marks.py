@@ -1,5 +1,7 @@
 """The numbers that loggers write where they have no reading."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from ...core.constants import Array, Mask
@@ -22,6 +24,8 @@ def without_marks(column: Column, log: ReadLog) -> Column:
     missing = np.zeros(len(values), bool)
     if low < -OVERLOAD or high > OVERLOAD:
         missing |= (values < -OVERLOAD) | (values > OVERLOAD)
+    # SCPI's 9.91E37 is "no number", which hides no peak.
+    overloads = int(np.isclose(np.abs(values[missing]), 9.9e37, rtol=1e-4).sum())
     candidates = {
         mark: found
         for mark in (*_USUAL, *_RARE)
@@ -39,7 +43,7 @@ def without_marks(column: Column, log: ReadLog) -> Column:
         f"Cells of {quoted(column.name)} with a logger's mark for no reading, such as {values[first]:g}, "
         f"are read as missing: {missing.sum()}, the first in row {first + 1}.",
     )
-    return Column(column.name, column.unit, np.where(missing, np.nan, values), column.is_time)
+    return replace(column, values=np.where(missing, np.nan, values), overloaded=overloads / len(values))
 
 
 def _equal(values: Array, mark: float) -> Mask:

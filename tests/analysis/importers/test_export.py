@@ -13,6 +13,7 @@ from flumebench.analysis.core.errors import InputError
 from flumebench.analysis.exports import samples as exporting
 from flumebench.analysis.exports.samples import export
 from flumebench.analysis.importers.files import read_file
+from flumebench.analysis.storage.edits import Edit, write_edits
 from support.datasets import only, plain, table
 
 FAST = Dataset("board", [Column("force", "N", np.array([1.5, 2.5, 0.1 + 0.2]))], np.array([0, 0.5, 1]))
@@ -123,3 +124,21 @@ def test_bad_input_exits_2(cli, tmp_path, monkeypatch, arguments, cause):
     (tmp_path / "in.csv").write_text("x\n1\n", encoding="utf-8")
     outcome = cli(*arguments)
     assert (outcome.status, cause in outcome.err) == (2, True)
+
+
+def test_an_export_carries_extra_channels_and_formulas(cli, tmp_path):
+    folder = tmp_path / "run"
+    assert (
+        cli("record", "--rig", "logger", "--simulate", "--fast", "--duration", 2, "--out", folder).status == 0
+    )
+    write_edits(folder, [Edit(kind="formula", name="power", value="drag * flow")])
+    assert cli("export", folder, "--to", tmp_path / "out.csv").status == 0
+    frame = pandas.read_csv(tmp_path / "out.csv").dropna()
+    assert len(frame) > 10
+    assert list(frame["power (W)"]) == pytest.approx(list(frame["drag (N)"] * frame["flow (m/s)"]))
+
+
+def test_an_overload_is_not_exported_as_a_number(tmp_path):
+    column = Column("force", "N", np.array([1.0, np.inf]))
+    export(Contents("Run", [Dataset("board", [column], np.arange(2.0))]), tmp_path / "out.csv")
+    assert (tmp_path / "out.csv").read_text(encoding="utf-8").split()[-1] == "1,"

@@ -66,7 +66,7 @@ def test_blocks_give_what_the_whole_text_does(read, monkeypatch, name):
 
     whole = found()
     monkeypatch.setattr(delimited, "LONG", 0)
-    monkeypatch.setattr(blocks, "BLOCK", 2000)
+    monkeypatch.setattr(blocks, "BLOCK", 3500)
     if name in IN_BLOCKS:
         monkeypatch.setattr(Source, "text", lambda *_: pytest.fail("The whole text was read."))
     assert found() == whole

@@ -327,3 +327,8 @@ def test_what_was_assumed_in_reading_is_a_finding():
     assumed = [finding.message for finding in run.warnings if finding.code == "assumed"]
     assert assumed == read_pasted(text).assumptions
     assert "A comma in a number is its decimal mark." in assumed
+
+
+def test_a_channel_that_was_often_out_of_range_is_not_called_good():
+    (run,) = runs("t (s),U (V),Spare (A)\n0,1,9.9E37\n1,9.9E37,9.9E37\n2,2,1\n3,1,1\n", BUOY)
+    assert [(w.role, w.verdict) for w in run.warnings if w.verdict != "good"] == [("voltage", "repeat")]
