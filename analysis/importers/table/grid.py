@@ -172,12 +172,6 @@ def _has_row_names(start: str, separator: str) -> bool:
     return bool((np.diff(times) > 0).all()) and "." in start
 
 
-def read_text_table(text: str) -> list[Row]:
-    from . import typed
-
-    return typed.read_text_table(text)
-
-
 def find_separator(text: str, options: ReadOptions) -> str:
     """The one that turns most of the text into values, and keeps the rows alike."""
     middle = len(text) // 2

@@ -2,16 +2,14 @@
 
 from collections.abc import Sequence
 
-from PySide6.QtCore import Signal
-from PySide6.QtGui import QBrush, QColor, QGuiApplication, QKeyEvent, QKeySequence
-from PySide6.QtWidgets import QTableWidget, QTableWidgetItem
+from PySide6.QtCore import QSignalBlocker
+from PySide6.QtGui import QGuiApplication, QKeyEvent, QKeySequence
+from PySide6.QtWidgets import QHeaderView
 
-from .....analysis.core.results import Table
-from .....analysis.exports.spreadsheet import as_clipboard_text
-from .....analysis.importers.table.grid import read_text_table
+from .....analysis.importers.table.typed import read_text_table
 from ....operation.campaign.building import as_csv
 from ....operation.campaign.plan import CellError
-from ...widgets.theme import theme
+from ...widgets.sheet import Sheet
 
 Cells = list[list[str]]
 
@@ -20,36 +18,30 @@ def cells_of(text: str) -> Cells:
     return [row.cells for row in read_text_table(text)] if text.strip() else []
 
 
-class PlanGrid(QTableWidget):
-    """There is always an empty row and an empty column to type into."""
-
-    edited = Signal()
+class PlanGrid(Sheet):
+    """There is always an empty column to type into, as well as an empty row."""
 
     def __init__(self) -> None:
-        super().__init__()
-        self.setAccessibleName("Plan")
+        super().__init__("Plan")
         self.horizontalHeader().hide()
+        self.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Interactive)
         self.horizontalHeader().setMinimumSectionSize(64)
-        self.verticalHeader().setDefaultSectionSize(23)
-        self.itemChanged.connect(self._changed)
-        self._marked: tuple[int, int] | None = None
 
     @property
     def cells(self) -> Cells:
         """Without the empty rows and columns at the end."""
-        rows = [[self._text(r, c) for c in range(self.columnCount())] for r in range(self.rowCount())]
-        filled = [(r, c) for r, row in enumerate(rows) for c, text in enumerate(row) if text]
-        height, width = (max((each[axis] + 1 for each in filled), default=0) for axis in (0, 1))
-        return [row[:width] for row in rows[:height]]
+        rows = self.rows()
+        width = max((column + 1 for row in rows for column, text in enumerate(row) if text), default=0)
+        return [row[:width] for row in rows]
 
     @property
     def text(self) -> str:
         return as_csv(self.cells)
 
     def show_cells(self, cells: Sequence[Sequence[str]]) -> None:
-        self.setRowCount(0)
-        self.setColumnCount(0)
-        self._write(cells, 0, 0)
+        self.set_rows([])
+        self.write(cells, 0, 0)
+        self.finish_edit()
 
     def paste(self) -> None:
         """A table with its own headings replaces the plan. Other cells go where the cursor is."""
@@ -57,74 +49,33 @@ class PlanGrid(QTableWidget):
         if any(cell.strip().casefold().startswith("duration") for row in cells[:3] for cell in row):
             self.show_cells(cells)
         else:
-            self._write(cells, max(self.currentRow(), 0), max(self.currentColumn(), 0))
+            self.write(cells, max(self.currentRow(), 0), max(self.currentColumn(), 0))
+            self.finish_edit()
 
     def remove_rows(self) -> None:
         chosen = {index.row() for index in self.selectedIndexes()} - {0}
         self.show_cells([row for number, row in enumerate(self.cells) if number not in chosen])
 
     def mark(self, error: CellError | None) -> None:
-        blocked = self.blockSignals(True)
-        if self._marked and (item := self.item(*self._marked)):
-            item.setBackground(QBrush())
-        headings = [self._text(0, column) for column in range(self.columnCount())]
-        self._marked = None
+        headings = [self.text_at(0, column) for column in range(self.columnCount())]
         if error and error.heading in headings:
-            self._marked = error.line - 1, headings.index(error.heading)
-            item = self._put(*self._marked, self._text(*self._marked))
-            item.setBackground(QColor(theme.colours.error_fill))
-            self.scrollToItem(item)
-        self.blockSignals(blocked)
+            self.mark_cell((error.line - 1, headings.index(error.heading)))
+        else:
+            self.mark_cell(None)
+
+    def finish_edit(self) -> None:
+        cells, bold = self.cells, self.font()
+        bold.setBold(True)
+        with QSignalBlocker(self):
+            self.setRowCount(len(cells) + 1)
+            self.setColumnCount(len(cells[0]) + 1 if cells else 1)
+            for column in range(self.columnCount()):
+                self.cell(0, column).setFont(bold)
+            self.resizeColumnsToContents()
+        super().finish_edit()
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.matches(QKeySequence.StandardKey.Paste):
             self.paste()
-        elif event.matches(QKeySequence.StandardKey.Copy):
-            self._copy()
-        elif event.matches(QKeySequence.StandardKey.Delete):
-            for index in self.selectedIndexes():
-                self._write([[""]], index.row(), index.column(), finish=False)
-            self._changed()
         else:
             super().keyPressEvent(event)
-
-    def _copy(self) -> None:
-        for area in self.selectedRanges()[:1]:
-            rows = range(area.topRow(), area.bottomRow() + 1)
-            columns = range(area.leftColumn(), area.rightColumn() + 1)
-            first, *rest = ([self._text(row, column) for column in columns] for row in rows)
-            QGuiApplication.clipboard().setText(as_clipboard_text(Table.of_text(first, rest)))
-
-    def _write(self, cells: Sequence[Sequence[str]], top: int, left: int, *, finish: bool = True) -> None:
-        blocked = self.blockSignals(True)
-        self.setRowCount(max(self.rowCount(), top + len(cells)))
-        self.setColumnCount(max([self.columnCount(), *(left + len(row) for row in cells)]))
-        for row, texts in enumerate(cells, top):
-            for column, text in enumerate(texts, left):
-                self._put(row, column, text)
-        self.blockSignals(blocked)
-        if finish:
-            self._changed()
-
-    def _put(self, row: int, column: int, text: str) -> QTableWidgetItem:
-        item = self.item(row, column)
-        if item is None:
-            self.setItem(row, column, item := QTableWidgetItem())
-        item.setText(text.strip())
-        return item
-
-    def _text(self, row: int, column: int) -> str:
-        item = self.item(row, column)
-        return item.text().strip() if item else ""
-
-    def _changed(self) -> None:
-        cells, blocked = self.cells, self.blockSignals(True)
-        self.setRowCount(len(cells) + 1)
-        self.setColumnCount(len(cells[0]) + 1 if cells else 1)
-        bold = self.font()
-        bold.setBold(True)
-        for column in range(self.columnCount()):
-            self._put(0, column, self._text(0, column)).setFont(bold)
-        self.resizeColumnsToContents()
-        self.blockSignals(blocked)
-        self.edited.emit()
