@@ -1,8 +1,9 @@
 """A buoy whose magnet moves through a coil and drives a resistor."""
 
 from ...core.reduction import Comparison, Reduction
-from .fields import CHANNELS, FORMULAS, METRICS, SETTINGS
+from .fields import CHANNELS, FORMULAS, METRICS, SETTINGS, TRACES
 from .reduce import reduce
+from .steady import divide
 from .summary import summarize
 
 COMPARISONS = tuple(
@@ -27,10 +28,13 @@ REDUCTION = Reduction(
     channels=CHANNELS,
     settings=SETTINGS,
     metrics=METRICS,
+    lead="power",
+    divide=divide,
     reduce=reduce,
     summarize=summarize,
-    needs=(("voltage", "heave_acceleration", "pitch", "roll"),),
-    table_roles=("peak_voltage", "rms_voltage", "load", "energy_flux"),
+    needs=(("voltage", "current", "heave", "heave_acceleration", "pitch", "roll"),),
+    table_roles=("peak_voltage", "rms_voltage", "load", "energy_flux", "heave_amplitude"),
     formulas=FORMULAS,
+    traces=TRACES,
     comparisons=COMPARISONS,
 )

@@ -1,4 +1,4 @@
-"""From the converter's readings to the load's voltage, in batches."""
+"""A logger's batches: where they begin and end, and the averaging within them."""
 
 from __future__ import annotations
 
@@ -7,19 +7,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...checks import shapes
 from ...core.constants import Array
 from ...core.results import Finding
 from ...core.run import Signal
 from ...core.settings import Settings
-from ...core.uncertainty import Uncertain, mean_of_series
 from ...signals.spans import gaps
-from .fields import VOLTAGE
-
-SCATTER = "Voltage scatter"
-SHORTEST_FOR_LEVEL = 3.0  # seconds; in less, the mean of a swinging voltage need not be zero
-OFF_CENTRE = 0.5  # of the standard deviation
-SMALLEST_OFFSET = 0.02  # volts at the converter; any amplifier has less
 
 
 def cut(signal: Signal, settings: Settings) -> list[Signal]:
@@ -43,47 +35,33 @@ def cut(signal: Signal, settings: Settings) -> list[Signal]:
 
 
 def joined(batches: list[Signal]) -> Signal:
+    """The batches as one signal, with gaps where the pauses were."""
+    if len(batches) == 1:
+        return batches[0]
     return replace(
         batches[0],
-        time=np.concatenate([each.time for each in batches]),
-        values=np.concatenate([each.values for each in batches]),
+        time=np.concatenate([batch.time for batch in batches]),
+        values=np.concatenate([batch.values for batch in batches]),
     )
 
 
-def at_load(batches: list[Signal], settings: Settings) -> tuple[list[Signal], list[Finding]]:
-    """Each batch averaged, with the gain, inversion and offset undone."""
-    level, findings = _level(joined(batches), settings)
-    gain, count = settings.number("signal_gain"), round(settings.value("averaging"))
-    scale = (-1 if settings.flag("inverted") else 1) / gain.value
-    first = batches[0]
-    # A level that is measured takes the converter's offset error out with it.
-    offset_error = Uncertain(0.0) if _conditioned(settings) else first.offset_error * scale
-    gain_error = first.gain_error - (gain / gain.value - 1)
-    return [
-        Signal(
-            _means(each.time, count),
-            (_means(each.values, count) - level) * scale,
-            None,
-            offset_error,
-            gain_error,
-        )
-        for each in batches
-    ], findings
+def averaged(batch: Signal, count: int) -> Signal:
+    """Each `count` readings as one sample."""
+    if count == 1:
+        return batch
+    return replace(batch, time=_means(batch.time, count), values=_means(batch.values, count))
 
 
-def voltages(signal: Signal) -> dict[str, Uncertain]:
-    rms = mean_of_series(signal.values**2, SCATTER) ** 0.5
-    # An offset moves the RMS only by the share of it that is steady.
-    steady = float(np.mean(signal.values)) / rms.value if rms.value else 0.0
-    return {
-        "rms_voltage": rms * (1 + signal.gain_error) + signal.offset_error * steady,
-        "peak_voltage": signal.calibrated(_peak(signal.values)),
-    }
+def longest_unbroken(signal: Signal) -> Signal:
+    """The longest part that has no gap in it."""
+    edges = [signal.time[0], *(edge for gap in gaps(signal.time) for edge in gap), signal.time[-1]]
+    return signal.between(*max(zip(edges[::2], edges[1::2], strict=True), key=lambda span: span[1] - span[0]))
 
 
 def measured_rate(batches: list[Signal]) -> float | None:
-    seconds = sum(float(np.ptp(each.time)) for each in batches)
-    return sum(len(each.time) - 1 for each in batches) / seconds if seconds else None
+    """Samples a second within the batches."""
+    seconds = sum(float(np.ptp(batch.time)) for batch in batches)
+    return sum(len(batch.time) - 1 for batch in batches) / seconds if seconds else None
 
 
 def is_pause(finding: Finding, settings: Settings, rate: float) -> bool:
@@ -95,33 +73,6 @@ def is_pause(finding: Finding, settings: Settings, rate: float) -> bool:
         and expected > 0
         and all(end - start <= 1.5 * expected + 0.2 for start, end in finding.spans)
     )
-
-
-def _peak(values: Array) -> Uncertain:
-    """The highest sample rides on the noise, which fourth differences show without the swing."""
-    noise = shapes.noise(values, 4) if len(values) > 20 else 0.0
-    return Uncertain.stated(float(np.abs(values).max()), 3 * noise, "Noise on the peak")
-
-
-def _conditioned(settings: Settings) -> bool:
-    return settings.value("signal_offset") != 0
-
-
-def _level(signal: Signal, settings: Settings) -> tuple[float, list[Finding]]:
-    """A coil gives no steady voltage, so behind an offset the record's own level is the better figure."""
-    stated = settings.value("signal_offset")
-    if np.ptp(signal.time) < SHORTEST_FOR_LEVEL:
-        return stated, []
-    found = float(np.average(signal.values, weights=np.hanning(len(signal.values) + 2)[1:-1]))
-    level = found if _conditioned(settings) else stated
-    if abs(found - stated) <= max(OFF_CENTRE * float(np.std(signal.values)), SMALLEST_OFFSET):
-        return level, []
-    effect = "The record's own level is used." if _conditioned(settings) else "It is counted as power."
-    message = (
-        f"The voltage is centred on {VOLTAGE.format(found)}, but the setting 'signal_offset' is "
-        f"{VOLTAGE.format(stated)}. {effect} Check the signal conditioning."
-    )
-    return level, [Finding("off-centre", message, "doubtful", VOLTAGE.name)]
 
 
 def _means(values: Array, count: int) -> Array:

@@ -1,145 +1,148 @@
-"""A hull let go in still water: its natural frequency, damping and added mass."""
+"""A hull let go in still water: the period and damping of heave, pitch and roll, and its added mass."""
 
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
 
 import numpy as np
 
-from ...core.constants import GRAVITY, Array
-from ...core.fields import Field
-from ...core.results import Plot, Result, Series
-from ...core.run import Run, Signal
+from ...core.constants import GRAVITY
+from ...core.cure import Cure
+from ...core.fields import Field, find
+from ...core.results import Finding, Plot, Result, Series, plot_against
+from ...core.run import Run
 from ...core.settings import Settings
-from ...core.uncertainty import Uncertain, pooled_sources
+from ...core.uncertainty import Uncertain
 from ...waves.plots import TIME
-from .fields import HEAVE, PITCH, ROLL
+from .fields import ACCELERATION, DECAY_METRICS, HEAVE, HEAVE_DECAY_METRICS, MOTIONS, PITCH, ROLL
+from .swings import Decay, fit_decay
 
-LET_GO = 0.7  # of the greatest excursion: below it, the hand is surely clear
-FALL = 0.75  # radians of the swing from there to the first crossing, whatever the damping
-SWINGS = 3
-FEWEST_SAMPLES = 12
-EXPLAINED = 0.9  # of the variance
-LEAST_DECAY = 0.25  # e-foldings over the fit; steady waves have none
-
-
-@dataclass(frozen=True)
-class Decay:
-    rate: Uncertain  # σ, in 1/s
-    omega: Uncertain  # damped, in rad/s
-    measured: Signal
-    fitted: Array
-
-    @property
-    def natural(self) -> Uncertain:
-        return (self.omega**2 + self.rate**2) ** 0.5
+DEPENDS = 0.1  # the share by which the damping must change over the swings, to be worth a word
+SAME_PERIOD = 0.02
+DRAGGED_ALONG = 0.2  # of the other tilt's amplitude
 
 
 def add_decays(run: Run, result: Result) -> None:
-    if HEAVE.name not in run.signals:
-        result.warn(
-            "missing-input", "A free decay in heave needs the channel heave_acceleration.", "doubtful"
+    """Adds the results of each motion that dies away freely, and says why any other has none."""
+    decays = {
+        channel: decay
+        for channel in MOTIONS
+        if channel.name in run.signals and (decay := fit_decay(run.signals[channel.name]))
+    }
+    if HEAVE in decays:
+        decays.pop(ACCELERATION, None)
+    _drop_coupled_tilt(decays, result)
+    for channel, decay in decays.items():
+        if channel in (PITCH, ROLL):
+            _add_tilt(channel, decay, result)
+        else:
+            _add_heave(channel, decay, run.settings, result)
+    _explain_missing(run, result)
+    if not decays:
+        message = (
+            "No free decay shows in heave, pitch or roll. In still water, push the hull and let go cleanly."
         )
-    elif heave := _decay(run, HEAVE, result):
-        result.metrics |= {
-            "natural_frequency": heave.natural / math.tau,
-            "damped_frequency": heave.omega / math.tau,
-            "damping_ratio": heave.rate / heave.natural,
-        }
-        _add_added_mass(run.settings, heave, result)
-        result.window = heave.measured.time[0].item(), heave.measured.time[-1].item()
-    else:
-        message = "No free decay shows in heave. In still water, push the hull down and let go cleanly."
-        result.warn("no-decay", message, "repeat")
-    for channel in (PITCH, ROLL):
-        if channel.name in run.signals and (tilt := _decay(run, channel, result)):
-            result.metrics[f"{channel.name}_period"] = math.tau / tilt.omega
+        result.warn("no-decay", message, "repeat", cures=[Cure.window()])
+        return
+    leading = min(decays, key=lambda channel: decays[channel].rate.u95 / decays[channel].rate.value)
+    if heaves := [channel for channel in decays if channel in (HEAVE, ACCELERATION)]:
+        leading = heaves[0] if _is_precise(decays[heaves[0]]) else leading
+    result.lead, result.window = _ratio_name(leading), decays[leading].span
 
 
-def fit_decay(signal: Signal) -> Decay | None:
-    """A damped cosine through the swings that follow the greatest excursion; None if they are not one."""
-    from scipy.optimize import least_squares
+def _is_precise(decay: Decay) -> bool:
+    return decay.rate.u95 < 0.2 * decay.rate.value
 
-    found = _after_release(signal)
-    if found is None:
-        return None
-    swings, omega = found
-    time, values = swings.time - swings.time[0], swings.values / np.ptp(swings.values)
 
-    def misfit(guess: Array) -> Array:
-        rate, omega, cosine, sine, level = guess
-        wave = cosine * np.cos(omega * time) + sine * np.sin(omega * time)
-        return np.asarray(np.exp(-rate * time) * wave + level - values)
+def _ratio_name(channel: Field) -> str:
+    return f"{channel.name}_damping_ratio" if channel in (PITCH, ROLL) else "damping_ratio"
 
-    level = float(np.median(values))
-    fits = (
-        least_squares(
-            misfit,
-            [0.2 * each, each, values[0] - level, 0.0, level],
-            bounds=([0, 0, -9, -9, -np.inf], np.inf),
-        )
-        for each in omega * np.array([0.7, 1.0, 1.4])
+
+def _drop_coupled_tilt(decays: dict[Field, Decay], result: Result) -> None:
+    """A slight tilt at the other's period is that motion leaking across, not a decay of its own."""
+    if PITCH not in decays or ROLL not in decays:
+        return
+    slight, large = sorted((PITCH, ROLL), key=lambda channel: decays[channel].amplitude)
+    in_step = math.isclose(decays[slight].omega.value, decays[large].omega.value, rel_tol=SAME_PERIOD)
+    if in_step and decays[slight].amplitude < DRAGGED_ALONG * decays[large].amplitude:
+        del decays[slight]
+        reason = f"The {slight.name} only follows the {large.name}. Let the hull go in {slight.name} alone."
+        result.leave_out(reason, *_tilt_metrics(slight))
+
+
+def _tilt_metrics(channel: Field) -> list[str]:
+    return [metric.name for metric in DECAY_METRICS if metric.name.startswith(channel.name)]
+
+
+def _add_tilt(channel: Field, decay: Decay, result: Result) -> None:
+    result.metrics[f"{channel.name}_period"] = math.tau / decay.omega
+    _add_damping(channel, channel.name, decay, 1.0, result)
+
+
+def _add_heave(channel: Field, decay: Decay, settings: Settings, result: Result) -> None:
+    result.metrics["natural_frequency"] = decay.natural / math.tau
+    result.metrics["damped_frequency"] = decay.omega / math.tau
+    to_position = decay.natural.value**-2 if channel is ACCELERATION else 1.0
+    _add_damping(channel, "heave", decay, to_position, result)
+    _add_added_mass(settings, decay, result)
+
+
+def _add_damping(channel: Field, motion: str, decay: Decay, to_position: float, result: Result) -> None:
+    """Adds the damping, the amplitude at which it holds, and the plots that show both."""
+    ratio_field = find(DECAY_METRICS, _ratio_name(channel))
+    amplitude_field = find(DECAY_METRICS, f"{motion}_decay_amplitude")
+    result.metrics[ratio_field.name] = decay.ratio
+    result.metrics[amplitude_field.name] = Uncertain(decay.amplitude * to_position)
+    time = decay.measured.time - decay.measured.time[0]
+    series = [Series("Measured", time, decay.measured.values), Series("Fit", time, decay.fitted, "line")]
+    result.plots.append(
+        Plot(f"{channel.name}-decay", f"Free decay: {channel.label.lower()}", TIME, channel, series)
     )
-    fit = min(fits, key=lambda each: each.cost)
-    if np.var(fit.fun) > (1 - EXPLAINED) * np.var(values) or fit.x[0] * time[-1] < LEAST_DECAY:
-        return None
-    rate, omega_fitted = _with_errors(fit.x, fit.jac, fit.fun)[:2]
-    if omega_fitted.u95 >= omega_fitted.value:  # it crept back without a swing
-        return None
-    return Decay(rate, omega_fitted, swings, (values + fit.fun) * np.ptp(swings.values))
-
-
-def _after_release(signal: Signal) -> tuple[Signal, float] | None:
-    """The swings, and a first guess at their angular frequency."""
-    if len(signal.values) < FEWEST_SAMPLES:
-        return None
-    centred = signal.values - np.median(signal.values)
-    # The first of several like releases, since the last may have been cut short.
-    top = int(np.argmax(np.abs(centred) >= 0.9 * np.abs(centred).max()))
-    upright = centred[top:] * np.sign(centred[top])
-    crossing = int(np.argmax(upright <= 0))
-    if not crossing:
-        return None
-    start = top + int(np.flatnonzero(upright[:crossing] >= LET_GO * upright[0])[-1])
-    fall = float(signal.time[top + crossing] - signal.time[start])
-    if fall <= 0:
-        return None
-    swings = signal.between(signal.time[start], signal.time[start] + SWINGS * math.tau * fall / FALL)
-    return (swings, FALL / fall) if len(swings.time) >= FEWEST_SAMPLES else None
-
-
-def _with_errors(solution: Array, jacobian: Array, residuals: Array) -> list[Uncertain]:
-    """Residuals that run in streaks are worth fewer samples than they number."""
-    count, power = len(residuals), float(residuals @ residuals)
-    lag_one = float(np.clip(residuals[1:] @ residuals[:-1] / power, 0.0, 0.99)) if power else 0.0
-    dof = max((count - len(solution)) * (1 - lag_one) / (1 + lag_one), 2.0)
-    spread = math.sqrt(power / dof) * np.linalg.qr(np.linalg.pinv(jacobian).T).R.T
-    sources = pooled_sources(len(solution), dof, "Decay fit")
-    return [
-        Uncertain(value, dict(zip(sources, row, strict=True)))
-        for value, row in zip(solution.tolist(), spread.tolist(), strict=True)
+    if decay.by_cycle is None or decay.rate_slope is None:
+        return
+    amplitudes, rates = decay.by_cycle
+    natural, slope = decay.natural.value, decay.rate_slope
+    ends = np.array([amplitudes.min(), amplitudes.max()])
+    ratios = np.maximum(decay.rate.value + slope.value * (ends - decay.amplitude), 0) / natural
+    series = [
+        Series("Each cycle", amplitudes * to_position, rates / natural),
+        Series("Fit", ends * to_position, ratios, "line"),
     ]
-
-
-def _decay(run: Run, channel: Field, result: Result) -> Decay | None:
-    decay = fit_decay(run.signals[channel.name])
-    if decay:
-        time = decay.measured.time - decay.measured.time[0]
-        series = [Series("Measured", time, decay.measured.values), Series("Fit", time, decay.fitted, "line")]
-        result.plots.append(
-            Plot(f"{channel.name}-decay", f"Free decay: {channel.label.lower()}", TIME, channel, series)
+    axis = Field(f"{motion}_swing", "Amplitude", amplitude_field.unit, display=amplitude_field.display)
+    result.plots.append(plot_against(axis, ratio_field, series))
+    if abs(slope.value) > slope.u95 and np.ptp(ratios) > DEPENDS * decay.ratio.value:
+        small, large, typical = (
+            axis.format(float(f"{size * to_position:.3g}")) for size in (*ends, decay.amplitude)
         )
-    return decay
+        message = (
+            f"The damping of {motion} depends on amplitude, from {ratios[1]:.2g} of critical at {large} "
+            f"to {ratios[0]:.2g} at {small}. The ratio given holds at {typical}."
+        )
+        result.warnings.append(Finding("damping-varies", message, role=channel.name))
 
 
 def _add_added_mass(settings: Settings, heave: Decay, result: Result) -> None:
+    """From ωₙ² = ρg × waterplane area / (mass + added mass)."""
     width, hull = settings.optional("width"), settings.optional("hull_mass")
     area = settings.optional("waterplane_area") or (width and math.pi / 4 * width**2)
     if not (area and hull):
-        result.warn("no-added-mass", "Added mass needs the settings 'hull_mass' and 'width'.")
+        reason = "Added mass needs the hull's mass and its diameter."
+        result.warn("no-added-mass", reason, cures=[Cure("width" if hull else "hull_mass")])
+        result.leave_out(reason, "added_mass")
         return
     # On its spring the magnet follows the hull loosely: less than its mass counts, or near resonance more.
     magnet = settings.number("magnet_mass") * Uncertain.stated(1.0, 1.0, "Magnet's share of the motion")
     stiffness = settings.number("density") * GRAVITY * area
     result.metrics["added_mass"] = stiffness / heave.natural**2 - hull - magnet
+
+
+def _explain_missing(run: Run, result: Result) -> None:
+    motions = (
+        ("heave", (HEAVE, ACCELERATION), [metric.name for metric in HEAVE_DECAY_METRICS]),
+        ("pitch", (PITCH,), _tilt_metrics(PITCH)),
+        ("roll", (ROLL,), _tilt_metrics(ROLL)),
+    )
+    for motion, channels, names in motions:
+        recorded = any(channel.name in run.signals for channel in channels)
+        reason = f"No free decay shows in {motion}." if recorded else f"There is no {motion} channel."
+        result.leave_out(reason, *(name for name in names if name not in result.metrics))

@@ -36,6 +36,8 @@ def check_travel(signal: Signal, settings: Settings, result: Result) -> None:
 
 def _volts_per_speed(settings: Settings) -> Uncertain | None:
     coupling, load, coil = map(settings.optional, ("coupling", "load", "coil_resistance"))
+    if settings.flag("open_circuit"):
+        return coupling
     return coupling * load / (load + coil) if coupling and load and coil else None
 
 

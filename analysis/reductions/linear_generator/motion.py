@@ -7,21 +7,24 @@ from ...signals.pieces import even_pieces
 from ...waves.fields import asked_regular
 from ...waves.plots import FREQUENCY
 from ...waves.welch import Estimate, segment_for, welch
-from .fields import HEAVE, PITCH, ROLL
+from .fields import ACCELERATION, HEAVE, PITCH, ROLL
 
 SHORTEST = 6.0  # seconds: a pitch or roll may take 4
 TYPICAL_PERIOD = 2.0
 HIGHEST = 5.0  # Hz; above it are only noise and the rattle of the magnet
 
 _ACCELERATION = Field("acceleration_density", "Spectral density", "m^2/s^3")
+_POSITION = Field("heave_density", "Spectral density", "m^2/Hz")
 _TILT = Field("tilt_density", "Spectral density", "rad^2/Hz")
 _SPECTRA = (
-    ("heave-spectrum", "Heave acceleration spectrum", _ACCELERATION, {"heave_frequency": HEAVE}),
+    ("heave-spectrum", "Heave acceleration spectrum", _ACCELERATION, {"heave_frequency": ACCELERATION}),
+    ("heave-position-spectrum", "Heave spectrum", _POSITION, {"heave_frequency": HEAVE}),
     ("tilt-spectrum", "Pitch and roll spectra", _TILT, {"pitch_frequency": PITCH, "roll_frequency": ROLL}),
 )
 
 
 def add_spectra(run: Run, result: Result) -> None:
+    """Adds each motion's spectrum and the frequency of its peak."""
     short = []
     for name, title, axis, channels in _SPECTRA:
         series = []
@@ -31,12 +34,16 @@ def add_spectra(run: Run, result: Result) -> None:
             estimate = _estimate(run.signals[channel.name])
             if estimate is None:
                 short.append(channel.label.lower())
+                result.leave_out(f"A spectrum needs {SHORTEST:g} s unbroken.", metric)
             elif estimate.spectrum.density.any():
                 series.append(estimate.series(channel.label, regular=asked_regular(run.settings)))
                 if (peak := estimate.peak_frequency).u95 < peak.value:  # noise alone has no peak
                     result.metrics[metric] = peak
-        if any(each.name in run.signals for each in channels.values()):
+            result.leave_out("Its spectrum has no clear peak.", metric)
+        if any(channel.name in run.signals for channel in channels.values()):
             result.plots.append(Plot(name, title, FREQUENCY, axis, series))
+    for motion in ("heave", "pitch", "roll"):
+        result.leave_out(f"There is no {motion} channel.", f"{motion}_frequency")
     if short:
         message = (
             f"The record is too short for a spectrum of {', '.join(short)}: it needs {SHORTEST:g} s unbroken."
@@ -45,7 +52,7 @@ def add_spectra(run: Run, result: Result) -> None:
 
 
 def _estimate(signal: Signal) -> Estimate | None:
-    pieces = [each for each in even_pieces([signal]) if each.duration >= SHORTEST]
+    pieces = [piece for piece in even_pieces([signal]) if piece.duration >= SHORTEST]
     estimate = welch(pieces, segment_for(pieces, TYPICAL_PERIOD)) if pieces else None
     if estimate is None:
         return None

@@ -1,193 +1,146 @@
-"""One run, or one row of a table of batches, to voltage, power and efficiency."""
+"""One run, or one row of a table, to voltage, power, motion and efficiency."""
 
-import math
 from dataclasses import replace
 
-import numpy as np
-
-from ...checks import check_signals, impossible_efficiency, too_few_cycles, too_slow
-from ...checks.controls import changed_during
-from ...core.fields import Field
-from ...core.results import Plot, Result, Series, Table
+from ...checks import check_signals
+from ...core.constants import Span
+from ...core.cure import Cure
+from ...core.reduction import Reduced
+from ...core.results import Finding, Result
 from ...core.run import Run, Signal
-from ...core.settings import Settings
 from ...core.uncertainty import Uncertain
-from ...signals.pieces import even_pieces
-from ...waves.crossings import find_waves
-from ...waves.fields import asked_frequency, asked_size
-from ...waves.plots import TIME
-from ...waves.sea_state import probes, sea_state
+from ...waves.sea_state import probes
+from ...waves.trains import steady_spans
 from . import batches, fields
 from .decay import add_decays
-from .end_stops import check_travel
+from .efficiency import add_efficiency, measure_waves
+from .fields import OUTPUTS
 from .motion import add_spectra
+from .power import add_power
+from .response import add_response
+from .steady import add_stretches, settings_during
 
-FEWEST_CYCLES = 10
-SAMPLES_PER_CYCLE = 8  # fewer would miss the peak by over 7%
-BATCH_COLUMNS = (
-    Field("batch", "Batch", kind="integer"),
-    replace(TIME, label="Start"),
-    Field("samples", "Samples", kind="integer"),
-    fields.SAMPLE_RATE,
-    fields.PEAK_VOLTAGE,
-    fields.PEAK_POWER,
-    fields.RMS_VOLTAGE,
-    fields.POWER,
-)
+_OTHERWISE = {
+    "rms_current": "It needs a current.",
+    "measured_load": "It needs both a voltage and a current.",
+    "matched_power": "It is for an open circuit.",
+    "stroke": "It needs an unrectified voltage, with the coupling and the resistances of the coil and load.",
+    "temperature": "There is no temperature channel.",
+    **{metric.name: "It comes from a free decay." for metric in fields.DECAY_METRICS},
+}
 
 
 def reduce(run: Run) -> Result:
-    result, settings = Result(fields.METRICS), run.settings
-    cut = batches.cut(run.signals["voltage"], settings) if "voltage" in run.signals else []
-    _check_sensors(run, cut, result)
-    if (temperature := run.signals.get("temperature")) and len(temperature.values):
-        result.metrics["temperature"] = temperature.calibrated(Uncertain(float(temperature.values.mean())))
-    if settings.flag("free_decay"):
-        add_decays(run, result)
-        return result
-    sea = sea_state(run) if probes(run) else Result(())
-    result.warnings += sea.warnings
-    result.metrics |= {
-        each.name: sea.metrics[each.name] for each in fields.SEA_METRICS if each.name in sea.metrics
+    """The results of the longest steady stretch, with a table of them all where there are several."""
+    if run.settings.flag("free_decay"):
+        return _free_decay(run)
+    spans = steady_spans(run)
+    points = [_point(settings_during(run, span), span) for span in spans] or [_point(run, None)]
+    main = max(points, key=_duration)
+    result = main.result
+    if len(points) > 1:
+        add_stretches(points, main, result)
+    for metric in fields.METRICS:
+        result.leave_out(_OTHERWISE.get(metric.name, "The record does not give it."), metric.name)
+    return _tidied(result)
+
+
+def _free_decay(run: Run) -> Result:
+    result = Result(fields.METRICS)
+    add_decays(run, result)
+    swings = run.between(*result.window) if result.window else run
+    motions = {
+        motion.name: swings.signals[motion.name] for motion in fields.MOTIONS if motion.name in run.signals
     }
-    add_spectra(run, result)
-    if cut:
-        _from_samples(run, cut, sea, result)
-    elif run.signals:
-        advice = "Check 'startup_samples' and 'averaging'." if "voltage" in run.signals else "Power needs it."
-        result.warn("no-data", f"There is no voltage to reduce. {advice}", "doubtful")
-    else:
-        given = {name: settings.optional(name) for name in ("peak_voltage", "rms_voltage")}
-        result.metrics |= {name: value for name, value in given.items() if value}
-    result.metrics |= _powers(result.metrics, settings)
-    _check_load(run, result)
-    _add_efficiency(settings, sea, result)
+    result.warnings += _check_sensors(replace(swings, signals=motions), at_rest=True)
+    _add_temperature(run, result)
+    result.leave_out("A free decay does not give it.", *(metric.name for metric in fields.METRICS))
+    return _tidied(result)
+
+
+def _point(run: Run, span: Span | None) -> Reduced:
+    """Everything over the same seconds: output, waves and motion."""
+    result = Result(fields.METRICS, window=None if run.point else span)
+    during = run.between(*span) if span else run
+    sea = measure_waves(during, result)
+    add_power(run, span, sea, result)
+    add_efficiency(run.settings, sea, result)
+    add_response(during, sea, result)
+    _add_temperature(during, result)
+    if span and not run.point:
+        add_spectra(during, result)
+        at_rest = not fields.in_waves(run.settings)
+        result.warnings[:0] = _check_sensors(_without_start_ups(run).between(*span), at_rest=at_rest)
     result.plots += sea.plots
+    result.tables += sea.tables
+    result.idle = not fields.in_waves(run.settings)
+    if result.idle:  # afloat in still water or worked by hand, so noise is no surprise
+        result.warnings = [finding for finding in result.warnings if finding.code != "noisy"]
+    if "power" not in result.metrics and not result.lead:
+        leads = ("heave_rao", "heave_amplitude", "rms_voltage", "roll_frequency", "pitch_frequency")
+        result.lead = next((name for name in leads if name in result.metrics), "")
+    return Reduced(run, result)
+
+
+def _duration(point: Reduced) -> float:
+    start, end = point.result.window or (0.0, 0.0)
+    return end - start
+
+
+def _tidied(result: Result) -> Result:
+    result.left_out = {name: why for name, why in result.left_out.items() if name not in result.metrics}
     return result
 
 
-def _check_sensors(run: Run, cut: list[Signal], result: Result) -> None:
-    kept = replace(run, signals={**run.signals, "voltage": batches.joined(cut)}) if cut else run
-    at_rest = not fields.in_waves(run.settings) or run.settings.flag("free_decay")
+def _add_temperature(run: Run, result: Result) -> None:
+    if (temperature := run.signals.get("temperature")) and len(temperature.values):
+        result.metrics["temperature"] = temperature.calibrated(Uncertain(float(temperature.values.mean())))
+
+
+def _without_start_ups(run: Run) -> Run:
+    cuts = {role: batches.cut(run.signals[role], run.settings) for role in OUTPUTS if role in run.signals}
+    return replace(
+        run, signals={**run.signals, **{role: batches.joined(cut) for role, cut in cuts.items() if cut}}
+    )
+
+
+def _check_sensors(run: Run, *, at_rest: bool) -> list[Finding]:
+    """The shared checks, less what a logger's pauses and a rectifier's rests would be taken for."""
+    rectified = [role for role in OUTPUTS if role in run.signals] if run.settings.flag("rectified") else []
+    outputs = [role for role in OUTPUTS if role in run.signals]
+    resting = {
+        role: _on_zero(run.signals[role], fields.stated_zero(run.settings, role)) for role in rectified
+    }
+    motions = [motion.name for motion in fields.MOTIONS]
+    # Beside an output, the motion is for interest, though the heave gives its response to the waves.
+    aside = [role for role in motions if role != fields.HEAVE.name] if outputs else []
     findings = check_signals(
-        kept,
+        replace(run, signals={**run.signals, **resting}),
         fields.CHANNELS,
         may_rest=[*run.signals] if at_rest else ["temperature", "pitch", "roll"],
-        may_jump=[fields.HEAVE.name],
-        level=["voltage", *probes(run)],
+        may_be_zero=rectified,
+        may_jump=[fields.ACCELERATION.name],
+        level=[*(role for role in OUTPUTS if role not in rectified), *probes(run)],
+        amplitudes=[*outputs, *(role for role in motions if role not in aside), *probes(run)],
+        aside=[*aside, "temperature"],
+        detrended=[*motions, *probes(run)],
     )
-    rate = cut[0].rate if cut else 0.0
+    rate = next((run.signals[role].rate for role in OUTPUTS if role in run.signals), 0.0)
+    kept = []
     for finding in findings:
+        if finding.code == "gap" and rate:
+            hint = " If the logger pauses between batches, give the pause."
+            finding = replace(finding, message=finding.message + hint, cures=(Cure("batch_pause"),))
         if not batches.is_pause(finding, run.settings, rate):
-            hint = " If the logger pauses between batches, set 'batch_pause'." * (finding.code == "gap")
-            result.warnings.append(replace(finding, message=finding.message + hint))
+            kept.append(finding)
+    return kept
 
 
-def _from_samples(run: Run, cut: list[Signal], sea: Result, result: Result) -> None:
-    each_batch, findings = batches.at_load(cut, run.settings)
-    whole = batches.joined(each_batch)
-    result.warnings += findings
-    result.metrics |= batches.voltages(whole)
-    result.window = float(whole.time[0]), float(whole.time[-1])
-    if rate := batches.measured_rate(each_batch):
-        result.metrics["sample_rate"] = Uncertain(rate)
-    check_travel(whole, run.settings, result)
-    _check_cycles(run.settings, whole, sea, result)
-    _add_batches(each_batch, run.settings, result)
-
-
-def _check_cycles(settings: Settings, voltage: Signal, sea: Result, result: Result) -> None:
-    """The waves set the pace where probes see them: a small voltage crosses zero with its noise."""
-    swings = find_waves(even_pieces([voltage]))
-    result.cycles = sea.cycles if sea.cycles is not None else swings.edges if len(swings) else None
-    if not fields.in_waves(settings):
-        return
-    said = {each.code for each in result.warnings}
-    if "few-cycles" not in said:
-        count = 0 if result.cycles is None else len(result.cycles) - 1
-        result.warnings += too_few_cycles(count, FEWEST_CYCLES)
-    frequency = asked_frequency(settings)
-    if len(swings) and not frequency:
-        frequency = 1 / float(np.average(swings.periods, weights=swings.heights**2))
-    if frequency and "slow-sampling" not in said:
-        result.warnings += too_slow(voltage, fields.VOLTAGE, frequency, SAMPLES_PER_CYCLE)
-
-
-def _powers(voltages: dict[str, Uncertain], settings: Settings) -> dict[str, Uncertain]:
-    load = fields.resistance(settings)
-    sources = {"power": "rms_voltage", "peak_power": "peak_voltage"}
-    return {name: voltages[each] ** 2 / load for name, each in sources.items() if load and each in voltages}
-
-
-def _add_batches(each_batch: list[Signal], settings: Settings, result: Result) -> None:
-    rows = []
-    for number, batch in enumerate(each_batch, 1):
-        voltages = batches.voltages(batch)
-        known: dict[str, Uncertain | float | None] = {
-            "batch": float(number),
-            "time": float(batch.time[0] - each_batch[0].time[0]),
-            "samples": float(len(batch.time)),
-            "sample_rate": batches.measured_rate([batch]),
-            **voltages,
-            **_powers(voltages, settings),
-        }
-        rows.append([known.get(column.name) for column in BATCH_COLUMNS])
-    result.tables.append(Table("batches", "Batches", BATCH_COLUMNS, rows))
-    if len(rows) > 1 and settings.optional("load"):
-        starts = np.array([row[1] for row in rows])
-        series = [
-            Series(
-                column.label, starts, np.array([cell.value for cell in cells if isinstance(cell, Uncertain)])
-            )
-            for column, cells in zip(BATCH_COLUMNS, zip(*rows, strict=True), strict=True)
-            if column in (fields.POWER, fields.PEAK_POWER)
-        ]
-        result.plots.append(
-            Plot("batch-power", "Power in each batch", TIME, replace(fields.POWER, label="Power"), series)
-        )
-
-
-def _check_load(run: Run, result: Result) -> None:
-    if not run.settings.optional("load"):
-        result.warn("missing-input", "Power needs the setting 'load', in ohms.", "doubtful")
-    result.warnings += changed_during(run, "load")
-    rating, shown = run.settings.optional("load_rating"), fields.POWER.format
-    mean, peak = (result.metrics.get(name, Uncertain(0.0)).value for name in ("power", "peak_power"))
-    if rating and max(mean, peak) > rating.value:
-        kind, power = ("mean", mean) if mean > rating.value else ("peak", peak)
-        message = (
-            f"The {kind} power of {shown(power)} is past the load's rating of {shown(rating)}. "
-            "A hot resistor drifts and may burn: fit a larger one."
-        )
-        result.warn("over-rating", message, "doubtful" if kind == "mean" else "good")
-
-
-def _add_efficiency(settings: Settings, sea: Result, result: Result) -> None:
-    metrics, width = result.metrics, settings.optional("width")
-    given = settings.optional("energy_flux")
-    flux = given or sea.metrics.get("incident_flux") or sea.metrics.get("energy_flux")
-    if flux is None:
-        if not sea.warnings:
-            result.warn("no-flux", "Efficiency needs wave probes, or the setting 'energy_flux'.")
-        return
-    metrics["energy_flux"] = flux
-    if not given and _is_faint(flux, sea, settings):
-        message = "Next to no wave power arrives at the probes, so there is no efficiency."
-        result.warn("faint-waves", message, "good" if asked_size(settings) == 0 else "repeat")
-        return
-    if "power" in metrics:
-        metrics["capture_width"] = metrics["power"] / flux
-    if width is None:
-        result.warn("no-width", "Efficiency needs the setting 'width', the hull's diameter.")
-        return
-    ratios = {"efficiency": "power", "peak_ratio": "peak_power"}
-    metrics |= {name: metrics[each] / (flux * width) for name, each in ratios.items() if each in metrics}
-    result.warnings += impossible_efficiency(
-        metrics.get("efficiency"), "the load, the signal gain and the flux"
-    )
-
-
-def _is_faint(flux: Uncertain, sea: Result, settings: Settings) -> bool:
-    """Once the wavemaker stops, the last waves and their echo move the hull after the flux has gone."""
-    calm = math.sqrt(8) * sea.metrics["wave_amplitude"].value < settings.value("calm_height")
-    return calm or (asked_size(settings) == 0 and flux.u95 >= flux.value)
+def _on_zero(rectified: Signal, stated: float) -> Signal:
+    """Moved so that the reading on which it rests, at the end nearer to the stated zero, is exactly zero."""
+    values = rectified.values
+    if not len(values):
+        return rectified
+    rest = min(float(values.min()), float(values.max()), key=lambda end: abs(end - stated))
+    limits = rectified.range and (rectified.range[0] - rest, rectified.range[1] - rest)
+    return replace(rectified, values=values - rest, range=limits)

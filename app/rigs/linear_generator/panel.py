@@ -24,7 +24,7 @@ class BuoyPanel(RigPanel):
         ]
         first = [*decays, *saved.summary.plots][:1]
         rest = {plot.name: plot for plot in (*super().plots(), *decays)}
-        return [*first, *(plot for plot in rest.values() if plot.name not in [each.name for each in first])]
+        return [*first, *(plot for plot in rest.values() if plot.name not in [shown.name for shown in first])]
 
     def show_runs(self) -> None:
         super().show_runs()
@@ -32,8 +32,12 @@ class BuoyPanel(RigPanel):
         if "damping_ratio" in summary.metrics:
             frequency, ratio, mass = map(summary.format, ("natural_frequency", "damping_ratio", "added_mass"))
             lines.append(f"Free heave: {frequency}, damping ratio {ratio}, added mass {mass}.")
+        for tilt in ("pitch", "roll"):
+            if f"{tilt}_period" in summary.metrics:
+                period, ratio = summary.format(f"{tilt}_period"), summary.format(f"{tilt}_damping_ratio")
+                lines.append(f"Free {tilt}: {period}, damping ratio {ratio}.")
         if any(plot.name == "power-load" for plot in summary.plots):
             lines.append(f"Best load: {summary.format('best_load')}, giving {summary.format('best_power')}.")
-            lines += [each.message for each in summary.warnings[-1:]]
+            lines += [finding.message for finding in summary.warnings[-1:]]
         self.found.setText("\n".join(lines))
         self.found.setVisible(bool(lines))

@@ -91,7 +91,7 @@ def test_resonance_with_little_electrical_damping_reaches_the_stops():
 def test_irregular_waves_give_a_clean_run_with_high_peaks():
     result = reduced(60, sea="jonswap").result
     assert result.metrics["peak_power"].value > 4 * result.metrics["power"].value > 0
-    assert not faults(result)
+    assert faults(result) <= {"imprecise"}  # a minute of a random sea gives its power only roughly
 
 
 def test_a_campaign_shows_measurement_and_prediction_on_one_plot(cli, tmp_path):

@@ -6,8 +6,15 @@ import math
 import numpy as np
 import pytest
 
+from flumebench.analysis.core.reduction import Reduced
 from flumebench.analysis.core.run import Run, Signal
+from flumebench.analysis.formulas.channels import rig_traces
+from flumebench.app.operation.session import RunRequest, Session
+from flumebench.app.operation.simulation import simulated_bench
+from flumebench.app.results.analyzing import analyze
 from flumebench.app.rigs.linear_generator import RIG
+from support.untidy_buoys import decay_record, output_record
+from support.untidy_tally import tally
 
 TIME = np.arange(0, 40, 1 / 32)
 SINE = 0.4 * np.sin(math.tau * 1.25 * TIME + 0.1)
@@ -24,7 +31,7 @@ def faults(result):
 
 
 def message(result, code):
-    return next(each.message for each in result.warnings if each.code == code)
+    return next(str(finding) for finding in result.warnings if finding.code == code)
 
 
 def test_the_published_voltages_give_the_published_powers_to_the_printed_digit(cli):
@@ -42,14 +49,14 @@ def test_the_published_voltages_give_the_published_powers_to_the_printed_digit(c
 
 
 @pytest.mark.parametrize("header", ["time (s),voltage (V)", "Time (s),Coil (V)"])
-def test_a_plain_file_is_taken_as_it_stands(cli, tmp_path, header):
+def test_a_plain_file_loses_its_offset(cli, tmp_path, header):
     path = tmp_path / "coil.csv"
     np.savetxt(path, np.c_[TIME, SINE + 0.1], delimiter=",", header=header, comments="")
     (run,) = cli("analyze", path, "--rig", RIG.name, "--set", "load=50", "--json").json["runs"]
-    assert run["metrics"]["power"]["value"] == pytest.approx(MEAN_POWER + 0.1**2 / 50)
-    assert run["metrics"]["peak_power"]["value"] == pytest.approx(0.5**2 / 50, rel=0.01)
+    assert run["metrics"]["power"]["value"] == pytest.approx(MEAN_POWER)
+    assert run["metrics"]["peak_power"]["value"] == pytest.approx(0.4**2 / 50, rel=0.01)
     assert run["metrics"]["efficiency"] is None
-    assert any("'energy_flux'" in each["message"] for each in run["warnings"])
+    assert any("--set energy_flux=" in each["message"] for each in run["warnings"])
 
 
 def test_conditioning_is_undone_with_its_uncertainty():
@@ -70,7 +77,8 @@ def test_conditioning_is_undone_with_its_uncertainty():
 
 
 def test_an_offset_that_nobody_declared_is_pointed_out():
-    assert "'signal_offset'" in message(reduced(voltage=2 + SINE), "off-centre")
+    result = reduced(voltage=2 + SINE)
+    assert "--set signal_offset=2" in message(result, "off-centre") and result.verdict != "good"
 
 
 def test_a_loggers_batches_lose_their_start_up_and_give_their_true_rate():
@@ -84,8 +92,8 @@ def test_a_loggers_batches_lose_their_start_up_and_give_their_true_rate():
     assert [row[-1].value / MEAN_POWER for row in table.rows] == pytest.approx([1, 4, 9], rel=0.02)
     assert result.metrics["sample_rate"].value == pytest.approx(29)
     assert result.metrics["peak_voltage"].value == pytest.approx(1.2, rel=0.01)
-    assert not faults(result)
-    assert "'batch_pause'" in message(reduced({}, time, voltage=values), "gap")
+    assert faults(result) == {"imprecise"}  # batches so unlike leave their mean in doubt
+    assert "batch_pause=" in message(reduced({}, time, voltage=values), "gap")
 
 
 def test_an_unbroken_record_is_cut_into_batches_with_pauses():
@@ -127,22 +135,152 @@ def test_motion_spectra_find_their_peaks_or_say_the_record_is_short():
     assert "too short" in message(short, "no-spectrum") and "power" in short.metrics
 
 
-@pytest.mark.parametrize("ratio", [0.05, 0.3, 0.6])
-def test_a_free_decay_gives_frequency_damping_and_added_mass(ratio):
-    omega = math.sqrt(1000 * 9.80665 * math.pi * 0.45**2 / 4 / (10.212 + 15.73))
-    root = omega * complex(-ratio, math.sqrt(1 - ratio**2))
-    start = -0.03 * complex(1, root.real / root.imag)  # let go from rest, 30 mm down
-    acceleration = np.where(TIME >= 3, (start * root**2 * np.exp(root * np.maximum(TIME - 3, 0))).real, 0)
-    measured = 9.81 + acceleration + np.random.default_rng(1).normal(0, 0.005, len(TIME))
-    metrics = reduced(
-        {"free_decay": True, "width": 0.45, "hull_mass": 10.212}, heave_acceleration=measured
-    ).metrics
-    assert metrics["natural_frequency"].value == pytest.approx(omega / math.tau, rel=0.015)
-    assert metrics["damping_ratio"].value == pytest.approx(ratio, abs=0.015)
-    assert abs(metrics["added_mass"].value - 15.73) <= 1.5 * metrics["added_mass"].u95 < 1.5
+def hiss(size, time=TIME):
+    return np.random.default_rng(0).normal(0, size, len(time))
 
 
-@pytest.mark.parametrize("heave", [SINE, 0 * SINE, np.random.default_rng(0).normal(size=len(TIME))])
-def test_what_is_no_decay_gives_no_figures(heave):
-    result = reduced({"free_decay": True}, heave_acceleration=heave)
-    assert "no-decay" in faults(result) and not result.metrics
+@pytest.mark.parametrize(("rate", "mains"), [(500, 50), (500, 59.95), (100, 60), (32, 50)])
+def test_hum_is_taken_out_even_where_it_is_aliased(rate, mains):
+    time = np.arange(0, 20, 1 / rate)
+    voltage = 0.4 * np.sin(math.tau * 1.25 * time) + 0.2 * np.sin(math.tau * mains * time + 1)
+    result = reduced({}, time, voltage=voltage + hiss(0.002, time))
+    assert result.metrics["power"].value == pytest.approx(MEAN_POWER, rel=0.01)
+    assert result.metrics["peak_voltage"].value == pytest.approx(0.4, rel=0.05)
+    assert "taken out" in message(result, "hum") and not faults(result)
+
+
+def test_a_harmonic_where_hum_would_show_is_kept():
+    voltage = 0.4 * np.sin(math.tau * 4 / 3 * TIME) + 0.2 * np.sin(math.tau * 4 * TIME)  # 60 Hz shows at 4
+    assert reduced(voltage=voltage).metrics["power"].value == pytest.approx(1.25 * MEAN_POWER, rel=0.01)
+
+
+def test_noise_that_passes_for_power_is_flagged():
+    assert "noisy" in faults(reduced(voltage=SINE + hiss(0.08)))
+
+
+@pytest.mark.parametrize(
+    "volts",
+    [np.abs(SINE), np.maximum(SINE, 0), np.maximum(np.abs(SINE) - 0.24, 0), 0.3 + SINE / 20],
+    ids=["full wave", "half wave", "diodes' drop", "smoothed"],
+)
+def test_a_rectified_output_keeps_its_steady_part(volts):
+    result = reduced({"rectified": True, "signal_offset": 0.005}, voltage=0.005 + volts)
+    assert result.metrics["power"].value == pytest.approx(np.mean(volts**2) / 50, rel=0.005)
+    assert not faults(result)
+    assert "rectified=yes" in message(reduced(voltage=volts), "off-centre")
+
+
+def test_an_offset_under_a_rectified_output_is_flagged():
+    assert "off-centre" in faults(reduced({"rectified": True}, voltage=0.04 + np.maximum(SINE, 0)))
+
+
+def test_an_open_circuit_gives_voltage_and_no_power():
+    result = reduced({"open_circuit": True, "coil_resistance": 20}, voltage=SINE)
+    assert result.metrics["matched_power"].value == pytest.approx(0.4**2 / 2 / 80)
+    assert "open circuit" in result.left_out["power"] and "power" not in result.metrics and not faults(result)
+
+
+def test_power_from_voltage_and_current_allows_for_their_phase():
+    current = 0.2 * np.sin(math.tau * 1.25 * TIME + 0.1 - math.pi / 3)
+    signals = {"voltage": Signal(TIME, 7.5 * SINE), "current": Signal(TIME, current)}
+    run = Run("run", RIG.settings("", {}), signals)
+    result = RIG.reduction(run)
+    assert result.metrics["power"].value == pytest.approx(3 * 0.2 / 2 * 0.5) and not faults(result)
+    assert result.metrics["measured_load"].value == pytest.approx(15)
+    assert rig_traces(run, RIG.reduction)["power"][1].values.mean() == pytest.approx(0.15)
+    assert reduced(current=SINE / 50).metrics["power"].value == pytest.approx(MEAN_POWER)
+
+
+@pytest.mark.parametrize("rectified", [False, True])
+def test_power_and_waves_come_from_the_steady_part_of_a_train(rectified):
+    def train(delay):
+        return np.interp(TIME - delay, [5, 9, 26, 29], [0, 1, 1, 0]) * SINE
+
+    voltage = np.abs(train(2)) if rectified else train(2)
+    given = {"depth": 2, "width": 0.5, "rectified": rectified}
+    result = reduced(given, voltage=voltage + hiss(0.002), probe1=train(0) / 20 + hiss(0.0002))
+    flux = 1000 * 9.80665**2 * 0.02**2 / (8 * math.pi * 1.25)
+    assert result.metrics["power"].value == pytest.approx(MEAN_POWER, rel=0.02)
+    assert result.metrics["efficiency"].value == pytest.approx(MEAN_POWER / flux / 0.5, rel=0.03)
+    assert not faults(result)
+    assert {metric.name for metric in result.fields} == {*result.metrics, *result.left_out}
+
+
+def test_an_output_that_halves_is_two_points_and_a_finding_unless_the_waves_did_too():
+    halving = SINE * np.where(TIME < 24, 1, 0.5) + hiss(0.002)
+    result = reduced(voltage=halving, probe1=SINE / 20)
+    table = result.tables[0].to_dataframe()
+    assert list(table["power"]) == pytest.approx([MEAN_POWER, MEAN_POWER / 4], rel=0.02)
+    assert faults(result) == {"output-changed"}
+    assert not faults(reduced(voltage=halving, probe1=halving / 20))
+
+
+def test_loads_set_during_one_recording_give_a_curve(tmp_path):
+    settings = RIG.settings("river-buoy", RIG.preset("river-buoy").start)
+    bench = simulated_bench(RIG, "river-buoy", settings, speed=None)
+    with Session(RIG, "river-buoy", settings, bench, record=RunRequest(tmp_path / "run", 45)) as session:
+        for load in (400, 2000):
+            session.wait(15)
+            session.set("load", load)
+        session.wait(17)
+        session.wait_until(lambda: session.finished)
+    (run,) = analyze(tmp_path / "run")
+    assert list(run.result.tables[0].to_dataframe()["load"]) == [50, 400, 2000] and not faults(run.result)
+    assert 300 < RIG.reduction.summary([run]).metrics["best_load"].value < 500
+
+
+def test_the_heave_response_is_plotted_against_frequency():
+    runs = []
+    for frequency, rao in ((0.6, 1.1), (0.9, 1.8), (1.3, 0.5)):
+        phase = math.tau * frequency * TIME
+        signals = {"heave": 0.1 + 0.02 * rao * np.sin(phase - 1), "probe1": 0.02 * np.sin(phase)}
+        run = Run(
+            "run", RIG.settings("", {"depth": 1}), {role: Signal(TIME, x) for role, x in signals.items()}
+        )
+        runs.append(Reduced(run, RIG.reduction(run)))
+    summary = RIG.reduction.summary(runs)
+    curve = summary.plots[0].series[0]
+    assert [*curve.x, *curve.y] == pytest.approx([0.6, 0.9, 1.3, 1.1, 1.8, 0.5], rel=0.005)
+    assert summary.lead == "peak_heave_rao" and not any(faults(run.result) for run in runs)
+
+
+def test_a_hull_in_ntnus_flume(cli, samples):
+    path = samples.parent / "cases" / "real" / "ntnu_3012_1.csv.gz"
+    options = (
+        "--rig",
+        RIG.name,
+        "--set",
+        "depth=1",
+        "--map",
+        "heave=Heave",
+        "--map",
+        "probe1=WP_2",
+        "--json",
+    )
+    metrics = cli("analyze", path, *options).json["runs"][0]["metrics"]
+    assert metrics["heave_rao"]["value"] == pytest.approx(24.5 / 18.8, rel=0.05)
+    assert metrics["heave_frequency"]["value"] == pytest.approx(0.660, abs=0.015)
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        "Load (ohm),Voltage (V)\n5,1\n20,2.5\n80,4\n",
+        "Load (ohm),RMS voltage (V)\n5,1\n20,2.5\n80,4\n",
+        "Voltage (V),Current (mA)\n1,200\n2.5,125\n4,50\n",
+    ],
+)
+def test_rows_of_points_give_a_load_curve(cli, tmp_path, table):
+    (tmp_path / "points.csv").write_text(table, encoding="utf-8")
+    document = cli(
+        "analyze", tmp_path / "points.csv", "--rig", RIG.name, "--set", "rows=points", "--json"
+    ).json
+    assert [run["verdict"] for run in document["runs"]] == ["good"] * 3
+    best = [document["summary"][name]["value"] for name in ("best_load", "best_power")]
+    assert best == pytest.approx([20, 25 * 20 / 40**2])  # 5 V behind 20 ohms
+
+
+@pytest.mark.parametrize(("make", "count"), [(output_record, 40), (decay_record, 20)])
+def test_good_runs_hold_the_truth_and_clean_ones_are_good(make, count):
+    total = tally(RIG, make, range(count))
+    assert total.held >= 0.95 and total.passed >= 0.95, total
