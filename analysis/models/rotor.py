@@ -1,4 +1,4 @@
-"""Whether a helical wave rotor floats and its rod holds, after Team WAVES, 2011."""
+"""Whether a helical wave rotor floats and its rod holds, and what it lifts, after Team WAVES, 2011."""
 
 import math
 
@@ -10,10 +10,15 @@ from ..core.fields import Field
 from ..core.progress import Progress
 from ..core.results import Plot, Result, Series, Table
 from ..core.settings import Settings
+from ..waves import theory
 from .model import Model, Peak, caution, result_of
 from .quantities import DENSITY
 
 BEST_WAVELENGTH = 1.38  # in pitches, as measured
+# A fit to the forward turns counted in ten three-component waves:
+# turns a wave = MIXED_SHARE × exp(−spread / frequency / MIXED_FALL).
+MIXED_SHARE, MIXED_FALL = 0.242, 0.5
+WIDEST_SPREAD = 0.32  # of the frequency: the widest that was tested
 
 INPUTS = (
     Field("length", "Rod length", "m", default=1.8288, positive=True),
@@ -27,6 +32,11 @@ INPUTS = (
     Field("displacement", "Volume, half submerged", "m^3", display="L", default=2.66421e-3, positive=True),
     Field("yield_strength", "Yield strength", "Pa", display="MPa", default=220.632e6, positive=True),
     DENSITY,
+    Field("wavelength", "Wavelength", "m", default=1.73, positive=True, help="In deep water."),
+    Field("spread", "Frequency spread", "Hz", default=0.0, minimum=0,
+          help="Of three components: the highest less the lowest. Zero is a regular wave."),
+    Field("mass", "Mass lifted", "kg", display="g", default=0.182, minimum=0),
+    Field("rise_per_turn", "Rise per turn", "m", display="mm", default=0.127, positive=True),
 )  # fmt: skip
 
 METRICS = (
@@ -38,6 +48,8 @@ METRICS = (
     Field("buoyancy", "Buoyancy, half submerged", "N"),
     Field("buoyancy_margin", "Buoyancy margin", "N"),
     Field("best_wavelength", "Best wavelength", "m"),
+    Field("turns_per_wave", "Forward turns per wave"),
+    Field("power", "Power", "W", help="If the rotor can lift this mass."),
 )
 
 _BEAM = (
@@ -68,11 +80,16 @@ def beam(settings: Settings) -> Array:
 
 
 def predict(settings: Settings) -> Result:
+    """The rod's stress, the margin of buoyancy, and the power of a lift."""
     rows = beam(settings)
     _, _, reaction, moment, stress = rows.max(axis=0).tolist()
     weight = 2 * reaction
     buoyancy = settings.value("density") * GRAVITY * settings.value("displacement")
     safety = settings.value("yield_strength") / stress
+    frequency = theory.frequency(settings.value("wavelength"), math.inf)
+    spread = settings.value("spread") / frequency
+    turns = MIXED_SHARE * math.exp(-spread / MIXED_FALL) if spread else 1.0
+    lift_speed = turns * frequency * settings.value("rise_per_turn")
     result = result_of(
         METRICS,
         safety_factor=safety,
@@ -83,7 +100,11 @@ def predict(settings: Settings) -> Result:
         buoyancy=buoyancy,
         buoyancy_margin=buoyancy - weight,
         best_wavelength=BEST_WAVELENGTH * settings.value("pitch"),
+        turns_per_wave=turns,
+        power=settings.value("mass") * GRAVITY * lift_speed,
     )
+    if spread > WIDEST_SPREAD:
+        caution(result, "wide-spread", "The spread is wider than any that the rotor was tested in.")
     if weight > buoyancy:
         fate = "sinks" if weight > 2 * buoyancy else "floats more than half submerged"
         caution(
@@ -116,11 +137,13 @@ def _integral(values: Array, x: Array) -> Array:
 MODEL = Model(
     name="rotor",
     title="Helical rotor",
-    description="The buoyancy margin of a helical wave rotor, and the bending of its rod.",
+    description="The buoyancy margin of a helical wave rotor, the bending of its rod, and its power.",
     assumptions=(
         "The rod is a round tube, simply supported at its ends, out of the water.",
         "It carries itself and the helix, which adds no stiffness. Wave loads and torque are left out.",
         "The rotor works best half submerged, in waves 1.38 pitches long.",
+        "It turns once in each regular wave, if it can lift the mass at all.",
+        "In mixed waves its turns are a fit to one tethered rotor that lifted 182 g.",
     ),
     inputs=INPUTS,
     metrics=METRICS,

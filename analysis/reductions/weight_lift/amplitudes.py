@@ -10,12 +10,14 @@ from pathlib import Path
 import numpy as np
 
 from ...core import units
+from ...core.cure import Cure
 from ...core.errors import InputError
 from ...core.grouping import grouped
 from ...core.uncertainty import Uncertain, mean_of_repeats
 from ...waves.fields import AMPLITUDE, WAVELENGTH
 
 ROUNDING = 0.005  # a wavelength this near an end of the table is at that end
+_CURES = (Cure("amplitude_table"),)
 
 
 @dataclass(frozen=True)
@@ -29,7 +31,7 @@ class Amplitudes:
     def of(cls, pairs: Iterable[tuple[float, Uncertain]]) -> Amplitudes:
         measured = grouped(sorted(pairs, key=lambda pair: pair[0]))
         means = (
-            mean_of_repeats([each.value for each in own], "Amplitude repeats") + (own[0] - own[0].value)
+            mean_of_repeats([repeat.value for repeat in own], "Amplitude repeats") + (own[0] - own[0].value)
             for own in measured.values()
         )
         return cls(tuple(measured), tuple(means))
@@ -55,13 +57,13 @@ def read_amplitudes(given: str) -> Amplitudes:
     """From the setting `amplitude_table`: pairs such as `4 ft: 39 mm; 5 ft: 37 mm`, or a file's path."""
     try:
         if ":" in given and given.lstrip(".")[:1].isdecimal() and not Path(given).suffix[1:].isalpha():
-            return Amplitudes.of(_pair(each) for each in given.split(";") if each.strip())
+            return Amplitudes.of(_pair(text) for text in given.split(";") if text.strip())
         path = Path(given).expanduser().absolute()
         return _from_file(path, path.stat().st_mtime_ns)
     except OSError as error:
-        raise InputError(f"amplitude_table: cannot read {given}: {error.strerror}.") from None
+        raise InputError(f"Tank amplitudes: cannot read {given}: {error.strerror}.", cures=_CURES) from None
     except InputError as error:
-        raise InputError(f"amplitude_table: {error}") from None
+        raise InputError(f"Tank amplitudes: {error.message}", cures=_CURES) from None
 
 
 def _pair(text: str) -> tuple[float, Uncertain]:
@@ -86,8 +88,8 @@ def _from_file(path: Path, modified: int) -> Amplitudes:
         raise InputError(f"{path.name} needs columns with units, such as Wavelength (m) and Amplitude (mm).")
     pairs = []
     for row, (length, *measured) in enumerate(zip(lengths[0], *repeats, strict=True), 1):
-        known = [float(each) for each in measured if np.isfinite(each)]
+        known = [float(cell) for cell in measured if np.isfinite(cell)]
         if not (length > 0 and known and min(known) > 0):
             raise InputError(f"{path.name}, row {row}: the wavelength and amplitude must be above zero.")
-        pairs += [(float(length), Uncertain(each)) for each in known]
+        pairs += [(float(length), Uncertain(amplitude)) for amplitude in known]
     return Amplitudes.of(pairs)

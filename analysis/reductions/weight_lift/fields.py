@@ -2,8 +2,8 @@
 
 from dataclasses import replace
 
+from ...core.constants import GRAVITY
 from ...core.fields import Field
-from ...core.settings import Settings
 from ...waves import fields as waves
 from ..temperature import TEMPERATURE
 
@@ -79,15 +79,18 @@ SETTINGS = (
 
 POWER = Field("power", "Power", "W")
 EFFICIENCY = Field("efficiency", "Fraction extracted", display="%", help="Power over available power.")
+LIFT_SPEED = Field("lift_speed", "Lift speed", "m/s", display="mm/s")
 PITCH_RATIO = Field("pitch_ratio", "Wavelength / pitch")
 SEA_METRICS = tuple(
-    each for each in waves.SEA_METRICS if each.name in ("hm0", "peak_period", "reflection", "wave_height")
+    metric
+    for metric in waves.SEA_METRICS
+    if metric.name in ("hm0", "peak_period", "reflection", "transmission", "wave_height")
 )
 METRICS = (
     POWER,
     Field("available_power", "Available power", "W", help="The waves' flux across the tank's width."),
     EFFICIENCY,
-    Field("lift_speed", "Lift speed", "m/s", display="mm/s"),
+    LIFT_SPEED,
     Field("turns_per_wave", "Turns per wave", help="1 for a rotor that keeps step."),
     PITCH_RATIO,
     replace(waves.WAVE_AMPLITUDE, label="Wave amplitude", help="From the probes, the table or the setting."),
@@ -103,6 +106,8 @@ FORMULAS = (
     *waves.SEA_FORMULAS,
 )
 
-
-def irregular(settings: Settings) -> bool:
-    return settings.text("sea") != waves.REGULAR or bool(settings.value_or("spread", 0.0))
+TRACES = (
+    (LIFT_SPEED, "(1 - 2 * reversed) * derivative(height)"),
+    (LIFT_SPEED, "(1 - 2 * reversed) * derivative(unwrap(angle)) * rise_per_turn / [1 turn]"),
+    (POWER, f"mass * [{GRAVITY} m/s^2] * lift_speed"),
+)

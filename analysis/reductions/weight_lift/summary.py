@@ -10,9 +10,9 @@ from ...core.grouping import grouped
 from ...core.reduction import Reduced
 from ...core.results import Plot, Result, Series, Table, measured_series, plot_against
 from ...core.uncertainty import Uncertain
-from ...waves.fields import SPREAD, WAVELENGTH
-from .fields import EFFICIENCY, MASS, PITCH_RATIO, POWER, irregular
-from .trials import Condition, conditions, same
+from ...waves.fields import SPREAD, WAVELENGTH, asked_irregular
+from .fields import EFFICIENCY, MASS, PITCH_RATIO, POWER
+from .trials import UNSOUND, Condition, conditions, outcome, same
 
 Row = dict[str, Uncertain]
 Point = tuple[Condition, Row]
@@ -25,27 +25,52 @@ METRICS = (
     replace(PITCH_RATIO, name="best_pitch_ratio", label="Best wavelength / pitch"),
 )
 LIFTS = Field("lifts", "Trials", kind="integer")
-MOORING = Field("mooring", "Mooring", kind="text")
+MOORING = Field("mooring", "Device", kind="text")
 
 
 def summarize(trials: Sequence[Reduced]) -> Result:
-    result = Result(METRICS)
+    """The peak power and the best fraction, from the lifts that count."""
+    result = Result(METRICS, lead="peak_power")
     every = conditions(trials)
-    points = [(each, _row(each)) for each in every if each.counted]
-    rows = [row for _, row in points]
-    if rows:
-        best = max(rows, key=lambda row: row["power"].value)
+    points = [(condition, _row(condition)) for condition in every if condition.counted]
+    _note_left_out(trials, every, result)
+    if points:
+        condition, best = max(points, key=lambda point: point[1]["power"].value)
         result.metrics |= _named(best, peak_power="power", best_load="mass", best_wavelength="wavelength")
         result.tables.append(_table(points))
-    if rated := [row for row in rows if "efficiency" in row]:
+        _note_heaviest(condition, every, result)
+    if rated := [row for _, row in points if "efficiency" in row]:
         best = max(rated, key=lambda row: row["efficiency"].value)
         result.metrics |= _named(best, peak_efficiency="efficiency", best_pitch_ratio="pitch_ratio")
-    if odd := [
-        trial.run.name for each in every if len(each.counted) < len(each.lifts) for trial in each.outliers
-    ]:
-        result.warn("outliers", f"Left out of the means, as their repeats disagree: {', '.join(odd)}.")
+    reason = "No lift that counts gives it." if points else "No lift counts yet."
+    result.leave_out(reason, *(metric.name for metric in METRICS if metric.name not in result.metrics))
     result.plots = _plots(points)
     return result
+
+
+def _note_left_out(trials: Sequence[Reduced], every: Sequence[Condition], result: Result) -> None:
+    outvoted = [condition for condition in every if len(condition.counted) < len(condition.lifts)]
+    if names := [trial.run.name for condition in outvoted for trial in condition.outliers]:
+        result.warn("outliers", f"Left out of the means, as their repeats disagree: {', '.join(names)}.")
+    if names := [trial.run.name for trial in trials if outcome(trial) == UNSOUND]:
+        result.warn("unsound-trials", f"Left out of the means, as they must be repeated: {', '.join(names)}.")
+
+
+def _note_heaviest(best: Condition, every: Sequence[Condition], result: Result) -> None:
+    """Power grows with mass until the rotor stalls, so a peak is known only once a heavier mass is tried."""
+    if asked_irregular(best.settings) or not best.value("mass"):
+        return
+    heaviest = max(
+        condition.value("mass")
+        for condition in every
+        if condition.device == best.device and same(condition.value("wavelength"), best.value("wavelength"))
+    )
+    if same(heaviest, best.value("mass")):
+        message = (
+            f"The most power came with {MASS.format(heaviest)}, the heaviest mass tried in those waves, "
+            "so the peak may be higher. Add mass until the rotor stalls."
+        )
+        result.warn("peak-not-reached", message)
 
 
 def _row(condition: Condition) -> Row:
@@ -59,11 +84,11 @@ def _named(row: Row, **names: str) -> Row:
 
 
 def _plots(points: Sequence[Point]) -> list[Plot]:
-    regular = [point for point in points if not irregular(point[0].settings)]
+    regular = [point for point in points if not asked_irregular(point[0].settings)]
     mixed = _with_spread(points)
     along = PITCH_RATIO if all("pitch_ratio" in row for _, row in regular) else WAVELENGTH
     by_mass, by_length = _labeller(points, MASS), _labeller(points, WAVELENGTH)
-    best = _plot(_best_fractions(regular), along, EFFICIENCY, lambda each: _mooring(each) or "Best")
+    best = _plot(_best_fractions(regular), along, EFFICIENCY, lambda condition: condition.device or "Best")
     plots = [
         _plot(regular, WAVELENGTH, POWER, by_mass),
         replace(best, title=f"Best fraction against {along.label.lower()}"),
@@ -72,18 +97,18 @@ def _plots(points: Sequence[Point]) -> list[Plot]:
     ]
     # The curve with the most to show comes first: a sweep of mass has only one wavelength.
     drawn = [plot for plot in plots if plot.series]
-    return sorted(drawn, key=lambda plot: all(np.ptp(each.x) == 0 for each in plot.series))
+    return sorted(drawn, key=lambda plot: all(np.ptp(series.x) == 0 for series in plot.series))
 
 
 def _with_spread(points: Sequence[Point]) -> list[Point]:
     """The mixed waves, and the regular ones that they widen from."""
-    mixed = [each for each, _ in points if each.value("spread")]
+    mixed = [condition for condition, _ in points if condition.value("spread")]
     return [
         (condition, row)
         for condition, row in points
         if any(
-            all(same(each.value(name), condition.value(name)) for name in ("wavelength", "mass"))
-            for each in mixed
+            all(same(other.value(name), condition.value(name)) for name in ("wavelength", "mass"))
+            for other in mixed
         )
     ]
 
@@ -93,23 +118,23 @@ def _best_fractions(points: Sequence[Point]) -> list[Point]:
     rated = [point for point in points if "efficiency" in point[1]]
     for condition, row in sorted(rated, key=lambda point: -point[1]["efficiency"].value):
         if not any(
-            _mooring(each) == _mooring(condition)
-            and same(each.value("wavelength"), condition.value("wavelength"))
-            for each, _ in best
+            other.device == condition.device
+            and same(other.value("wavelength"), condition.value("wavelength"))
+            for other, _ in best
         ):
             best.append((condition, row))
     return best
 
 
 def _labeller(points: Sequence[Point], field: Field) -> Callable[[Condition], str]:
-    """Names a series by one setting, and by its mooring if there are two."""
-    values = [each.value(field.name) for each, _ in points]
-    moorings = {_mooring(each) for each, _ in points}
+    """Names a series by one setting, and by its device if there are two."""
+    values = [condition.value(field.name) for condition, _ in points]
+    devices = {condition.device for condition, _ in points}
 
     def label(condition: Condition) -> str:
-        value = next(each for each in values if same(each, condition.value(field.name)))
+        value = next(first for first in values if same(first, condition.value(field.name)))
         text = field.format(float(f"{value:.3g}")) if value else f"No {field.label.lower()}"
-        return f"{text}, {_mooring(condition)}".rstrip(", ") if len(moorings) > 1 else text
+        return f"{text}, {condition.device}".rstrip(", ") if len(devices) > 1 else text
 
     return label
 
@@ -120,20 +145,20 @@ def _plot(points: Sequence[Point], x: Field, y: Field, label: Callable[[Conditio
     )
     series = []
     for name, members in groups.items():
-        marks = measured_series(name, sorted(members, key=lambda each: (each[0], each[1].value)), name)
+        marks = measured_series(name, sorted(members, key=lambda member: (member[0], member[1].value)), name)
         series += [marks, Series(name, marks.x, marks.y, "line", group=name)]
+    tops = [(name, member) for name, members in groups.items() for member in members]
+    if len(tops) > 1:
+        name, top = max(tops, key=lambda top: top[1][1].value)
+        series.append(replace(measured_series(name, [top], name), style="peak"))
     return plot_against(x, y, series)
 
 
 def _table(points: Sequence[Point]) -> Table:
     numbers = [WAVELENGTH, SPREAD, MASS, POWER, EFFICIENCY]
-    numbers = [each for each in numbers if any(each.name in row for _, row in points)]
+    numbers = [column for column in numbers if any(column.name in row for _, row in points)]
     rows = [
-        [_mooring(condition), *(row.get(each.name) for each in numbers), float(len(condition.counted))]
+        [condition.device, *(row.get(column.name) for column in numbers), float(len(condition.counted))]
         for condition, row in points
     ]
     return Table("conditions", "Means of the repeats", [MOORING, *numbers, LIFTS], rows)
-
-
-def _mooring(condition: Condition) -> str:
-    return condition.settings.text("mooring")

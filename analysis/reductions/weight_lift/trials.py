@@ -10,12 +10,13 @@ from statistics import median
 
 from ...core.fields import Field
 from ...core.reduction import Reduced, mean_metric
-from ...core.results import Table
+from ...core.results import Finding, Table
 from ...core.settings import Settings
 from ...core.uncertainty import Uncertain
-from ...waves.fields import SPREAD, WAVELENGTH
-from .fields import DISCARDED, MASS, OUTCOME, POWER, STALLED, irregular
+from ...waves.fields import SPREAD, WAVELENGTH, asked_irregular
+from .fields import DISCARDED, LIFTED, MASS, OUTCOME, POWER, STALLED, TIME
 
+UNSOUND = "to repeat"  # the outcome of a trial that cannot be right
 REPEATS = 3
 SAME = 0.005  # weighed masses, and wavelengths rounded from feet, differ by less
 OUTLIER = 0.1  # of the median: a stopwatch alone scatters a 3 s lift by half as much
@@ -24,7 +25,7 @@ LONGEST_WAVE = 2.0  # pitches; beyond it a helix turns unevenly
 
 @dataclass
 class Condition:
-    """The trials of one mooring at one wavelength, mass and spread. A number that is not known is 0."""
+    """The trials of one device at one wavelength, mass and spread. A number that is not known is 0."""
 
     trials: list[Reduced] = field(default_factory=list)
 
@@ -35,29 +36,41 @@ class Condition:
     def value(self, name: str) -> float:
         return self.settings.value_or(name, 0.0)
 
+    @property
+    def device(self) -> str:
+        """The device's name, if it has one, and its mooring."""
+        return _device(self.trials[0])
+
     def holds(self, trial: Reduced) -> bool:
+        """Whether the trial repeats these."""
         settings = trial.run.settings
-        return all(settings.text(name) == self.settings.text(name) for name in ("mooring", "sea")) and all(
-            same(settings.value_or(name, 0.0), self.value(name)) for name in ("wavelength", "mass", "spread")
+        numbers = ("wavelength", "mass", "spread")
+        return (
+            _device(trial) == self.device
+            and settings.text("sea") == self.settings.text("sea")
+            and all(same(settings.value_or(name, 0.0), self.value(name)) for name in numbers)
         )
 
     @cached_property
     def lifts(self) -> list[Reduced]:
-        """The trials that gave a power, and were neither stalled nor discarded."""
-        return [each for each in self.trials if "power" in each.result.metrics and not _set_aside(each)]
+        """The trials that gave a power, and were not stalled, discarded or unsound."""
+        return [
+            trial for trial in self.trials if "power" in trial.result.metrics and outcome(trial) == LIFTED
+        ]
 
     @cached_property
     def outliers(self) -> list[Reduced]:
-        powers = [each.result.metrics["power"].value for each in self.lifts]
+        """The lifts whose power is far from the median of three or more."""
+        powers = [_power(lift) for lift in self.lifts]
         if len(powers) < REPEATS:
             return []
         usual = median(powers)
         limit = max(OUTLIER * usual, 3 * median(abs(power - usual) for power in powers))
-        return [each for each, power in zip(self.lifts, powers, strict=True) if abs(power - usual) > limit]
+        return [lift for lift in self.lifts if abs(_power(lift) - usual) > limit]
 
     @cached_property
     def agreeing(self) -> list[Reduced]:
-        return [each for each in self.lifts if not any(each is odd for odd in self.outliers)]
+        return [lift for lift in self.lifts if not any(lift is odd for odd in self.outliers)]
 
     @property
     def counted(self) -> list[Reduced]:
@@ -75,7 +88,7 @@ def same(first: float, second: float) -> bool:
 def conditions(trials: Sequence[Reduced]) -> list[Condition]:
     found: list[Condition] = []
     for trial in trials:
-        condition = next((each for each in reversed(found) if each.holds(trial)), None)
+        condition = next((known for known in reversed(found) if known.holds(trial)), None)
         if condition is None:
             found.append(condition := Condition())
         condition.trials.append(trial)
@@ -83,10 +96,29 @@ def conditions(trials: Sequence[Reduced]) -> list[Condition]:
 
 
 def outcome(trial: Reduced) -> str:
-    """The operator's word, or else what a sensor saw."""
+    """The operator's word, or else what the reduction found."""
     given = trial.run.settings.text("outcome")
-    stalled = any(each.code == "stall" for each in trial.result.warnings)
-    return STALLED if stalled and given != DISCARDED else given
+    if given != LIFTED:
+        return given
+    if any(finding.code == "stall" for finding in trial.result.warnings):
+        return STALLED
+    return UNSOUND if trial.result.verdict == "repeat" else LIFTED
+
+
+def outlier_findings(trials: Sequence[Reduced]) -> list[list[Finding]]:
+    """For each trial, a finding if its repeats disagree with it."""
+    findings: dict[int, list[Finding]] = {}
+    for condition in conditions(trials):
+        for trial in condition.outliers:
+            usual = median(_power(lift) for lift in condition.agreeing)
+            outvoted = len(condition.agreeing) >= REPEATS
+            advice = "It is left out of their mean." if outvoted else "Lift this mass once more."
+            message = (
+                f"This lift is an outlier: {POWER.format(_power(trial))}, "
+                f"where its repeats give {POWER.format(usual)}. {advice}"
+            )
+            findings[id(trial)] = [Finding("outlier", message, "doubtful")]
+    return [findings.get(id(trial), []) for trial in trials]
 
 
 def advise(trials: Sequence[Reduced]) -> str:
@@ -94,11 +126,14 @@ def advise(trials: Sequence[Reduced]) -> str:
     if not trials:
         return f"Start with the lightest mass, and time {REPEATS} lifts."
     last = trials[-1]
-    condition, settings = next(each for each in conditions(trials) if each.holds(last)), last.run.settings
+    condition = next(condition for condition in conditions(trials) if condition.holds(last))
+    settings = last.run.settings
     mass, count = MASS.format(condition.value("mass")), len(condition.agreeing)
     if outcome(last) == STALLED:
         return _next_waves(settings, f"It stalled with {mass}.")
-    if count >= REPEATS and irregular(settings):
+    if outcome(last) == UNSOUND:
+        return f"{last.run.name} does not count. Lift {mass} again."
+    if count >= REPEATS and asked_irregular(settings):
         spread = condition.value("spread") + settings.value("spread_step")
         return f"{count} trials agree. Next: a spread of {SPREAD.format(spread)}."
     if count >= REPEATS:
@@ -112,16 +147,21 @@ def advise(trials: Sequence[Reduced]) -> str:
 
 
 def trial_table(trials: Sequence[Reduced]) -> Table:
-    outliers = {id(trial) for each in conditions(trials) for trial in each.outliers}
-    spread = [SPREAD] if any(each.run.settings.value_or("spread", 0.0) for each in trials) else []
-    numbers = [WAVELENGTH, *spread, MASS, POWER]
+    """A row for each trial. Spread and time have a column only where some trial has one."""
+    outliers = {id(trial) for condition in conditions(trials) for trial in condition.outliers}
+    numbers = [
+        column
+        for column in (WAVELENGTH, SPREAD, MASS, TIME, POWER)
+        if column not in (SPREAD, TIME)
+        or any(trial.run.settings.value_or(column.name, 0) for trial in trials)
+    ]
     rows = [
         [
-            each.run.name.removeprefix("run-").partition("-")[0],
-            *(each.quantities.get(column.name) for column in numbers),
-            "outlier" if id(each) in outliers else outcome(each),
+            trial.run.name.removeprefix("run-").partition("-")[0],
+            *(trial.quantities.get(column.name) for column in numbers),
+            "outlier" if id(trial) in outliers else outcome(trial),
         ]
-        for each in trials
+        for trial in trials
     ]
     return Table("trials", "Trials", [Field("run", "Run", kind="text"), *numbers, OUTCOME], rows)
 
@@ -136,5 +176,10 @@ def _next_waves(settings: Settings, reason: str) -> str:
     return f"{reason} Next: waves {WAVELENGTH.format(longer)} long, from {MASS.format(lightest)}."
 
 
-def _set_aside(trial: Reduced) -> bool:
-    return outcome(trial) in (STALLED, DISCARDED)
+def _power(trial: Reduced) -> float:
+    return trial.result.metrics["power"].value
+
+
+def _device(trial: Reduced) -> str:
+    name = trial.run.info.tags.get("device") if trial.run.info else None
+    return ", ".join(str(part) for part in (name, trial.run.settings.text("mooring")) if part)

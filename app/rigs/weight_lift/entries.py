@@ -14,17 +14,14 @@ from ...operation.checklist.logbook import Logbook
 _OWN = dict.fromkeys(("time", "turns", "outcome"))
 
 
-def add_trial(logbook: Logbook, changes: Mapping[str, object]) -> None:
-    """Keep a trial under the present settings and `changes`, which then lapse."""
+def add_trial(logbook: Logbook, changes: Mapping[str, object]) -> Path:
+    """Keep a trial under the present settings and `changes`, which then lapse. Gives its folder."""
     session = logbook.session
     if session.recording:
         raise InputError("A lift is being recorded. End the recording first.")
-    settings, commanded = session.settings, session.commanded
-    session.settings, session.commanded = settings.updated({**_OWN, **changes}), commanded - set(changes)
-    try:
-        session.save_entry(logbook.request())
-    finally:
-        session.settings, session.commanded = settings, commanded
+    request = logbook.request()
+    session.save_entry(request, {**_OWN, **changes})
+    return request.folder
 
 
 def add_table(logbook: Logbook, contents: Contents, source: Path) -> tuple[int, list[str]]:
@@ -39,7 +36,7 @@ def add_table(logbook: Logbook, contents: Contents, source: Path) -> tuple[int, 
         raise InputError(f"{source.name} has no usable times. Head the columns like Mass (g) and Time (s).")
     added, problems = 0, []
     for run in runs:
-        if bad := [each.message for each in run.warnings if each.code == "bad-row"]:
+        if bad := [finding.message for finding in run.warnings if finding.code == "bad-row"]:
             problems += bad
         else:
             add_trial(logbook, {name: run.settings.get(name) for name in reduction.table_roles})
@@ -48,6 +45,7 @@ def add_table(logbook: Logbook, contents: Contents, source: Path) -> tuple[int, 
 
 
 def set_outcome(folder: Path, outcome: str) -> None:
+    """Mark a saved trial as lifted, stalled or discarded."""
     add_edits(folder, Edit(kind="setting", name="outcome", value=outcome))
 
 

@@ -26,7 +26,7 @@ from ...ui.widgets.builders import Message, button, column, holder, label, line_
 from ...ui.widgets.table import TableView
 from . import entries
 
-_SHORT = {"wavelength": "λ", "spread": "Δf", "mass": "m", "power": "P"}
+_SHORT = {"wavelength": "λ", "spread": "Δf", "mass": "m", "time": "t", "power": "P"}
 
 
 class TrialPanel(RigPanel):
@@ -66,14 +66,15 @@ class TrialPanel(RigPanel):
 
     def show_runs(self) -> None:
         super().show_runs()
-        self._trials = [each for each in self.test.saved.runs if not each.excluded]
+        self._trials = [trial for trial in self.test.saved.runs if not trial.excluded]
         self.next.setText("" if self.test.runner else advise(self._trials))  # a campaign has its own order
         if self._trials and (
-            self._trials[-1].verdict == "good" or outcome(self._trials[-1]) != fields.LIFTED
+            self._trials[-1].verdict == "good"
+            or outcome(self._trials[-1]) in (fields.STALLED, fields.DISCARDED)
         ):
             self.verdict.say("")  # the table says as much
         table = trial_table(self._trials)
-        columns = [replace(each, label=_SHORT.get(each.name, each.label)) for each in table.columns]
+        columns = [replace(field, label=_SHORT.get(field.name, field.label)) for field in table.columns]
         self.table.show_table(replace(table, columns=columns))
         self.table.scrollToBottom()
         self.discard.setEnabled(bool(self._trials))
@@ -90,7 +91,7 @@ class TrialPanel(RigPanel):
             self.choosers.pop().hide()
             self.extras.addLayout(trials)
         else:
-            self.extras.addLayout(row((trials, 1), (column(*((each, 1) for each in self.choosers)), 1)))
+            self.extras.addLayout(row((trials, 1), (column(*((chooser, 1) for chooser in self.choosers)), 1)))
 
     @property
     def _logbook(self) -> Logbook:
@@ -103,9 +104,9 @@ class TrialPanel(RigPanel):
             self._mark(fields.STALLED)
             return
         with self.message.catching():
-            entries.add_trial(self._logbook, {"outcome": fields.STALLED})
+            folder = entries.add_trial(self._logbook, {"outcome": fields.STALLED})
             if isinstance(self._logbook.step, StopwatchStep):
-                self._logbook.complete(fields.STALLED)
+                self._logbook.complete(fields.STALLED, run=folder)
 
     def _mark(self, given: str) -> None:
         chosen = self.table.selectionModel().selectedRows()
@@ -150,4 +151,4 @@ class TrialPanel(RigPanel):
                 self.message.say(f"This test now uses the amplitudes in {path.name}.", "info")
 
     def _folders(self) -> list[Path]:
-        return [each.run.path for each in self.test.saved.runs if each.run.path]
+        return [trial.run.path for trial in self.test.saved.runs if trial.run.path]

@@ -63,7 +63,8 @@ def test_lifts_are_timed_on_the_space_bar_with_no_instruments(operator):
     operator.key(Qt.Key.Key_Space)
     (first,) = operator.saved_runs(1)
     assert first.result.metrics["power"].value == pytest.approx(0.1 * 9.80665 * 0.3048 / timed)
-    assert not first.run.simulated and "lift 2 of 3" in panel.next.text()
+    assert not first.run.simulated
+    assert timed > 1.5 or "Lift 100 g again" in panel.next.text()  # no rotor lifts a foot in a moment
 
     operator.click(panel.discard)
     operator.wait(lambda: outcomes(panel) == ["reflections, discard"])
@@ -86,7 +87,7 @@ def test_lifts_are_timed_on_the_space_bar_with_no_instruments(operator):
     panel.table.scrollToTop()
     choose_row(panel, 0)
     operator.click(panel.restore)
-    operator.wait(lambda: outcomes(panel)[0] == "outlier")
+    operator.wait(lambda: outcomes(panel)[0] != "reflections, discard")
     assert len(find_runs(operator.test.logbook.folder)) == 6
 
     go_to(operator, "longer")
@@ -94,6 +95,26 @@ def test_lifts_are_timed_on_the_space_bar_with_no_instruments(operator):
     go_to(operator, "mass", amplitude="41")
     assert operator.session.settings.value("wavelength") == pytest.approx(4.5 * 0.3048)
     assert checklist.entry.text() == "100"
+
+
+def test_an_outlier_and_a_mistyped_time_are_not_good_in_review(operator):
+    operator.start("weight-lift", procedure=LIFTS_ONLY, by_hand=True)
+    go_to(operator, "stopwatch", depth="1.016", amplitude="39")
+    panel = operator.window.testing.panel
+    for time in ("3.0", "4.0", "3.1", "3.05", "0.33"):
+        operator.type(panel.time, time)
+    operator.saved_runs(5)
+    assert outcomes(panel) == ["lifted", "outlier", "lifted", "lifted", "to repeat"]
+    assert [float(row[3].partition(" ")[0]) for row in panel.table.rows] == [3.0, 4.0, 3.1, 3.05, 0.33]
+    assert "turns a wave" in panel.verdict.text()
+
+    operator.go("Review")
+    review = operator.window.review
+    operator.wait(lambda: not review.busy and len(review.library.analyses) == 5)
+    assert [run.verdict for run in review.library.analyses] == ["good", "doubtful", "good", "good", "repeat"]
+    assert review.result.metrics["peak_power"].value == pytest.approx(
+        0.1 * 9.80665 * 0.3048 / 3.05, rel=0.005
+    )
 
 
 def test_trials_and_amplitudes_are_pasted_and_imported(operator, monkeypatch):

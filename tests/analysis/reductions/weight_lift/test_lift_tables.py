@@ -65,7 +65,7 @@ def test_depth_changes_the_flux_and_its_absence_is_said(cli, table):
     assert values(deep, "energy_flux") == pytest.approx(
         [1000 * 9.80665**2 * 0.05**2 * 1.2499 / 25.1327], rel=1e-3
     )
-    assert "'depth'" in said(deep["runs"][0]) and "'depth'" not in said(shallow["runs"][0])
+    assert "--set depth=" in said(deep["runs"][0]) and "depth" not in said(shallow["runs"][0])
     # kh = 2.618: (1 + 2kh / sinh 2kh) √(tanh kh)
     assert values(shallow, "energy_flux")[0] / values(deep, "energy_flux")[0] == pytest.approx(
         1.0501, abs=1e-3

@@ -46,3 +46,26 @@ def test_repeats_add_their_scatter_and_keep_the_error_that_they_share():
     power = RIG.reduction.summary(trials(2.9, 3.0, 3.1)).metrics["peak_power"]
     assert power.systematic_only.u95 / power.value == pytest.approx(0.0152 / 0.3048)
     assert power.random_only.standard / power.value == pytest.approx(0.1 / 3 / 3**0.5, rel=0.01)
+
+
+def test_an_outlier_is_doubtful_and_an_impossible_time_is_no_peak():
+    done = trials(3.0, 4.0, 3.1, 0.33)
+    assert [len(findings) for findings in RIG.reduction.compare(done)] == [0, 1, 0, 0]
+    summary = RIG.reduction.summary(done)
+    assert summary.metrics["peak_power"].value < 0.2
+    assert "run-4" in summary.warnings[0].message and "run-4 does not count" in advise(done)
+
+
+def test_a_peak_at_the_heaviest_mass_says_so_until_a_heavier_one_stalls():
+    lifts = trials(3.0) + trials(3.0, mass=0.3)
+    assert [finding.code for finding in RIG.reduction.summary(lifts).warnings] == ["peak-not-reached"]
+    assert not RIG.reduction.summary(lifts + trials("stalled", mass=0.4)).warnings
+
+
+def test_rows_of_points_give_a_curve(cli, tmp_path):
+    path = tmp_path / "points.csv"
+    path.write_text("Mass (g),Time (s)\n100,3\n200,3\n300,6\n", encoding="utf-8")
+    summary = cli("analyze", path, "--preset", "rotor-fixed", "--set", "rows=points", "--json").json[
+        "summary"
+    ]
+    assert summary["best_load"]["value"] == pytest.approx(0.2)
