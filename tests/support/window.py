@@ -135,6 +135,11 @@ class Operator:
         view.scrollTo(index)
         QTest.mouseClick(view.viewport(), Qt.MouseButton.LeftButton, pos=view.visualRect(index).center())
 
+    def from_menu(self, menu, text):
+        menu.popup(self.window.mapToGlobal(self.window.rect().center()))
+        action = next(action for action in menu.actions() if action.text() == text)
+        QTest.mouseClick(menu, Qt.MouseButton.LeftButton, pos=menu.actionGeometry(action).center())
+
     def go_to_step(self, step_id):
         self.pick(self.checklist.steps, [step.id for step in self.test.logbook.steps].index(step_id))
 
