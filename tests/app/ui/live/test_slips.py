@@ -103,6 +103,7 @@ def test_a_run_is_redone_for_longer_and_takes_the_place_of_the_first(flowing):
     record(flowing, 4)
     flowing.saved_runs(1)
     flowing.click(runs.redo)
+    flowing.wait(lambda: "takes the place of run-001-unloaded" in flowing.checklist.caution.text())
     assert (flowing.step, flowing.checklist.option.editors["duration"].text()) == ("unloaded", "8")
     flowing.key(Key.Key_Space)
     flowing.saved_runs(2)
