@@ -29,9 +29,21 @@ def is_own(preset: str) -> bool:
     return preset.lower().endswith(".toml")
 
 
+def kind_field(rig: Rig) -> Field | None:
+    """The setting by which the rig's analysis is told the kind of device, if it has one."""
+    kinds = {kind.lower() for kind in rig.kinds}
+    return next((field for field in rig.reduction.settings if kinds and kinds <= set(field.choices)), None)
+
+
 def kind_of(rig: Rig, settings: Mapping[str, Value]) -> str:
-    """The kind of device that most of these numbers belong to; nothing on a rig with only one kind."""
-    return max(rig.kinds, key=lambda kind: sum(name in settings for name in rig.kinds[kind]), default="")
+    """The kind that these settings name, or that most of them belong to; nothing on a rig with one kind."""
+    field = kind_field(rig)
+    named = [kind for kind in rig.kinds if field and settings.get(field.name) == kind.lower()]
+    return (
+        named[0]
+        if named
+        else max(rig.kinds, key=lambda kind: sum(name in settings for name in rig.kinds[kind]), default="")
+    )
 
 
 def published_of_kind(rig: Rig, kind: str) -> str:

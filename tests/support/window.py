@@ -123,7 +123,7 @@ class Operator:
 
         if answer is not None:
             self.type(self.checklist.entry, answer, enter=False)
-        needs_two_presses = self.checklist.primary.text() == "Apply"
+        needs_two_presses = self.checklist.primary.text() in ("Apply", "It is set")
         self.press()
         if needs_two_presses:
             self.press()

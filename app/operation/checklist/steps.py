@@ -275,7 +275,10 @@ class CheckAction(Action[CheckStep]):
     def begin(self) -> None:
         self._started = None if self.step.set else self.session.now
         self._checked = -np.inf
-        self.button, self.enabled = ("Apply", True) if self.step.set else ("Done", False)
+        self.button, self.enabled = "Done", bool(self.step.set)
+        if self.step.set:
+            is_driven = any(name in self.session.bench.actuators for name in self.step.set)
+            self.button = "Apply" if is_driven else "It is set"
 
     def press(self) -> None:
         if self._started is None:

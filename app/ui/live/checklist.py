@@ -74,7 +74,7 @@ class ChecklistView(QWidget):
         self.shut_down = button(
             "Shut down", lambda: self._do(checklist.shut_down), tip="Go to the shutdown steps"
         )
-        self.carry_on = button("Return to the test", lambda: self._do(checklist.carry_on))
+        self.carry_on = button("Return to the test", lambda: self._do(test.carry_on))
         self.reason = line_edit("Reason", hint="Why is it skipped? Then press Enter")
         self.reason.returnPressed.connect(lambda: self._do(lambda: checklist.skip(self.reason.text())))
         self.steps = StepList(self._logbook)

@@ -17,6 +17,8 @@ from ..widgets.cures import ProblemView
 from ..widgets.form import FieldForm
 from ..widgets.plot import PlotChooser
 
+_ROOM_FOR_TWO_PLOTS = 850  # pixels of the window's height
+
 
 class RigPanel(QWidget):
     """Add a rig's own widgets to `extras`, and override `plots`, `show_live` or `show_runs`."""
@@ -31,6 +33,8 @@ class RigPanel(QWidget):
         fields.sort(key=lambda field: not field.stale_after)
         self._measured: list[str] | None = None
         self.form = FieldForm(fields, session.settings)
+        for name in controls:
+            self.form.hint(name, "not stated")
         self.form.edited.connect(self._set)
         self.form.entered.connect(self.entered)
         self.problem, self.verdict = ProblemView(), Message()
@@ -95,8 +99,9 @@ class RigPanel(QWidget):
 
     def _draw(self) -> None:
         plots = self.plots()
+        is_cramped = bool(self.session.fields) and self.window().height() < _ROOM_FOR_TWO_PLOTS
         for position, chooser in enumerate(self.choosers):
-            chooser.setVisible(position < max(len(plots), 1))
+            chooser.setVisible(position < (1 if is_cramped else max(len(plots), 1)))
             chooser.show_plots(plots)
 
     def _show_settings(self) -> None:

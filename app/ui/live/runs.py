@@ -23,7 +23,11 @@ from ..widgets.form import FieldForm
 from ..widgets.theme import theme
 
 _LENGTH = Field(
-    "length", "● Record lasts", "s", positive=True, help="Leave it empty to end each recording yourself."
+    "length",
+    "● Record for",
+    "s",
+    positive=True,
+    help="How long a run lasts when you start it with Record at the top.",
 )
 
 
@@ -50,7 +54,8 @@ class RunsSoFar(QWidget):
             "Leave out", self._leave_out, tip="The chosen run, or else the last. It stays on disk"
         )
         self.length = FieldForm([_LENGTH])
-        self.length.setFixedWidth(205)
+        self.length.setFixedWidth(225)
+        self.length.hint(_LENGTH.name, "until ended")
         self.length.edited.connect(self._set_length)
         self.length.entered.connect(self.entered)
         tools = row(label("Runs", "heading"), self.redo, self.leave_out, None, self.length)
@@ -83,6 +88,7 @@ class RunsSoFar(QWidget):
             item.setForeground(3, QColor(looks.get(verdict, colours.repeat)))
         for place in range(3):
             self.list.resizeColumnToContents(place)
+            self.list.setColumnWidth(place, self.list.columnWidth(place) + 12)
         self._show_buttons()
 
     def _show_buttons(self) -> None:

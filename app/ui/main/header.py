@@ -83,7 +83,7 @@ class Header(QFrame):
         session, testing = self._test.session, self._test.testing
         recording = bool(session and session.recording)
         self.badge.setVisible(bool(session and session.bench.simulated))
-        self.arm.setVisible(bool(testing and session and not session.armed))
+        self.arm.setVisible(bool(testing and session and session.bench.actuators and not session.armed))
         self.arm.setEnabled(not self.arm.isHidden())
         self.record.setEnabled(testing)
         self.stop.setEnabled(testing)

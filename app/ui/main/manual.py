@@ -1,6 +1,7 @@
 """The manual, in a window of its own. It needs no network."""
 
 from PySide6.QtCore import QUrl
+from PySide6.QtGui import QTextCursor
 from PySide6.QtWidgets import QTextBrowser, QWidget
 
 from ....resources import FOLDER
@@ -27,10 +28,21 @@ class Manual(SideWindow):
         self.page = QTextBrowser(openExternalLinks=True)
         self.page.document().setDocumentMargin(14)
         self.page.setPlainText(f"The manual's pages are not in {PAGES}.")
+        self.page.sourceChanged.connect(self._space_out)
         self.contents.currentRowChanged.connect(self._show_page)
         self.contents.setCurrentRow(0)
         last_row = row(button("Back", self.page.backward), None, button("Close", self.accept))
         self.lay_out(column(row(self.contents, (self.page, 1))), last_row)
+
+    def _space_out(self) -> None:
+        """Markdown comes with no room between its paragraphs."""
+        block = self.page.document().begin()
+        while block.isValid():
+            cursor, layout = QTextCursor(block), block.blockFormat()
+            if cursor.currentTable() is None and not layout.nonBreakableLines():
+                layout.setTopMargin(16 if layout.headingLevel() else 7)
+                cursor.setBlockFormat(layout)
+            block = block.next()
 
     def _show_page(self, index: int) -> None:
         self.page.setSource(QUrl.fromLocalFile(self._pages[index]))

@@ -4,11 +4,12 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from PySide6.QtCore import QSignalBlocker, Signal
+from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QFrame
 
 from ....analysis.core.fields import Value
 from ...folders import data_folder
-from ...operation.presets import is_own, save_preset
+from ...operation.presets import is_own, kind_field, save_preset
 from ...operation.setup import lasting_fields
 from ...rig import Rig
 from ..state.current_test import CurrentTest
@@ -30,6 +31,7 @@ from ..widgets.builders import (
 )
 from ..widgets.form import FieldForm
 
+_ROOM_FOR_ALL = 620  # pixels
 NEW_DEVICE = "A new device"
 _STARTING_POINT = "Change a number or the name, and it becomes a device of your own."
 
@@ -90,6 +92,10 @@ class DeviceChoice(QFrame):
                 f"{Path(preset).name} has gone, or cannot be read. Open it to see why.", "warning"
             )
 
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        if event.oldSize().height() < _ROOM_FOR_ALL <= event.size().height():
+            self.form.expand()
+
     def leave(self) -> None:
         """Take in what is being typed, and then follow nothing more: another rig's card takes its place."""
         if typing := self.focusWidget():
@@ -146,7 +152,8 @@ class DeviceChoice(QFrame):
             self.form.set_values(settings)
             own = self._rig.kinds.get(self.kind.currentData(), ())
             of_any_kind = {name for names in self._rig.kinds.values() for name in names}
-            self.form.arrange(promoted=own, hidden=of_any_kind - {*own, *settings})
+            chosen_above = [field.name] if (field := kind_field(self._rig)) else []
+            self.form.arrange(promoted=own, hidden={*chosen_above, *of_any_kind - {*own, *settings}})
         if names is None or (self._is_under_test and names.device == self.name.text()):
             self.note.say("")
         elif self._is_under_test:
@@ -177,12 +184,14 @@ class DeviceChoice(QFrame):
         with self.message.catching():
             if self.kind.currentData() == self._shelf.kind(self._rig, self.preset):
                 return
-            was_under_test = self._is_under_test
+            before = self._rig.settings(self.preset)
             self._shelf.change_kind(self._rig, self.preset, self.kind.currentData())
-            settings = self._rig.settings(self.preset)
-            for name in self.form.values() if was_under_test else ():
-                if name not in settings:
-                    self._test.enter(name, None)
+            after = self._rig.settings(self.preset)
+            for name, field in self.form.fields.items():
+                if self._is_under_test and field.editable(after.get(name)) != field.editable(
+                    before.get(name)
+                ):
+                    self._test.enter(name, after.get(name))
 
     def _saved(self, rig: str, before: str, after: str) -> None:
         if rig == self._rig.name:

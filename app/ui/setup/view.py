@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import Signal
+from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QGridLayout, QWidget
 
 from ....analysis.core.errors import InputError
@@ -21,6 +22,7 @@ from ..widgets import files
 from ..widgets.builders import Message, button, clear, column, holder, row, scrolling, set_caption
 from .cards import RigCard
 from .device import DeviceChoice
+from .earlier_tests import EarlierTests
 from .instruments import InstrumentChoice
 from .last_time import LastTime
 from .naming import Naming
@@ -31,6 +33,7 @@ if TYPE_CHECKING:
     from .calibration.window import FitWindow
 
 _CARDS_IN_A_ROW = 5
+_ROOM_FOR_EARLIER_TESTS = 760  # pixels
 
 
 class SetupView(QWidget):
@@ -59,6 +62,9 @@ class SetupView(QWidget):
         self.problems.say("\n".join(problems), "warning")
         self.caution = Message()
         self.naming = Naming()
+        self.earlier = EarlierTests()
+        self.earlier.review_requested.connect(test.review_requested)
+        self.earlier.resume_requested.connect(self._resume)
         self.last_time = LastTime(test)
         self.last_time.resume_requested.connect(self._resume)
         self.last_time.again_requested.connect(self._start_again)
@@ -74,7 +80,10 @@ class SetupView(QWidget):
         )
         self._device_slot, self._instruments_slot, self._procedure_slot = column(), column(), column()
         ways_in = self.start, self.plan, self.resume_other
-        last = holder(column(self.naming, self.caution, self.message, *ways_in, None, margin=10), "card")
+        last = holder(
+            column(self.naming, self.caution, self.message, *ways_in, (self.earlier, 20), None, margin=10),
+            "card",
+        )
         details = row(
             (self._device_slot, 6), (self._instruments_slot, 4), (self._procedure_slot, 5), (last, 4)
         )
@@ -113,6 +122,9 @@ class SetupView(QWidget):
             self.instruments.changed.connect(self._show_caution)
             self._device_chosen()
             remember("rig", rig.name)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self.earlier.allow(event.size().height() >= _ROOM_FOR_EARLIER_TESTS)
 
     def calibrate(self) -> None:
         """The test under way; or else the chosen bench, or the simulator for practice."""
@@ -273,3 +285,4 @@ class SetupView(QWidget):
             set_caption(self.start, "Start a new test" if test.testing else "Start the test")
             self.start.setEnabled(bool(self.rigs))
         self.last_time.refresh()
+        self.earlier.refresh()

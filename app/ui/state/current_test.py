@@ -108,9 +108,12 @@ class CurrentTest(QObject):
                 self.said.emit(session.state.alarm, "alarm")
 
     def stop(self) -> None:
-        if self.session:
-            self.session.stop()
-        if self.runner:  # a bench that was not armed has nothing to report
+        if session := self.session:
+            is_reported = session.armed or session.recording
+            session.stop()
+            if not is_reported:
+                self._hear(m.Stopped("STOP was pressed."))
+        if self.runner:
             self.runner.interrupt("STOP was pressed.")
 
     def enter(self, name: str, value: Value | None) -> None:
@@ -142,8 +145,8 @@ class CurrentTest(QObject):
     def resume_campaign(self) -> None:
         if self.runner:
             try:
+                self.carry_on()
                 self.runner.resume()
-                self._go_on()
             except InputError as error:
                 self.runner.problem = error.message
 
@@ -172,12 +175,16 @@ class CurrentTest(QObject):
                 "There are no instruments to record. The checklist's stopwatch keeps the trials."
             )
         self.session.record(self.logbook.request(duration=seconds))
-        self._go_on()
+        self.carry_on()
 
-    def _go_on(self) -> None:
-        """A test that records again after a STOP has not been aborted."""
-        if self.checklist:
-            self.checklist.carry_on()
+    def carry_on(self) -> None:
+        """Go on after a STOP, as recording again does too. A bench that drives nothing needs no arming."""
+        if not (self.session and self.checklist):
+            return
+        self.checklist.carry_on()
+        if not (self.session.armed or self.session.bench.actuators):
+            self.said.emit("", "")
+            self.session.arm()
 
     def _correct(self, runs: list[Path], edit: Edit) -> None:
         for run in runs:
@@ -239,7 +246,8 @@ class CurrentTest(QObject):
         self._open_logbook, self.checklist = None, Checklist(logbook)
         remember("last_test", str(logbook.folder.absolute()))
         remember("last_device", session.preset)
-        note_recent("opened", logbook.folder)
+        for key in ("opened", "tests"):
+            note_recent(key, logbook.folder)
         self.device, self.length = (session.rig.name, session.preset), None
         self.memory.remember("tested", "yes")
         logbook.on_entered.append(self._keep_with_device)

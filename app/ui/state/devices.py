@@ -11,6 +11,7 @@ from ....analysis.core.fields import Value
 from ...operation.presets import (
     devices_folder,
     is_own,
+    kind_field,
     kind_of,
     new_device_file,
     published_of_kind,
@@ -45,7 +46,8 @@ class DeviceShelf(QObject):
         return str(path.absolute())
 
     def kind(self, rig: Rig, preset: str) -> str:
-        chosen = DeviceMemory(rig.name, preset).recall("kind") if is_own(preset) else ""
+        is_remembered = is_own(preset) and not kind_field(rig)
+        chosen = DeviceMemory(rig.name, preset).recall("kind") if is_remembered else ""
         return chosen if chosen in rig.kinds else kind_of(rig, rig.settings(preset))
 
     def change(self, rig: Rig, preset: str, values: Mapping[str, Value | None]) -> None:
@@ -109,6 +111,8 @@ class DeviceShelf(QObject):
         """With the numbers of `preset`, and the checklist and simulator that suit its kind."""
         given = rig.settings(preset).given
         numbers = {field.name: given.get(field.name) for field in lasting_fields(rig)} | dict(values)
+        if field := kind_field(rig):
+            numbers[field.name] = kind.lower()
         save_preset(rig, published_of_kind(rig, kind), numbers, path, title=name, based_on="", description="")
         memory = DeviceMemory(rig.name, str(path))
         memory.remember("kind", kind)

@@ -95,6 +95,11 @@ class FieldForm(QWidget):
         if isinstance(editor, QLineEdit):
             editor.selectAll()
 
+    def hint(self, name: str, text: str) -> None:
+        """Say in a box what it means to leave it empty."""
+        if isinstance(editor := self.editors[name], QLineEdit):
+            editor.setPlaceholderText(text)
+
     def set_values(self, values: Mapping[str, Value]) -> None:
         """Show these and no others. Text that is being typed stays, unless its value has changed."""
         for name in self.editors:

@@ -28,7 +28,7 @@ def test_an_edited_checklist_is_kept_listed_and_followed(operator, monkeypatch, 
     for _ in range(5):
         operator.click(editor.up)
     assert "must come after the step that it goes back to" in editor.message.text()
-    for _ in range(4):
+    for _ in range(3):
         operator.click(editor.undo)
 
     operator.pick(editor.steps, 0)

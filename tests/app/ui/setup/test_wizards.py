@@ -44,7 +44,7 @@ def friction_tool(operator):
     return focused(operator, operator.window.findChild(FrictionTool))
 
 
-def test_the_published_torque_arm_calibration(operator, monkeypatch, tmp_path, samples):
+def test_the_published_torque_arm_calibration(operator, monkeypatch, samples):
     wizard, saved = wizard_for(operator, tmp_path, "prony-brake", torque="N*m")
     operator.choose(wizard.method, "Reference values")
     for way in ("ascending", "descending"):
@@ -145,13 +145,11 @@ def test_the_published_tare_line_is_kept_in_a_preset(operator, monkeypatch, tmp_
     line = [tool.outcome.metrics[name].value for name in ("tare_slope", "tare")]
     assert [f"{each:.6g}" for each in line] == ["0.00104768", "-0.848866"]  # Bachant et al., 2016
     operator.click(tool.apply)
-    answer(monkeypatch, "ask_save", tmp_path / "ours.toml")
-    operator.click(tool.save)
     operator.window.close()
     operator.open_window()
     device = operator.window.setup.device
     settings = device.settings()
-    assert (Path(device.preset).name, settings["arm"].u95) == ("ours.toml", pytest.approx(0.002))
+    assert (Path(device.preset).name, settings["arm"].u95) == ("My-fin.toml", pytest.approx(0.002))
     assert settings["friction_torque"].value == pytest.approx(0.848866, rel=1e-5)
     assert settings["friction_slope"].value == pytest.approx(-0.00104768 * 30 / math.pi, rel=1e-5)
     assert 0 < settings["friction_torque"].u95 < 0.02
@@ -185,7 +183,7 @@ def test_a_campaigns_tare_runs_give_the_running_test_its_friction(operator, monk
     operator.click(tool.browse)
     operator.wait(tool.runs.count)
     ticked = [tool.runs.item(index).checkState() == Qt.CheckState.Checked for index in range(5)]
-    assert (ticked, tool.runs.item(0).text()) == ([False, True, True, True, False], "Not turning: run-0")
+    assert (ticked, tool.runs.item(0).text()) == ([True, True, True, True, False], "At rest: run-0")
     operator.click(tool.apply)
     settings = operator.session.settings
     assert (settings.value("friction_torque"), settings.value("friction_slope")) == pytest.approx((0.3, 0.02))
