@@ -260,13 +260,13 @@ class ZeroAction(Action[ZeroStep]):
         self.progress = (self.session.now - self._started) / self.step.seconds
         if self.progress >= 1:
             self._started, self.enabled, self.status, self.progress = None, True, "", None
-            self.logbook.complete("; ".join(map(self._zero, self._roles)))
+            drifts = [drift for role in self._roles if (drift := self._zero(role))]
+            self.logbook.complete("; ".join(drifts) or "zeroed")
 
     def _zero(self, role: str) -> str:
+        """Gives the drift in words, if it has been zeroed before."""
         field, drift = self.session.fields[role], self.logbook.zero(role, self.step.seconds)
-        return (
-            f"{field.label} zeroed" if drift is None else f"{field.label} had drifted {field.format(drift)}"
-        )
+        return "" if drift is None else f"{field.label} had drifted {field.format(float(f'{drift:.2g}'))}"
 
 
 class CheckAction(Action[CheckStep]):

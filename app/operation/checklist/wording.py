@@ -44,9 +44,9 @@ def what_it_does(step: Step, procedure: Procedure, rig: Rig) -> str:
         sentences.append(f"Sets {field.label.lower()} to {field.format(field.parse(given))}.")
     sentences.append(_own_work(step, procedure, rig))
     if step.only_with:
-        sentences.append(f"Only if the bench has {_either(rig, step.only_with)}.")
+        sentences.append(f"Only for a bench that {_either(rig, step.only_with)}.")
     if step.only_without:
-        sentences.append(f"Left out if the bench has {_either(rig, step.only_without)}.")
+        sentences.append(f"Not for a bench that {_either(rig, step.only_without)}.")
     if step.shutdown:
         sentences.append("Part of the shutdown.")
     return " ".join(filter(None, sentences))
@@ -59,7 +59,8 @@ def _own_work(step: Step, procedure: Procedure, rig: Rig) -> str:
         case StopwatchStep() if step.distance is not None:
             return f"Timed over {DISTANCE.format(step.length())}."
         case ZeroStep():
-            return f"Zeroes {_either(rig, step.channels)}, over {step.seconds:g} s."
+            zeroed = ", ".join(label_of(rig, name).lower() for name in step.channels)
+            return f"Zeroes {zeroed or 'every sensor'}, over {step.seconds:g} s."
         case CheckStep():
             return f"Waits until {CHECK_TITLES[step.check]}."
         case RecordStep():
@@ -74,7 +75,7 @@ def _own_work(step: Step, procedure: Procedure, rig: Rig) -> str:
 def _either(rig: Rig, names: tuple[str, ...]) -> str:
     labels = [label_of(rig, name).lower() for name in names]
     worded = [
-        f"control of {label}" if name in rig.controls else label
+        f"sets the {label}" if name in rig.controls else f"measures {label}"
         for name, label in zip(names, labels, strict=True)
     ]
     return " or ".join(worded)

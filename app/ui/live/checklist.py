@@ -109,7 +109,11 @@ class ChecklistView(QWidget):
             row(self.back, self.skip, self.shut_down),
             self.reason,
         )
-        self.setLayout(column(holder(column(*words, *asked, *buttons, margin=10), "card"), (self.steps, 1)))
+        card = holder(column(*words, *asked, *buttons, margin=10), "card")
+        self.setLayout(column(card, (self.steps, 1) if self._logbook.steps else None))
+        if not self._logbook.steps:
+            for unused in (self.place, self.back, self.skip):
+                unused.hide()
 
     def _tick(self) -> None:
         if self._test.testing:
@@ -214,7 +218,8 @@ class ChecklistView(QWidget):
         else:
             self.place.setText(logbook.procedure.title)
             self.title.setText(("Shut down" if aborted else "All done") if steps else "No checklist")
-            self.text.setText(f"Each run is saved in the folder {logbook.folder.name}.")
+            how = "" if steps else "Press Record at the top to make a run. "
+            self.text.setText(f"{how}Each run is saved in the folder {logbook.folder.name}.")
         self.text.setVisible(bool(self.text.text()))
         self.photo.show_file(logbook.procedure.photo(action.step) if action else None)
         field = action.field if action else None

@@ -14,8 +14,10 @@ from ...operation.session import Session
 from ..state.current_test import CurrentTest
 from ..widgets.builders import VERDICT_LOOKS, Message, column, holder, scrolling
 from ..widgets.cures import ProblemView
+from ..widgets.display_units import displayed
 from ..widgets.form import FieldForm
 from ..widgets.plot import PlotChooser
+from ..widgets.table import TableView
 
 _ROOM_FOR_TWO_PLOTS = 850  # pixels of the window's height
 
@@ -41,14 +43,17 @@ class RigPanel(QWidget):
         self.advice = self.problem.message
         self.problem.chosen.connect(self._cure)
         self.extras = column()
+        self.numbers = TableView()  # in place of curves, on a rig that has none of its own
         self.choosers = [PlotChooser(0, "The curves appear here as the data comes in."), PlotChooser(1, "")]
         self._form_area = scrolling(self.form)
         top = holder(column(self._form_area, margin=8), "card")
         if not fields:
             top.hide()
-        self.setLayout(
-            column(top, self.verdict, self.problem, self.extras, *((each, 1) for each in self.choosers))
-        )
+        plots = [(chooser, 1) for chooser in self.choosers]
+        body = column(top, self.verdict, self.problem, self.extras, *plots)
+        self.setLayout(body)
+        if not session.rig.reduction.metrics:
+            body.addWidget(self.numbers, 1)
         test.ticked.connect(self._show_settings)
         test.about_to_record.connect(self._take_in_typing)
         test.live.changed.connect(self.show_live)
@@ -79,6 +84,12 @@ class RigPanel(QWidget):
                 finding, cures=tuple(cure for cure in finding.cures if cure.name in self.form.fields)
             )
         self.problem.show_problem(finding, self.session.settings.fields, "warning")
+        if self.numbers.isVisible():
+            now = self.test.live.now
+            rows = [
+                (field.label, displayed(field).format(now.metrics.get(field.name))) for field in now.fields
+            ]
+            self.numbers.show_text([f"The last {self.session.rig.live_seconds:g} s", "Value (95%)"], rows)
         self._draw()
 
     def show_runs(self) -> None:
@@ -100,8 +111,10 @@ class RigPanel(QWidget):
     def _draw(self) -> None:
         plots = self.plots()
         is_cramped = bool(self.session.fields) and self.window().height() < _ROOM_FOR_TWO_PLOTS
+        wanted = max(len(plots), 1) if self.session.rig.reduction.metrics else len(plots)
+        shown = min(wanted, 1) if is_cramped else wanted
         for position, chooser in enumerate(self.choosers):
-            chooser.setVisible(position < (1 if is_cramped else max(len(plots), 1)))
+            chooser.setVisible(position < shown)
             chooser.show_plots(plots)
 
     def _show_settings(self) -> None:
@@ -121,7 +134,7 @@ class RigPanel(QWidget):
             # A run keeps the settings that it began with, so only controls may change during one.
             editor.setEnabled(session.connected and (name in session.rig.controls or not session.recording))
         room = max(self.window().height() // 3, 130)
-        self._form_area.setFixedHeight(min(self.form.heightForWidth(self._form_area.width()), room))
+        self._form_area.setFixedHeight(min(max(self.form.heightForWidth(self._form_area.width()), 0), room))
 
     def _set(self, name: str, value: Value | None) -> None:
         try:

@@ -44,7 +44,8 @@ class RunsSoFar(QWidget):
         self.list.setAccessibleName("Runs")
         self.list.setRootIsDecorated(False)
         self.list.setUniformRowHeights(True)
-        self.list.setHeaderLabels(["Run", "Condition", "Result", "Verdict"])
+        self.list.setHeaderLabels(["Run", "Verdict", "Condition", "Result"])
+        self.list.setColumnHidden(2, not self._session.rig.controls)
         self.list.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.list.setMinimumHeight(60)
         self.list.itemSelectionChanged.connect(self._show_buttons)
@@ -81,11 +82,11 @@ class RunsSoFar(QWidget):
             item = self.list.topLevelItem(index)
             assert item
             verdict, why = _verdict(outcome)
-            for place, text in enumerate((outcome.name, *_condition_and_result(outcome), verdict)):
+            for place, text in enumerate((outcome.name, verdict, *_condition_and_result(outcome))):
                 item.setText(place, text)
                 item.setToolTip(place, tip_text(f"{why} Double-click to see it in Review.".strip()))
             looks = {"good": colours.good, "doubtful": colours.doubtful, "left out": colours.muted}
-            item.setForeground(3, QColor(looks.get(verdict, colours.repeat)))
+            item.setForeground(1, QColor(looks.get(verdict, colours.repeat)))
         for place in range(3):
             self.list.resizeColumnToContents(place)
             self.list.setColumnWidth(place, self.list.columnWidth(place) + 12)
@@ -163,9 +164,12 @@ def _condition_and_result(outcome: Outcome) -> tuple[str, str]:
         return "", ""
     run, result = outcome.analysis.run, outcome.analysis.result
     controls = [displayed(field) for field in load_rig(run.rig).control_fields]
-    field = result.lead_field
-    answer = f"{field.label} {displayed(field).format(result.metrics.get(field.name))}" if field else ""
-    return condition_of(run, controls), answer
+    condition, field = condition_of(run, controls), result.lead_field
+    if result.idle:
+        return condition, "No output expected"
+    if field is None or field.name not in result.metrics:
+        return condition, ""
+    return condition, f"{field.label} {displayed(field).format(result.metrics[field.name])}"
 
 
 def _verdict(outcome: Outcome) -> tuple[str, str]:

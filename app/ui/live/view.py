@@ -86,7 +86,8 @@ class TestingView(QWidget):
         measured.setVisible(has_instruments)
         for index, share in enumerate((1, 3, 2)):
             splitter.setStretchFactor(index, share)
-        remember_splits(splitter, self._test.memory.key("widths"), [320, 620, 400])
+        key, widths = ("widths", [320, 620, 400]) if has_instruments else ("widths by hand", [400, 0, 940])
+        remember_splits(splitter, self._test.memory.key(key), widths)
         self._body.addWidget(splitter)
 
     def _focus_guide(self) -> None:

@@ -85,7 +85,7 @@ class Header(QFrame):
         self.badge.setVisible(bool(session and session.bench.simulated))
         self.arm.setVisible(bool(testing and session and session.bench.actuators and not session.armed))
         self.arm.setEnabled(not self.arm.isHidden())
-        self.record.setEnabled(testing)
+        self.record.setEnabled(bool(testing and session and session.fields))
         self.stop.setEnabled(testing)
         self._escape.setEnabled(testing)
         set_caption(self.record, "■ End run" if recording else "● Record")

@@ -56,7 +56,9 @@ class DeviceChoice(QFrame):
         self.open = button("Open a file…", self._open, "link", tip="A device that someone has sent you")
         self.save = button("Save a copy…", self._save, "link", tip="To send this device to someone")
         links = row(self.open, self.save, None, spacing=14)
-        details = scrolling(holder(column(self.form, self._about, links, None)))
+        body = column(self.form, self._about, links, None)
+        body.setContentsMargins(0, 0, 4, 0)  # clear of the scroll bar
+        details = scrolling(holder(body))
         naming = row(label("Name"), (self.name, 1), self.kind)
         parts = label("1. Device", "heading"), self.presets, naming, self.note, self.message, (details, 1)
         self.setLayout(column(*parts, margin=10))

@@ -44,7 +44,7 @@ def friction_tool(operator):
     return focused(operator, operator.window.findChild(FrictionTool))
 
 
-def test_the_published_torque_arm_calibration(operator, monkeypatch, samples):
+def test_the_published_torque_arm_calibration(operator, monkeypatch, tmp_path, samples):
     wizard, saved = wizard_for(operator, tmp_path, "prony-brake", torque="N*m")
     operator.choose(wizard.method, "Reference values")
     for way in ("ascending", "descending"):
@@ -138,7 +138,7 @@ def test_practice_needs_no_test_and_keeps_nothing(operator, rig, home):
     assert ("nothing is kept" in wizard.message.text(), list(home.rglob("*.toml"))) == (True, [])
 
 
-def test_the_published_tare_line_is_kept_in_a_preset(operator, monkeypatch, tmp_path, samples):
+def test_the_published_tare_line_is_kept_in_a_preset(operator, monkeypatch, samples):
     tool = friction_tool(operator)
     answer(monkeypatch, "ask_open_many", [samples / "turbine" / "rm2_Tare-torque.csv"])
     operator.click(tool.points.open)
