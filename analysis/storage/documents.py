@@ -68,7 +68,7 @@ def check_version(data: object, newest: int) -> None:
 
 def read_toml(path: Path, parse: Callable[[dict[str, Any]], Parsed], version: int = 1) -> Parsed:
     """Parse a TOML file. Any `MistakeError` is reported with its file and line."""
-    text = read_text(path)
+    text = read_toml_text(path)
     try:
         data = tomllib.loads(text)
         check_version(data, version)
@@ -86,6 +86,12 @@ def read_json(path: Path, model: type[Model], version: int = 1) -> Model:
         return validate(model, data)
     except (json.JSONDecodeError, MistakeError) as error:
         raise InputError(f"{path} cannot be read: {error}") from None
+
+
+def read_toml_text(path: Path) -> str:
+    """Without what a copy from a web page brings: a fence round it, and no-break spaces outside quotes."""
+    text = re.sub(r"\A\s*?```\w*|```\s*\Z", "", read_text(path))
+    return re.sub(r"""(?m)^[^"'\n]*\xa0[^"'\n]*""", lambda found: found[0].replace("\xa0", " "), text)
 
 
 def read_text(path: Path) -> str:

@@ -109,14 +109,21 @@ def _everyday(encoding: str, first_bytes: range) -> Callable[[str], float]:
 
     def score(text: str) -> float:
         signs = re.findall(r"[^\0-\x7f\u3000-\u303f\uff01-\uff5e°℃]", text)
-        if not re.search(r"[\u3040-\u9fff]{2}", text) or "\ufffd" in text[:-1]:
+        if not re.search(r"[\u3040-\u9fff가-힣]{2}", text) or "\ufffd" in text[:-1]:
             return 0.0
         return sum(sign.encode(encoding, errors="replace")[0] in first_bytes for sign in signs) / len(signs)
 
     return score
 
 
+def _korean(text: str) -> float:
+    """Its everyday block lies within Chinese's, which has no spaces between words."""
+    spaced = re.search(r"[가-힣] [가-힣]|[가-힣]{6}", text)
+    return 1.01 * _everyday("cp949", range(0xB0, 0xC9))(text) if spaced else 0.0
+
+
 _CODE_PAGES = (
+    ("cp949", "Windows-949 (Korean)", _korean),
     ("cp1251", "Windows-1251 (Cyrillic)", _alphabet("[а-џґ]+", "оеаинтсрвля")),
     ("cp1253", "Windows-1253 (Greek)", _alphabet(_GREEK_WORD, "αοειτνσςηράέίόήύ")),
     ("cp932", "Shift JIS (Japanese)", _everyday("cp932", range(0x81, 0x99))),

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from ..core.errors import InputError
-from .documents import read_text
+from .documents import read_toml_text
 from .whole_files import write_whole
 
 Tree = Mapping[str, Any]
@@ -20,7 +20,7 @@ def write_toml(path: Path, wanted: Tree, allowed: Tree | None = None) -> None:
 
     text, allowed = tomlkit.dumps(wanted), allowed or wanted
     with suppress(InputError, TOMLKitError, ValueError):  # no file yet, or one that is past mending
-        document = tomlkit.parse(read_text(path))
+        document = tomlkit.parse(read_toml_text(path))
         _revise(document, wanted, allowed)
         revised = tomlkit.dumps(document)
         if _holds(tomllib.loads(revised), wanted, allowed):  # editing dotted keys can move them

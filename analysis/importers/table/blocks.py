@@ -19,7 +19,7 @@ from ...core.errors import InputError
 from ..file_format import Source
 from ..options import ReadLog
 from .bulk import Bulk, IrregularError
-from .cells import Cells, Indices
+from .cells import Cells, Indices, release_memory
 from .clock import read_stamps
 from .grid import Grid, read_grid
 from .layout import find_tables
@@ -91,6 +91,7 @@ def _read(texts: Iterator[str], log: ReadLog) -> tuple[Grid, Bulk]:
         for column, values in zip(columns, block.values, strict=True):
             column.frombytes(values.tobytes())
     grid = Grid.stacked(grids)
+    release_memory()
     return grid, Bulk(
         kinds, [np.frombuffer(column) for column in columns], grid.lines, np.concatenate(places)
     )

@@ -139,5 +139,12 @@ def column_by_column(work: Callable[..., Done], rows: int, *columns: Iterable[An
         return list(pool.map(work, *columns))
 
 
+def release_memory() -> None:
+    """Hand back what Arrow keeps for its next arrays, since the analysis that follows cannot use it."""
+    import pyarrow as pa
+
+    pa.default_memory_pool().release_unused()
+
+
 def _numpy(array: Any) -> NDArray[Any]:
     return np.from_dlpack(array) if len(array) else np.empty(0, np.int64)

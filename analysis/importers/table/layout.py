@@ -55,7 +55,7 @@ def find_tables(grid: Grid, name: str, reading: ReadLog) -> Iterator[TableLayout
 
 
 def with_units(headings: Sequence[Heading], row: Sequence[str]) -> list[Heading]:
-    given = [_bare(cell) for cell in row] + [""] * len(headings)
+    given = [bare_unit(cell) for cell in row] + [""] * len(headings)
     return [replace(each, unit=unit or each.unit) for each, unit in zip(headings, given, strict=False)]
 
 
@@ -118,10 +118,10 @@ def _header(rows: Rows, anchor: int, places: list[int], separator: str) -> tuple
             whole = (n for n, row in enumerate(rows[:anchor]) if _is_whole(row, places))
             return (first := next(whole, anchor)), first, []
     start = last + 1
-    if start < anchor and _is_units(rows[start]):
+    if start < anchor and is_units_row(rows[start]):
         last, start = start, start + 1
     for index in (last, last - 1):  # a row such as "Avg,Avg" may follow the units
-        if index > 0 and _is_units(rows[index]) and _covers(rows[index - 1], places):
+        if index > 0 and is_units_row(rows[index]) and _covers(rows[index - 1], places):
             return (
                 index - 1,
                 start,
@@ -168,14 +168,14 @@ def _runs_above(row: Sequence[str], headings: Sequence[Heading]) -> list[str]:
     return runs if len(timed) > 1 and timed == set(runs) and len(timed) < len(runs) else []
 
 
-def _bare(cell: str) -> str:
+def bare_unit(cell: str) -> str:
     unit = cell[1:-1].strip() if cell[:1] + cell[-1:] in ("()", "[]") else cell
     return "" if unit == "-" else unit
 
 
-def _is_units(row: Sequence[str]) -> bool:
+def is_units_row(row: Sequence[str]) -> bool:
     cells = [cell for cell in row if cell and not is_value(cell)]
-    known = sum(units.is_common(cell) or _bare(cell) != cell for cell in cells)
+    known = sum(units.is_common(cell) or bare_unit(cell) != cell for cell in cells)
     scope = bool(cells) and cells[0].lower() in ("second", "sequence")
     return known > len(cells) / 2 or scope
 

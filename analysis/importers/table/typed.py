@@ -9,6 +9,7 @@ from ..options import ReadLog, ReadOptions
 from .grid import Grid, Row, read_grid
 from .numbers import DoubtfulMarkError, decimal_marks, parse_number
 
+_FULL_WIDTH = str.maketrans("０１２３４５６７８９．－", "0123456789.-")
 _PLUS_MINUS = re.compile(r"(\s*(?:±|\+/?-)\s*)")
 _NUMBER_AND_UNIT = re.compile(r"([-+−–]?[\d.,]+(?:[\s'’]\d{3}[\d.,]*)*(?:[eE][-+]?\d+)?)(\s*[^\d\s.,:/-].*)?")
 
@@ -16,7 +17,8 @@ _NUMBER_AND_UNIT = re.compile(r"([-+−–]?[\d.,]+(?:[\s'’]\d{3}[\d.,]*)*(?:[
 def read_rows(text: str) -> list[Row]:
     """The rows that are not blank, as they are written."""
     grid = read_grid(tidy_lines(text.lstrip("\ufeff")), ReadLog(ReadOptions()))
-    return [Row(int(line), cells) for line, cells in zip(grid.lines, grid.head(len(grid)), strict=True)]
+    rows = [Row(int(line), cells) for line, cells in zip(grid.lines, grid.head(len(grid)), strict=True)]
+    return [row for row in rows if not "".join(row.cells).startswith("```")]  # a fence from a web page
 
 
 def read_text_table(text: str) -> list[Row]:
@@ -49,13 +51,13 @@ def with_plain_numbers(rows: Sequence[Row], columns: Collection[int]) -> list[Ro
 
 def _first_number(row: Row, place: int) -> str:
     cell = row.cells[place] if place < len(row.cells) else ""
-    match = _NUMBER_AND_UNIT.fullmatch(_PLUS_MINUS.split(cell)[0])
+    match = _NUMBER_AND_UNIT.fullmatch(_PLUS_MINUS.split(cell.translate(_FULL_WIDTH))[0])
     return match[1] if match and parse_number(match[1]) else ""
 
 
 def _plain(cell: str, mark: str) -> str:
     """Both numbers of `1,5 ± 0,1 mm`. What is no number is left for its own reader to refuse."""
-    parts = _PLUS_MINUS.split(cell)
+    parts = _PLUS_MINUS.split(cell.translate(_FULL_WIDTH))
     for index, part in enumerate(parts):
         match = _NUMBER_AND_UNIT.fullmatch(part)
         number = parse_number(match[1], mark) if match else None

@@ -6,14 +6,16 @@ import random
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import zip_longest
 from pathlib import Path
 
 from ....analysis.core import units
 from ....analysis.core.errors import InputError, unknown
 from ....analysis.core.fields import Field, Value
 from ....analysis.core.settings import Settings
-from ....analysis.importers.table.grid import Row
+from ....analysis.importers.table.grid import Row, is_value
 from ....analysis.importers.table.headings import split_heading
+from ....analysis.importers.table.layout import bare_unit, is_units_row
 from ....analysis.importers.table.typed import read_rows, with_plain_numbers
 from ....analysis.storage.text import decode
 from ...results.campaign_verdicts import KINDS, Kind
@@ -121,10 +123,17 @@ def parse_plan(text: str, rig: Rig, source: str = "The plan") -> Plan:
     if top is None:
         example = ",".join([*rig.controls, "duration (s)", "repeats"])
         raise InputError(f"{source} has no column 'duration'. Its first row should be like: {example}")
-    columns = _columns(rows[top], rig, source)
+    header, *body = rows[top:]
+    if (
+        body
+        and is_units_row([cell.strip("-") for cell in body[0].cells])
+        and not any(map(is_value, body[0].cells))
+    ):
+        header = _with_units(header, body.pop(0))
+    columns = _columns(header, rig, source)
     numeric = [place for place, column in columns.items() if column.field.kind in ("number", "integer")]
     try:
-        body = with_plain_numbers(rows[top + 1 :], numeric)
+        body = with_plain_numbers(body, numeric)
     except InputError as error:
         raise InputError(f"{source}, {error.message}") from None
     points = [_point(number, row, columns, rig, source) for number, row in enumerate(body, 1)]
@@ -148,6 +157,13 @@ def _is_remark(row: Row) -> bool:
     return bool(re.match(r"#(\s|.*[a-z])", first)) and not any(cell[:1].isdigit() for cell in rest)
 
 
+def _with_units(header: Row, below: Row) -> Row:
+    """Headings whose units stand in a row of their own."""
+    pairs = zip_longest(header.cells, map(bare_unit, below.cells), fillvalue="")
+    cells = [f"{split_heading(name)[0]} ({unit})" if unit else name for name, unit in pairs]
+    return Row(header.line, cells)
+
+
 def _key(heading: str) -> str:
     return re.sub(r"[\s_-]+", "_", split_heading(heading)[0].casefold())
 
@@ -164,7 +180,7 @@ def _columns(row: Row, rig: Rig, source: str) -> dict[int, _Column]:
         try:
             if name not in known:
                 raise unknown("setting", name, [each.name for each in fields])
-            if any(each.field is known[name] for each in columns.values()):
+            if known[name] is not NOTE and any(column.field is known[name] for column in columns.values()):
                 raise InputError(f"{known[name].name} has a column already.")
             unit = known[name].unit if unit in ("", "-") else unit
             units.conversion(unit, known[name].unit)
@@ -178,16 +194,20 @@ def _point(number: int, row: Row, columns: Mapping[int, _Column], rig: Rig, sour
     cells = {index: cell.strip() for index, cell in enumerate(row.cells) if cell.strip()}
     for index in sorted(cells.keys() - columns.keys()):
         raise InputError(f"{source}, row {row.line}, column {index + 1}: '{cells[index]}' has no heading.")
-    given = {}
+    given: dict[str, Value] = {}
     for index, column in columns.items():
         name = column.field.name
         try:
-            if index in cells:
+            if index in cells and name in given:  # a second column of notes
+                given[name] = f"{given[name]}; {cells[index]}"
+            elif index in cells:
                 given[name] = column.field.parse(cells[index], column.unit)
             elif name == DURATION.name or name in rig.controls:
                 raise InputError("It is empty, and needs a value.")
         except InputError as error:
-            raise CellError(source, row.line, column.heading, str(error).removeprefix(f"{name}: ")) from None
+            raise CellError(
+                source, row.line, column.heading, error.message.removeprefix(f"{name}: ")
+            ) from None
     own = Settings(
         OWN_COLUMNS, {each.name: given.pop(each.name) for each in OWN_COLUMNS if each.name in given}
     )

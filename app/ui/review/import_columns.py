@@ -18,7 +18,7 @@ from ..widgets.builders import button, clear, column, combo, holder, label, line
 
 OWN = "*"  # in place of a role: a channel with a name of the user's
 
-_FIRST_VALUES = 3
+_FIRST_VALUES = 2
 
 
 class ColumnRow(QObject):
@@ -30,20 +30,26 @@ class ColumnRow(QObject):
         super().__init__(parent)
         self.column, self._roles = use.column, roles
         heading, scale = use.column.name, use.scale
-        self.title = label(heading if len(heading) < 25 else f"{heading[:23]}…")
+        self.title = label(heading if len(heading) < 21 else f"{heading[:11]}…{heading[-8:]}")
         set_tip(self.title, heading)
         self.unit = _box(
-            f"Unit of {heading}", (not scale.is_calibration and scale.unit) or use.column.unit, 64
+            f"Unit of {heading}", (not scale.is_calibration and scale.unit) or use.column.unit, 60
         )
-        choices = [("Not used", ""), *((field.label, name) for name, field in roles.items())]
+        choices = [
+            ("Time" if use.column.is_time else "Not used", ""),
+            *((field.label, name) for name, field in roles.items()),
+        ]
         self.role = combo([*choices, ("My own channel", OWN)], f"Use of {heading}")
-        self.role.setFixedWidth(170)
+        self.role.setFixedWidth(150)
         own = bool(use.name) and use.name not in roles
         select(self.role, OWN if own else use.name)
-        self.name = _box(f"Name for {heading}", use.name if own else channel_name(use.column, roles), 130)
+        self.name = _box(f"Name for {heading}", use.name if own else channel_name(use.column, roles), 90)
+        self.name.setMaximumWidth(240)
         self.values = label(_first_values(use.column), "muted")
         self.values.setMinimumWidth(1)
-        self.calibrate = button("Scale, zero", self._toggle, "link", tip="For a sensor's volts or counts")
+        self.calibrate = button(
+            "Scale…", self._toggle, "link", tip="The sensor's scale, zero and uncertainty"
+        )
 
         self.scale = _box(f"Scale of {heading}", scale.size_text if scale.is_calibration else "", 150)
         self.zero = _box(f"Zero of {heading}", f"{scale.zero:.12g}" if scale.zero else "", 70)
@@ -51,13 +57,12 @@ class ColumnRow(QObject):
         self.zero_start = _box(f"Start of the zero of {heading}", start, 50)
         self.zero_end = _box(f"End of the zero of {heading}", end, 50)
         self._per, self._zero_unit = label(), label()
-        zero = row(label("At zero it reads"), self.zero, self._zero_unit, self.zero_start, label("to"))
-        for widget in (self.zero_end, label("s")):
-            zero.addWidget(widget)
-        zero.addStretch(1)
-        self.calibration = holder(
-            column(row(self._per, self.scale, None), zero, margin=6, spacing=3), "chosen"
+        lines = (
+            row(self._per, self.scale, None),
+            row(label("At zero it reads"), self.zero, self._zero_unit, None),
+            row(label("or its mean from"), self.zero_start, label("to"), self.zero_end, label("s"), None),
         )
+        self.calibration = holder(column(*lines, margin=6, spacing=3), "chosen")
         self._open = scale.is_calibration or bool(scale.zero or use.zero_span)
         self.role.activated.connect(lambda _: self._role_chosen())
         for box in (self.unit, self.name, self.scale):
@@ -72,7 +77,7 @@ class ColumnRow(QObject):
         self.calibrate.setVisible(bool(role))
         self.calibration.setVisible(bool(role) and self._open)
         self._per.setText(f"1 {'count' if not unit or units.is_count(unit) else unit} stands for")
-        self._zero_unit.setText(f"{unit}, or take its mean from".removeprefix(", "))
+        self._zero_unit.setText(unit)
         wanted = self._roles[role].shown_unit if role in self._roles else "N"
         self.scale.setPlaceholderText(f"Such as 2.5 ± 0.1 {units.pretty(wanted)}")
 
@@ -143,7 +148,7 @@ class ColumnTable(QWidget):
             line = 1 + 2 * index
             for place, cell in enumerate((boxes.title, boxes.unit, boxes.role)):
                 self._grid.addWidget(cell, line, place)
-            self._grid.addLayout(row(boxes.name, (boxes.values, 1), None, boxes.calibrate), line, 3)
+            self._grid.addLayout(row((boxes.name, 1), (boxes.values, 1), boxes.calibrate), line, 3)
             self._grid.addWidget(boxes.calibration, line + 1, 1, 1, 3)
             for box in (boxes.unit, boxes.role):
                 box.setEnabled(roles is not None)
@@ -179,4 +184,4 @@ def _number(box: QLineEdit, what: str) -> float | None:
 
 def _first_values(source: Column) -> str:
     known = source.values[np.isfinite(source.values)][:_FIRST_VALUES]
-    return ",  ".join(f"{value:.6g}" for value in known) + " …" if len(known) else "no numbers"
+    return ", ".join(f"{value:.5g}" for value in known) + " …" if len(known) else "no numbers"

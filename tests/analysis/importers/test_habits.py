@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from flumebench.analysis.core.errors import InputError
+from flumebench.analysis.storage.documents import read_toml
 from flumebench.analysis.storage.text import decode
 from support import workbooks
 from support.datasets import codes, only, plain, table
@@ -110,6 +111,7 @@ def test_a_column_of_letters_is_not_one_of_units(read):
         ("Δοκιμή χωρίς φορτίο", "cp1253"),
         ("時間,荷重,回転数", "cp932"),
         ("时间,扭矩,转速", "gbk"),
+        ("부하 없음", "cp949"),
         ("Größe, Höhe (µm), 20 °C, m²", "cp1252"),
         ("à vide, été, ação, ÅÄÖ-mätning", "cp1252"),
         ("Тарировка", "utf-16"),
@@ -119,3 +121,19 @@ def test_a_column_of_letters_is_not_one_of_units(read):
 def test_text_in_a_legacy_code_page_is_not_garbled(words, encoding):
     text = f"flow,note\n0.5,{words}\n"
     assert decode(text.encode(encoding)).text == text
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1251"])
+def test_toml_as_editors_and_web_pages_leave_it(tmp_path, encoding):
+    text = '```toml\r\ntitle\xa0=\xa0"Большой плавник"\r\n```\r\n'
+    (tmp_path / "a.toml").write_bytes(text.encode(encoding))
+    assert read_toml(tmp_path / "a.toml", dict) == {"title": "Большой плавник"}
+
+
+@pytest.mark.parametrize(
+    ("value", "hint"), [("0,295", "decimal point"), ("3 in", "in quotes"), ("“a”", "straight")]
+)
+def test_a_slip_in_toml_is_explained(tmp_path, value, hint):
+    (tmp_path / "a.toml").write_text(f"# A preset\narm = {value}\n", encoding="utf-8")
+    with pytest.raises(InputError, match=f"line 2.*{hint}"):
+        read_toml(tmp_path / "a.toml", dict)

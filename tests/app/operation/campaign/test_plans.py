@@ -25,6 +25,8 @@ def simulated(rig=RIG):
     "data",
     [
         (HEAD + "0.64,2,30,3\n").encode(),
+        f"```csv\n{HEAD}０．６４,2,30,3\n```\n".encode(),
+        b"flow_speed,brake_torque,duration,repeats,note,remarks\nmm/s,N*m,min,-\n640,2,0.5,3\n",
         (HEAD + "0.64,2,30,3\n").encode("utf-16"),
         b"Plan\r\n\r\nFlow speed [cm/s];Brake torque (N\xb7m);Duration (min);Repeats\r\n64;2;0,5;3\r\n;;;",
         b"repeats\tduration\tbrake_torque\tflow_speed\n# a remark\n3\t30\t2 N*m\t640 mm/s\n",
