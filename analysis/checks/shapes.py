@@ -64,7 +64,7 @@ def cut_off(values: Array) -> Mask:
     marked = np.zeros(len(values), bool)
     if thickness > 0.15 * (high - low):
         return marked
-    least = 2 * thickness + 0.01 * (high - low)
+    least = thickness / 2 + 0.01 * (high - low)
     if _depth_cut_off(sample - low, thickness) > least:
         marked |= values <= low + thickness
     if _depth_cut_off(high - sample, thickness) > least:
@@ -94,10 +94,11 @@ def _depth_cut_off(height: Array, thickness: float) -> float:
     )
     if not near < middle < far:
         return 0.0
-    # Each step towards the trough's centre falls by a fixed share of the last, and by less near the centre.
+    # Each step towards the trough's centre falls by a share of the last, and by no more than a parabola's.
     easing = min((middle - near) / (far - middle), 1.0)
     steps = np.arange(1, math.ceil(np.median((length + 1) / 2 / reach)) + 1)
-    return float((middle - near) * np.sum(easing**steps * (1 - (steps - 1) / len(steps) / 2)) - near)
+    falls = np.minimum(easing**steps, 1 - steps / (len(steps) + 0.5))
+    return float((middle - near) * falls.sum() - near)
 
 
 def held(signal: Signal) -> Mask:

@@ -46,17 +46,17 @@ class Piece:
         return Piece(self.start + first / self.rate, self.rate, self.values[:, first:last])
 
 
-def thinned(signal: Signal) -> Signal:
-    """A long, fast signal as the means of blocks of samples, at `ENOUGH_RATE` or a little more."""
+def thinned(signal: Signal, rate: float = ENOUGH_RATE) -> Signal:
+    """A long, fast signal as the means of blocks of samples, at `rate` or a little more."""
     time = signal.time
     if len(time) < MANY_SAMPLES:
         return signal
-    size = int(1.001 * (sample_rate(time[: MANY_SAMPLES // 2]) or 0.0) / ENOUGH_RATE)
+    size = int(1.001 * (sample_rate(time[: MANY_SAMPLES // 2]) or 0.0) / rate)
     if size < 2:
         return signal
     count = len(time) // size
     first, last = time[: count * size : size], time[size - 1 : count * size : size]
-    means = signal.values[: count * size].reshape(count, size) @ np.full(size, 1 / size)
+    means = np.einsum("ij->i", signal.values[: count * size].reshape(count, size)) / size
     # A block's mean rounds off each crest by a known share of the curvature, which is put back.
     means[1:-1] -= np.diff(means, 2) * (1 - size**-2) / 24
     unbroken = last - first < 1.5 * np.median((last - first)[:: count // 1000 + 1])
@@ -83,8 +83,9 @@ def even_pieces(signals: Sequence[Signal]) -> list[Piece]:
 
 def tapered(size: int, ramp: int) -> Array:
     """A window that rises from zero and falls back to it, over `ramp` samples at each end."""
-    steps = np.arange(size)
-    return np.asarray(np.sin(np.pi / 2 * np.minimum(np.minimum(steps, steps[::-1]) / ramp, 1.0)) ** 2)
+    rising = np.ones(size)
+    rising[:ramp] = np.sin(np.pi / 2 * np.arange(min(ramp, size)) / ramp) ** 2
+    return np.asarray(np.minimum(rising, rising[::-1]))
 
 
 def _levelled(signal: Signal) -> Array:

@@ -32,7 +32,8 @@ class Band:
         """The share of each frequency's amplitude that passes."""
         rising = np.interp(frequency, [0.6 * self.low, self.low], [0.0, 1.0])
         falling = np.interp(frequency, [self.high, self.high + self.peak / 2], [1.0, 0.0])
-        return np.asarray(np.sin(np.pi / 2 * rising * falling) ** 2)
+        share = rising * falling
+        return np.asarray(share * share * (3 - 2 * share))
 
 
 def find_band(pieces: Sequence[Piece]) -> Band | None:

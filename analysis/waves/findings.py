@@ -21,7 +21,9 @@ from .reflection import Separation
 FEWEST_FOR_MEANS = 8  # waves
 STEADY = 0.25  # how far regular waves may range in height; a beach's echo arriving moves it by less
 RUNNING_PERIODS = 8
-NOTABLE = 0.15  # of the wave's amplitude
+FASTEST_TANK_WAVE = 7.0  # Hz; faster ones are ripples, which surface tension drives
+OFF_FREQUENCY = 0.1
+NOTABLE, LARGE_SLOSH = 0.15, 0.4  # of the wave's amplitude
 
 
 def few_waves(probe: Probe) -> list[Finding]:
@@ -38,6 +40,13 @@ def few_waves(probe: Probe) -> list[Finding]:
 
 def breaking(probe: Probe, metrics: Mapping[str, Uncertain], settings: Settings) -> list[Finding]:
     """A wave higher than one of its length can be. A standing wave may be, so the incident one is judged."""
+    frequency = 1 / metrics["peak_period"].value
+    if frequency > FASTEST_TANK_WAVE and not fields.asked_frequency(settings):
+        message = (
+            f"What {probe.label.lower()} sees, at {frequency:.3g} Hz, is too fast for waves. "
+            "Look for noise or mains hum, and check the sample rate."
+        )
+        return [Finding("no-waves", message, "repeat", probe.role)]
     own = metrics["wave_height" if probe.tones else "significant_height"].value
     height = own * min(metrics.get("incident_hm0", metrics["hm0"]).value / metrics["hm0"].value, 1.0)
     if probe.tones and "incident_hm0" in metrics:
@@ -60,16 +69,32 @@ def past_breaking(height: float, period: float, settings: Settings) -> list[Find
     return [Finding("breaking", message, "repeat")]
 
 
-def beside_the_wave(metrics: Mapping[str, Uncertain]) -> list[Finding]:
+def off_frequency(probe: Probe, settings: Settings) -> list[Finding]:
+    """Regular waves at another frequency than the one that was asked for."""
+    asked = fields.asked_frequency(settings)
+    if not (asked and probe.tones and fields.asked_regular(settings)):
+        return []
+    if abs(probe.tones.frequency / asked - 1) <= OFF_FREQUENCY:
+        return []
+    message = (
+        f"The waves are {probe.tones.frequency:.3g} Hz, not the {asked:.3g} Hz that the settings give. "
+        "Check the wavemaker, the settings and the sample rate."
+    )
+    return [Finding("wrong-frequency", message, "doubtful", probe.role)]
+
+
+def beside_the_wave(metrics: Mapping[str, Uncertain], settings: Settings) -> list[Finding]:
     """Notes on slosh and harmonics that are large enough to see on the trace."""
     findings = []
     slosh = metrics["slosh_amplitude"].value
-    if slosh > NOTABLE * metrics["hm0"].value / math.sqrt(8):
+    share = slosh / (metrics["hm0"].value / math.sqrt(8))
+    if share > NOTABLE and "segment" not in settings:
         message = (
             f"The tank sloshes by {fields.SLOSH.format(slosh)} under the waves, which the results leave out. "
-            "Wait longer between runs."
+            "Wait longer between runs. If that is a swell that you made, give a spectrum segment to count it."
         )
-        findings.append(Finding("slosh", message))
+        # So large a motion may be part of the sea.
+        findings.append(Finding("slosh", message, "doubtful" if share > LARGE_SLOSH else "good"))
     if (harmonic := metrics.get("harmonic_ratio")) and harmonic.value > NOTABLE:
         message = (
             f"The second harmonic is {harmonic.value:.0%} of the wave. Each probe's heights and flux include "

@@ -23,7 +23,7 @@ from .tones import regular_tones
 
 SEPARATED = ("incident_hm0", "incident_flux", "reflection", "transmission")
 # The residuals that sound probes leave. A centimetre in a position costs more than a calibration does.
-GAIN_AGREEMENT, PHASE_AGREEMENT = 0.035, 0.08
+GAIN_AGREEMENT, PHASE_AGREEMENT = 0.06, 0.1
 AGREEMENT = "Probe agreement"
 MORE_BACK = 1.15  # a reflection past this is no measuring error on a wall
 STANDING = 0.1  # heights that differ along the row by this share show a standing wave
@@ -50,8 +50,8 @@ class Fit:
     def disagrees(self) -> bool:
         if self.residual is None:
             return False
-        usual = PHASE_AGREEMENT if self.residual.out_of_step else GAIN_AGREEMENT
-        return self.residual.size > usual + self.steepness
+        gain, phase = self.residual.parts
+        return gain > GAIN_AGREEMENT + self.steepness or phase > PHASE_AGREEMENT + self.steepness
 
 
 def is_behind(position: float | None, settings: Settings) -> bool:

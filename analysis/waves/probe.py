@@ -15,7 +15,7 @@ from . import fields, theory
 from .band import Band, find_band, within_band
 from .crossings import Waves, find_waves
 from .tones import Tones, harmonic_ratio, regular_tones
-from .welch import SCATTER, Estimate, segment_for, welch
+from .welch import NOISE_BIAS, RESOLUTION, SCATTER, Estimate, segment_for, welch
 
 FEWEST_FOR_SPECTRUM = 3  # waves
 SLIGHT_SLOSH = 0.05  # of the wave's amplitude
@@ -76,7 +76,7 @@ def measure_probe(role: str, recorded: Signal, settings: Settings, calm: float) 
         band, metrics = None, {"hm0": Uncertain(height)}
     waves = find_waves(pieces if band else [])
     estimate = tones = None
-    if band and len(waves) >= FEWEST_FOR_SPECTRUM:
+    if band and enough_for_spectrum(waves, pieces):
         slosh = _slosh(whole, pieces, band)
         # Slight slosh stays in the spectrum, so that a clean record's figures match other programs'.
         sloshing = slosh.value > SLIGHT_SLOSH * height / math.sqrt(8)
@@ -88,11 +88,22 @@ def measure_probe(role: str, recorded: Signal, settings: Settings, calm: float) 
         if tones:
             metrics["harmonic_ratio"] = harmonic_ratio(pieces, tones)
             _scatter_by_wave(metrics, tones)
+        if tones and waves.regular and not estimate.plain:
+            scatter = metrics["wave_period"] / metrics["wave_period"].value
+            metrics["peak_period"] = scatter / Uncertain.stated(
+                tones.frequency, NOISE_BIAS * tones.frequency, RESOLUTION
+            )
         _calibrate(metrics, 1 + signal.gain_error)
         if depth := settings.optional("depth"):
             metrics["peak_wavelength"] = propagate(theory.wavelength, 1 / metrics["peak_period"], depth)
     position = position_of(role, settings)
     return Probe(role, signal, position, whole, band, pieces, waves, estimate, tones, metrics)
+
+
+def enough_for_spectrum(waves: Waves, pieces: list[Piece]) -> bool:
+    """Whether the record lasts a few waves. Crossings miss the part of one at each end."""
+    duration = sum(piece.duration for piece in pieces)
+    return len(waves) >= 2 and bool(duration >= FEWEST_FOR_SPECTRUM * waves.periods.mean())
 
 
 def _estimate(recorded: Signal, pieces: list[Piece], band: Band, settings: Settings) -> Estimate | None:

@@ -26,16 +26,18 @@ class Residual:
     doubt: float = 0.0  # the most that blaming any one probe would move the incident amplitude, as a share
 
     @property
-    def out_of_step(self) -> bool:
-        """Whether the suspect is off in its phase, more than in its size."""
-        return abs(cmath.phase(self.reading)) > abs(abs(self.reading) - 1)
+    def parts(self) -> tuple[float, float]:
+        """The `size` that comes from the suspect's gain, and from its phase."""
+        error = cmath.log(self.reading)
+        scale = self.size / abs(error) if error else 0.0
+        return scale * abs(error.real), scale * abs(error.imag)
 
     def describe(self) -> str:
         """`reads 15% low`, or how far it is out of step, with what to check."""
         gain, phase = abs(self.reading) - 1, abs(cmath.phase(self.reading))
         if phase > 0.85 * math.pi:
             return "reads upside down. Check the sign of its calibration"
-        if self.out_of_step:
+        if phase > abs(gain):
             return f"is {math.degrees(phase):.0f}° out of step. Check its position, and the depth"
         return f"reads {abs(gain):.0%} {'high' if gain > 0 else 'low'}. Clean it and calibrate it again"
 

@@ -15,9 +15,9 @@ from ..core.results import Finding, Result, Table
 from ..core.run import Run, Signal
 from ..core.settings import Settings
 from ..core.stretch import Stretch
-from . import fields, findings, plots
+from . import fields, findings, plots, theory
 from .incident import add_incident, is_behind
-from .probe import FEWEST_FOR_SPECTRUM, Probe, measure_probe
+from .probe import FEWEST_FOR_SPECTRUM, Probe, enough_for_spectrum, measure_probe, position_of
 from .probe import probes as probes
 from .reflection import Separation
 from .trains import divide_oscillation
@@ -28,8 +28,12 @@ PROBE_COLUMNS = ("hm0", "wave_height", "wave_period", "energy_flux", "harmonic_r
 
 
 def divide_waves(run: Run) -> list[Stretch]:
-    """The run's stretches, from its probes."""
-    return divide_oscillation(list(probes(run).values()), irregular=fields.asked_irregular(run.settings))
+    """The run's stretches, from the probes in front of the device."""
+    signals = probes(run)
+    ahead = [
+        signals[role] for role in signals if not is_behind(position_of(role, run.settings), run.settings)
+    ]
+    return divide_oscillation(ahead or list(signals.values()), irregular=fields.asked_irregular(run.settings))
 
 
 def sea_state(run: Run, span: Span | None = None) -> Result:
@@ -38,37 +42,57 @@ def sea_state(run: Run, span: Span | None = None) -> Result:
     The sensors themselves are the rig's to check, with `check_signals`.
     """
     settings, result = run.settings, Result(fields.SEA_METRICS)
-    signals = probes(run.between(*span) if span else run) or {"probe1": Signal(np.empty(0), np.empty(0))}
+    role, *others = probes(run) or ["probe1"]
+    signal = run.signals.get(role, Signal(np.empty(0), np.empty(0)))
+    signal = signal.between(*span) if span else signal
     calm = settings.value("calm_height")
-    measured = [
-        measure_probe(role, signal, settings, FAINT * calm if place else calm)
-        for place, (role, signal) in enumerate(signals.items())
-    ]
-    first, separation = measured[0], None
+    first, separation = measure_probe(role, signal, settings, calm), None
+    measured = [first]
+    for other in others:
+        measured.append(measure_probe(other, _as_waves_pass(run, other, span, first), settings, FAINT * calm))
     result.metrics |= first.metrics
     if first.estimate:
         separation = _add_waves(measured, settings, result)
     else:
-        finding = _why_no_waves(first, settings)
+        finding = _why_no_waves(measured, settings)
         result.warnings.append(finding)
         result.leave_out(finding.message, *(field.name for field in fields.SEA_METRICS))
     result.left_out = {name: why for name, why in result.left_out.items() if name not in result.metrics}
     if first.pieces:
-        time = signals[first.role].time
-        result.window = float(time[0]), float(time[-1])
+        result.window = float(signal.time[0]), float(signal.time[-1])
     result.plots = [plots.spectrum(first), plots.heights(first, separation)]
     if len(measured) > 1:
         result.tables.append(_probe_table(measured))
     return result
 
 
-def _why_no_waves(probe: Probe, settings: Settings) -> Finding:
+def _as_waves_pass(run: Run, role: str, span: Span | None, first: Probe) -> Signal:
+    """A probe over the span or, behind a device, over the later time at which the same waves reach it."""
+    signal, position = run.signals[role], position_of(role, run.settings)
+    if span is None:
+        return signal
+    if position is not None and is_behind(position, run.settings) and first.band and len(signal.time):
+        speed = theory.group_speed(first.band.peak, run.settings.value_or("depth", math.inf))
+        delay = max(min((position - (first.position or 0.0)) / speed, signal.time[-1] - span[1]), 0.0)
+        span = span[0] + delay, span[1] + delay
+    return signal.between(*span)
+
+
+def _why_no_waves(measured: Sequence[Probe], settings: Settings) -> Finding:
+    probe = measured[0]
     if not probe.pieces:
         return Finding("no-data", "The first probe has too few samples to show a wave.", "repeat")
     if not probe.band:
         expected = fields.asked_size(settings) != 0
-        return Finding("no-waves", "The water at the first probe is calm.", "repeat" if expected else "good")
-    if len(probe.waves) < FEWEST_FOR_SPECTRUM:
+        message = "The water at the first probe is calm."
+        if any(
+            other.tones and other.metrics["hm0"].value > settings.value("calm_height") for other in measured
+        ):
+            message += (
+                " Others see waves, so it is out of the water, faulty, or at a node of a standing wave."
+            )
+        return Finding("no-waves", message, "repeat" if expected else "good")
+    if not enough_for_spectrum(probe.waves, probe.pieces):
         message = (
             f"The record is too short for a spectrum: it holds {len(probe.waves)} whole waves, "
             f"and {FEWEST_FOR_SPECTRUM} are needed. Record for longer."
@@ -95,8 +119,9 @@ def _add_waves(measured: Sequence[Probe], settings: Settings, result: Result) ->
     result.warnings += too_slow(first.signal, find([fields.PROBE], first.role), frequency, SAMPLES_PER_WAVE)
     result.warnings += findings.few_waves(first)
     result.warnings += findings.breaking(first, metrics, settings)
+    result.warnings += findings.off_frequency(first, settings)
     result.warnings += findings.unsteady(first, separation, settings)
-    result.warnings += findings.beside_the_wave(metrics)
+    result.warnings += findings.beside_the_wave(metrics, settings)
     if separation:
         result.warnings += findings.reflections(separation, metrics["reflection"], settings)
     for probe in measured[1:]:

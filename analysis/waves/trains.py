@@ -15,7 +15,7 @@ from ..checks import shapes
 from ..core.constants import Array, Span
 from ..core.run import Run, Signal
 from ..core.stretch import Stretch
-from ..signals.pieces import Piece, even_pieces, thinned
+from ..signals.pieces import MANY_SAMPLES, Piece, even_pieces, thinned
 from ..signals.stretches import Level, find_stretches
 from .band import Band, find_band
 from .envelope import STEPS, Envelope, find_envelope
@@ -25,6 +25,7 @@ ECHO = 0.4  # of an earlier train's amplitude
 SAME_HEIGHT = 0.12  # a beach's echo arriving moves the height by less
 SAME_FREQUENCY = 0.03
 RAMP_END = 0.015  # of the steady amplitude
+ENVELOPE_SAMPLES = 12  # in each period, of a long record
 # Lengths, in periods.
 SHORTEST_CALM, LONGEST_LULL = 3, 15
 SHORTEST_TRAIN, LONGEST_GROUP = 3, 10
@@ -76,8 +77,11 @@ def longest_steady(run: Run) -> Span | None:
 def _trains_and_calms(signal: Signal, irregular: bool) -> tuple[list[_Train], list[Span]]:
     start, end = float(signal.time[0]), float(signal.time[-1])
     signal = thinned(signal)
-    pieces = even_pieces([shapes.bridged(signal, shapes.spiking(signal.values))])
+    signal = shapes.bridged(signal, shapes.spiking(signal.values))
+    pieces = even_pieces([signal])
     band = find_band(pieces)
+    if band and len(signal.time) >= MANY_SAMPLES:
+        pieces = even_pieces([thinned(signal, ENVELOPE_SAMPLES * band.peak)])
     # Wide enough to show trains at other frequencies.
     wide = band and Band(band.peak / 3, band.peak, max(band.high, 3 * band.peak))
     envelope = wide and find_envelope(pieces, wide)
@@ -117,8 +121,8 @@ def _regular_trains(pieces: Sequence[Piece], burst: Span) -> list[_Train]:
         return []
     share = sum(envelope.between(*train.span).energy for train in trains) / envelope.energy
     if any(train.waves >= LONGEST_GROUP for train in trains):
-        return trains if share > 0.4 else []
-    return trains if share > 0.8 or _one_hump(envelope) else []
+        return trains if share > 0.6 else []
+    return trains if share > 0.8 or (share > 0.25 and _one_hump(envelope)) else []
 
 
 def _one_hump(envelope: Envelope) -> bool:
@@ -138,13 +142,16 @@ def _level_parts(envelope: Envelope, burst: Span) -> list[_Train]:
     ]
     spans: list[Span] = []
     for stretch in find_stretches(levels, envelope.period / 2):
-        if stretch.kind != "steady" or not _holds(envelope.between(*stretch.span)):
+        # An echo arriving tilts a long train by more than a steady stretch may move.
+        level = stretch.kind == "steady" or stretch.duration >= LONGEST_GROUP * envelope.period
+        if not level or not _holds(envelope.between(*stretch.span)):
             continue
         if spans and _holds(envelope.between(spans[-1][0], stretch.end)):
             spans[-1] = spans[-1][0], stretch.end
         else:
             spans.append(stretch.span)
-    trains = [_without_ramps(envelope, span, burst) for span in spans or _top(envelope)]
+    spans += [top for top in _top(envelope) if not any(_overlap(top, span) > 0 for span in spans)]
+    trains = [_without_ramps(envelope, span, burst) for span in sorted(spans)]
     return [train for train in trains if train.waves >= SHORTEST_TRAIN]
 
 
@@ -233,7 +240,8 @@ def _without_echoes(trains: Sequence[_Train]) -> list[_Train]:
         small = train.amplitude < ECHO * other.amplitude and other.waves >= min(train.waves, SHORTEST_TRAIN)
         if train.regular:
             brief = train.waves < LONGEST_GROUP and other.regular
-            return small and (brief or (train.span > other.span and train.same_frequency(other)))
+            follows = train.span > other.span and train.same_frequency(other)
+            return small and (brief or (follows and train.waves < 1.5 * other.waves + LONGEST_GROUP / 2))
         if train.waves < LONGEST_GROUP and (other.regular or other.waves >= LONGEST_GROUP):
             return True
         return small and (other.regular or other.waves >= LONGEST_GROUP)

@@ -12,7 +12,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from ..core.constants import GRAVITY, Array
 from ..core.results import Series
-from ..core.uncertainty import Uncertain, means_of_series, propagate, t95
+from ..core.uncertainty import Uncertain, means_of_series, pooled_sources, propagate, t95
 from ..signals.pieces import FEWEST_SAMPLES, Piece
 from .spectra import Spectrum
 from .theory import group_speed
@@ -21,6 +21,7 @@ SCATTER = "Wave scatter"
 RESOLUTION = "Spectral resolution"
 OVERLAP_CORRELATION = 1 / 36  # between the powers of Hann segments that overlap by half
 FEWEST_WAVES, MOST_WAVES = 8, 40  # in a segment
+MOST_REPEATS = 60  # with more segments, their slow drift can be told from their scatter
 SMOOTHING = np.array([1, 2, 3, 2, 1]) / 9
 NOISE_BIAS = 5e-4  # about what a probe's noise does to a mean period
 HIGHEST_WAVES = 6.0  # times the peak frequency; above it lies only noise, which m₂ would magnify
@@ -103,7 +104,18 @@ class Estimate:
         return metrics
 
     def _integrals(self, *weights: Array) -> list[Uncertain]:
-        return means_of_series(list(np.array(weights) @ self.segments.T * self.resolution), SCATTER)
+        """Each weighted sum of the spectrum. Segments are longer than a sea's memory, so each is a repeat."""
+        sums = np.array(weights) @ self.segments.T * self.resolution
+        count = len(self.segments)
+        if count > MOST_REPEATS or count < 2:
+            return means_of_series(list(sums), SCATTER)
+        means = sums.mean(axis=1)
+        parts = (sums - means[:, None]) * math.sqrt(2 / self.dof / (count - 1))
+        sources = pooled_sources(count, count - 1, SCATTER)
+        return [
+            Uncertain(mean, dict(zip(sources, row, strict=True)))
+            for mean, row in zip(means.tolist(), parts.tolist(), strict=True)
+        ]
 
 
 def _sharpened(weights: Array) -> Array:

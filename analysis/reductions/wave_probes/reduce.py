@@ -14,7 +14,7 @@ from ...core.uncertainty import Uncertain, propagate
 from ...signals.spans import describe
 from ...waves import fields, findings, theory
 from ...waves.sea_state import probes, sea_state
-from ...waves.trains import SAME_FREQUENCY, longest_steady, steady_spans
+from ...waves.trains import SAME_FREQUENCY, steady_spans
 from .fields import CHANNELS, METRICS, POINT, TRAINS
 
 SAME_AMPLITUDE = 0.05
@@ -39,10 +39,11 @@ def point_of(result: Result) -> dict[str, Uncertain]:
 
 
 def _measured(run: Run) -> Result:
-    spans, main = steady_spans(run), longest_steady(run)
-    result = sea_state(run, main)
+    found = {span: sea_state(run, span) for span in steady_spans(run)}
+    found = {span: train for span, train in found.items() if not _only_an_echo(train)} or found
+    spans, trains = list(found), list(found.values())
+    result = found[max(spans, key=lambda span: span[1] - span[0])] if spans else sea_state(run)
     if len(spans) > 1:
-        trains = [result if span == main else sea_state(run, span) for span in spans]
         result.tables.insert(0, _train_table(spans, trains))
         result.warnings.append(_several_trains(run, spans, trains, result))
     used = run.between(spans[0][0], spans[-1][1]) if spans and spans != [run.span] else run
@@ -57,6 +58,10 @@ def _measured(run: Run) -> Result:
         aside=["temperature"],
     )
     return result
+
+
+def _only_an_echo(train: Result) -> bool:
+    return "incident_hm0" in train.metrics and "reflection" not in train.metrics
 
 
 def _train_table(spans: Sequence[Span], trains: Sequence[Result]) -> Table:
