@@ -98,7 +98,8 @@ def _depth_cut_off(height: Array, thickness: float) -> float:
     easing = min((middle - near) / (far - middle), 1.0)
     steps = np.arange(1, math.ceil(np.median((length + 1) / 2 / reach)) + 1)
     falls = np.minimum(easing**steps, 1 - steps / (len(steps) + 0.5))
-    return float((middle - near) * falls.sum() - near)
+    doubt = (1 - easing) * far / 4  # sides that ease this much are followed only roughly
+    return float((middle - near) * falls.sum() - near - doubt)
 
 
 def held(signal: Signal) -> Mask:
