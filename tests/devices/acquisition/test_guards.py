@@ -98,6 +98,7 @@ def test_an_overload_is_stored_as_one_and_the_run_says_so(cli, tmp_path, board, 
     [
         ({"trip_above": 60}, [1, nan, -inf], True),
         ({"trip_below": 0}, [inf], True),
+        ({"trip_below": 0}, [1, -0.1], True),
         ({"trip_below": 0}, [nan, 0, 5], False),
         ({"trip_silence": 1}, [inf], False),
         ({"trip_above": 60, "range": (0, 50), "zero": 3}, [47], True),
