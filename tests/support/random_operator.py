@@ -23,6 +23,7 @@ from support.peers import until
 WEIGHTS = {
     "arm": 4,
     "set": 6,
+    "zero": 1,
     "rest": 1,
     "record": 2,
     "campaign": 3,
@@ -105,6 +106,12 @@ class RandomOperator:
         for name, wired in self.wired.items():
             setting = self.random.choice([0, self._setting(name), self._setting(name), self._setting(name)])
             self.session.set(name, 1.1 * wired.table["max"] if self.random.random() < 0.05 else setting)
+
+    def zero(self):
+        if not (self.runner and self.runner.running):
+            for name in self.wired:
+                self.session.set(name, 0)
+            self._pass_time(0.0, self._reachable_are_off)
 
     def rest(self):
         if not (self.runner and self.runner.running):
