@@ -8,6 +8,7 @@ from pydantic import JsonValue
 
 from ...analysis.core.errors import InputError
 from ...analysis.core.fields import Field, Value, find
+from ...analysis.core.settings import Settings
 from ...analysis.core.uncertainty import Uncertain
 from ...analysis.storage.naming import file_name, unused
 from ...analysis.storage.toml_writing import write_toml
@@ -71,7 +72,7 @@ def save_preset(rig: Rig, base: str, values: Mapping[str, Value | None], path: P
     for name, value in values.items():
         if value is None:
             settings.pop(name, None)
-        elif value != before.get(name):
+        elif differs(before, name, value):
             settings[name] = written(find(rig.reduction.settings, name), value)
     changes: dict[str, object] = {"settings": settings}
     if Path(base) != path:
@@ -85,6 +86,14 @@ def save_preset(rig: Rig, base: str, values: Mapping[str, Value | None], path: P
     preset = preset.model_copy(update=changes | keys)
     path.parent.mkdir(parents=True, exist_ok=True)
     write_toml(path, {"version": preset.version, **preset.model_dump(exclude_defaults=True)})
+
+
+def differs(settings: Settings, name: str, value: Value | None) -> bool:
+    """Whether `value` would be saved as anything other than what `settings` have."""
+    field, present = settings.field(name), settings.get(name)
+    if value is None or present is None:
+        return value is not present
+    return written(field, value) != written(field, present)
 
 
 def written(field: Field, value: Value) -> JsonValue:

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+from ....analysis.core.errors import InputError
 from ....analysis.core.fields import Value
 from .logbook import Logbook
 from .procedure import Step
@@ -56,6 +57,8 @@ class Checklist:
     def go_to(self, step: Step) -> None:
         if step is self.logbook.step:
             return
+        if self.action and self.action.busy and self.logbook.session.recording:
+            raise InputError("This step is recording. End the recording before going to another.")
         self._leave(lambda: self.logbook.go_to(step))
 
     def redo(self, step: Step, run: Path, seconds: float) -> None:

@@ -23,11 +23,11 @@ def checklists_folder(rig: Rig) -> Path:
 
 
 class ChecklistDraft:
-    """A shipped checklist is never changed: the first edit makes a copy."""
+    """A shipped checklist, or one opened from elsewhere, is never changed: the first edit makes a copy."""
 
     def __init__(self, rig: Rig, path: Path | None) -> None:
         self.rig = rig
-        self.is_saved = path is not None and path not in rig.procedures
+        self.is_saved = path is not None and path.parent == checklists_folder(rig)
         self._earlier: list[Procedure] = []
         if path:
             self.procedure = read_procedure(path, rig)
@@ -81,7 +81,7 @@ class ChecklistDraft:
 
     def attach(self, index: int, photo: Path) -> None:
         """The picture is copied beside the checklist."""
-        folder = self.procedure.path.parent if self.is_saved else checklists_folder(self.rig)
+        folder = checklists_folder(self.rig)
         folder.mkdir(parents=True, exist_ok=True)
         copy = unused(folder, file_name(photo.stem), photo.suffix.lower())
         shutil.copyfile(photo, copy)
@@ -112,11 +112,10 @@ class ChecklistDraft:
     def _commit(self, document: dict[str, Any]) -> None:
         if not self.is_saved and self.procedure.path.name and document["title"] == self.procedure.title:
             document["title"] += " (my copy)"
-        before = self.procedure
+        before, is_first = self.procedure, not self.is_saved
         self._save(document)
-        self._earlier.append(
-            replace(before, title=self.procedure.title) if before.path != self.procedure.path else before
-        )
+        # Undoing the first change must not give the copy its original's name.
+        self._earlier.append(replace(before, title=self.procedure.title) if is_first else before)
 
     def _save(self, document: dict[str, Any]) -> None:
         folder = checklists_folder(self.rig)

@@ -11,8 +11,7 @@ from typing import Literal
 
 from ....analysis.core.errors import InputError
 from ....analysis.core.fields import Value
-from ....analysis.core.run_info import Answer, restore_settings, store_settings
-from ....analysis.core.settings import Settings
+from ....analysis.core.run_info import Answer, store_settings
 from ....analysis.storage.checklist_state import CHECKLIST_FILE, ChecklistState, Tick, read_checklist
 from ....analysis.storage.documents import write_json
 from ....analysis.storage.naming import next_run
@@ -21,8 +20,10 @@ from ..simulation import at_rest
 from .checks import on_bench
 from .conditions import conditions_of, lapsed, sets_condition
 from .procedure import CheckStep, Procedure, Step, StopwatchStep, ValueStep, read_procedure
+from .replaced import Replaced
 from .resuming import restore_zeros, with_ticks
 from .runs import leave_out, same_condition
+from .ticks import in_new_round, restarted, ticked, unticked, with_run
 
 PROCEDURE = "procedure.toml"  # a copy, so that editing the original cannot shift a checklist under way
 _UNDONE_BY_BACK = ("step", "aborted_at", "ticks", "repeated", "entries", "zeroed_at")
@@ -33,8 +34,7 @@ class _Move:
     """What Back needs in order to take one move back."""
 
     state: ChecklistState  # before the move
-    settings: dict[str, Value | None]  # those that it changed, as they were
-    zeros: dict[str, float]
+    replaced: Replaced
 
 
 class Logbook:
@@ -45,10 +45,9 @@ class Logbook:
         self.on_entered: list[Callable[[str, Value | None], None]] = []  # told of what the operator gives
         self.taken_back: dict[str, str] = {}  # the entry that Back has just withdrawn, by step
         self.visits = 0  # rises with every move, even to the same step
+        self.replaced = Replaced(session)  # by the step under way, which makes its changes through this
         self._tags = session.rig.run_tags(session.preset)
         self._moves: list[_Move] = []
-        self._replaced: dict[str, Value | None] = {}  # by the step under way
-        self._replaced_zeros: dict[str, float] = {}
         has_steps = bool(state.procedure)
         self.procedure = (
             read_procedure(folder / PROCEDURE, session.rig) if has_steps else Procedure("", (), folder)
@@ -122,21 +121,6 @@ class Logbook:
         folder = next_run(self.folder, label)
         return RunRequest(folder, duration, note, self.state.procedure, self.state.answers, self._tags)
 
-    def change(self, name: str, given: object) -> None:
-        """Set a setting as part of the current step, so that Back can put it back."""
-        before = self.session.settings
-        self.session.set(name, given)
-        for changed in [field.name for field in before.fields]:
-            if before.get(changed) != self.session.settings.get(changed):
-                self._replaced.setdefault(changed, before.get(changed))
-
-    def zero(self, role: str, seconds: float) -> float | None:
-        """As `Session.zero`, as part of the current step."""
-        before = self.session.bench.channels[role].zero
-        drift = self.session.zero(role, seconds)
-        self._replaced_zeros.setdefault(role, before)
-        return drift
-
     def enter(self, name: str, value: Value | None) -> None:
         """Take a setting that was typed outside the checklist. It answers the step that asked for it."""
         self.session.set(name, value)
@@ -146,8 +130,7 @@ class Logbook:
             if isinstance(step, ValueStep | StopwatchStep) and step.setting == name and not step.makes_run
         ]
         for step in asking[-1:]:
-            ticks = {key: tick for key, tick in self.state.ticks.items() if key != step.id}
-            self.state = self.state.model_copy(update={"ticks": ticks})
+            self._untick([step])
             if value is not None:
                 with suppress(InputError):  # outside the step's limits, so the step is not done
                     field = step.field(self.session.rig)
@@ -168,14 +151,11 @@ class Logbook:
         if sets_condition(step, self.session.rig) and self._is_new_condition(step, entry):
             self._untick([later for later in self._after(step) if not later.shutdown])
         self._tick(step, "done", text, entry)
-        self._keep_run(step, run)
+        self.state = with_run(self.state, step, run)
         if then:
             round_steps = self.procedure.steps[self.procedure.index(then) : self.procedure.index(step.id) + 1]
-            self._untick(list(round_steps))
-            repeated = tuple(each.id for each in round_steps)
-            runs = {step_id: name for step_id, name in self.state.runs.items() if step_id not in repeated}
-            self.state = self.state.model_copy(update={"repeated": repeated, "runs": runs})
-            self._move(before, next((each for each in round_steps if self.applies(each)), step))
+            self.state = in_new_round(self.state, round_steps)
+            self._move(before, next(filter(self.applies, round_steps)))
         else:
             self._move(before, self._next_after(step))
         if isinstance(step, ValueStep) and step.setting:
@@ -192,7 +172,7 @@ class Logbook:
         if earlier_run := self.earlier_run(step):
             leave_out(earlier_run, f"Its step was then skipped: {reason.strip()}")
         self._tick(step, "skipped", reason.strip(), None)
-        self._keep_run(step, None)
+        self.state = with_run(self.state, step, None)
         self._move(before, self._next_after(step))
 
     def back(self) -> None:
@@ -200,7 +180,7 @@ class Logbook:
         earlier = [step for step in self._before(self.step) if self._is_offered(step)]
         if self._moves:
             move = self._moves[-1]
-            self._restore(move.settings, move.zeros)
+            self._put_back(move.replaced)
             self._moves.pop()
             entries, step_id = self.state.entries, move.state.step
             undone = {key: getattr(move.state, key) for key in _UNDONE_BY_BACK}
@@ -226,7 +206,7 @@ class Logbook:
 
     def redo(self, step: Step, run: Path, seconds: float) -> None:
         """Go to the step that made `run`, to record for this long in its place."""
-        self._keep_run(step, run)
+        self.state = with_run(self.state, step, run)
         self.save(options={**self.state.options, step.id: f"{seconds:g}"})
         self.go_to(step)
 
@@ -310,50 +290,24 @@ class Logbook:
             listener(name, self.session.settings.get(name))
 
     def _tick(self, step: Step, outcome: Literal["done", "skipped"], text: str, entry: str | None) -> None:
-        state, session, now = self.state, self.session, datetime.now().astimezone()
-        answer = Answer(step=step.id, title=step.title, outcome=outcome, text=text, at=now)
-        tick = Tick(answer=len(state.answers))
-        entries = dict(state.entries)
+        answer = Answer(
+            step=step.id, title=step.title, outcome=outcome, text=text, at=datetime.now().astimezone()
+        )
+        tick = Tick(answer=len(self.state.answers))
         if outcome == "done":
-            name = step.setting_name
-            earlier = {name: self._replaced[name]} if name in self._replaced else {}
-            stored = store_settings(Settings(session.settings.fields).updated(earlier))
             tick = Tick(
                 answer=tick.answer,
-                holds=conditions_of(step, session.rig, session.settings),
-                earlier={name: stored.get(name) for name in earlier},
-                earlier_zeros=dict(self._replaced_zeros),
+                holds=conditions_of(step, self.session.rig, self.session.settings),
+                earlier=self.replaced.stored(step.setting_name),
+                earlier_zeros=dict(self.replaced.zeros),
             )
-            for restarted in self._restarted_by(step, tick):
-                entries.pop(restarted.id, None)
-        if entry is not None:
-            entries[step.id] = entry
-        changes = {
-            "answers": (*state.answers, answer),
-            "ticks": {**state.ticks, step.id: tick},
-            "entries": entries,
-            "repeated": tuple(step_id for step_id in state.repeated if step_id != step.id),
-            "zeroed_at": state.zeroed_at | dict.fromkeys(tick.earlier_zeros, now),
-        }
-        self.state = state.model_copy(update=changes)
-
-    def _keep_run(self, step: Step, run: Path | None) -> None:
-        runs = {step_id: name for step_id, name in self.state.runs.items() if step_id != step.id}
-        self.state = self.state.model_copy(update={"runs": runs | ({step.id: run.name} if run else {})})
-
-    def _restarted_by(self, step: Step, tick: Tick) -> list[Step]:
-        """The steps that propose their first value again, since `step` has taken their control to zero."""
-        zeroed = [name for name in step.set if tick.holds.get(name) == 0 and not step.shutdown]
-        return [
-            each
-            for each in self.steps
-            if isinstance(each, ValueStep) and each.first and each.setting in zeroed
-        ]
+        if not step.shutdown:
+            zeroed = [name for name in step.set if tick.holds.get(name) == 0]
+            self.state = restarted(self.state, self.steps, zeroed)
+        self.state = ticked(self.state, answer, tick, entry)
 
     def _untick(self, steps: list[Step]) -> None:
-        ids = {step.id for step in steps}
-        ticks = {step_id: tick for step_id, tick in self.state.ticks.items() if step_id not in ids}
-        self.state = self.state.model_copy(update={"ticks": ticks})
+        self.state = unticked(self.state, steps)
 
     def _untick_lapsed(self) -> Step | None:
         """Gives the first step that is owed. The rig must settle again after it, too."""
@@ -368,34 +322,23 @@ class Logbook:
 
     def _withdraw(self, step: Step) -> None:
         """Untick a step, and put back the measurement or the zeros that it replaced."""
-        tick, settings = self.state.ticks.get(step.id), self.session.settings
-        if tick:
-            stored = {name: value for name, value in tick.earlier.items() if value}
-            earlier = restore_settings(stored, settings.fields)
-            self._restore({name: earlier.given.get(name) for name in tick.earlier}, tick.earlier_zeros)
-        if step.setting_name and settings.field(step.setting_name).stale_after:
-            self.change(step.setting_name, None)
+        if tick := self.state.ticks.get(step.id):
+            self._put_back(Replaced.of_tick(self.session, tick))
+        if step.setting_name and self.session.settings.field(step.setting_name).stale_after:
+            self.replaced.set(step.setting_name, None)
         self._untick([step])
 
-    def _restore(self, values: dict[str, Value | None], zeros: dict[str, float]) -> None:
-        session = self.session
-        for role, zero in zeros.items():
-            channel = session.bench.channels[role]
-            self._replaced_zeros.setdefault(role, channel.zero)
-            session.set_channel(role, channel.model_copy(update={"zero": zero}))
-        driven = [name for name in values if name in session.bench.actuators]
-        # A control goes first, since changing it takes away what was measured under it.
-        for name in sorted(values, key=lambda name: name not in session.rig.controls):
-            if name not in driven and session.settings.field(name).stale_after not in driven:
-                self.change(name, values[name])
-                if any(isinstance(step, ValueStep) and step.setting == name for step in self.steps):
-                    self._tell(name)
+    def _put_back(self, earlier: Replaced) -> None:
+        asked = [step.setting for step in self.steps if isinstance(step, ValueStep)]
+        for name in self.replaced.put_back(earlier):
+            if name in asked:
+                self._tell(name)
 
     def _move(self, before: ChecklistState, step: Step | None) -> None:
-        self._moves.append(_Move(before, self._replaced, self._replaced_zeros))
+        self._moves.append(_Move(before, self.replaced))
         self._arrive(step=step.id if step else None)
 
     def _arrive(self, **changes: object) -> None:
-        self._replaced, self._replaced_zeros, self.taken_back = {}, {}, {}
+        self.replaced, self.taken_back = Replaced(self.session), {}
         self.visits += 1
         self.save(**changes)

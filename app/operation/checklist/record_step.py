@@ -65,7 +65,7 @@ class RecordAction(Action[RecordStep]):
         self.apply()
         sweep = self.step.sweep
         if sweep and sweep.control not in self.session.bench.actuators:
-            self.logbook.change(sweep.control, None)  # a hand leaves it at no known value
+            self.logbook.replaced.set(sweep.control, None)  # a hand leaves it at no known value
         self._record_at, self.enabled = self.session.now + self.step.settle, False
         self.busy, self.other_button = True, ""
         self.tick()

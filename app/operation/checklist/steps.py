@@ -19,6 +19,10 @@ Kind = TypeVar("Kind", bound=Step, covariant=True)
 _AGREES_WITHIN = 0.15  # a float rides the surface, which is a tenth or so faster than the mean flow
 
 
+def states_uncertainty(text: str) -> bool:
+    return any(sign in text for sign in ("±", "+-", "+/-"))
+
+
 class Action(Generic[Kind]):
     """A confirmation; the other kinds build on it. An action is over once the logbook has moved on."""
 
@@ -77,10 +81,10 @@ class Action(Generic[Kind]):
 
     def apply(self) -> None:
         for name, given in self.step.set.items():
-            self.logbook.change(name, given)
+            self.logbook.replaced.set(name, given)
         for name in self.step.unset:
             if name not in self.session.bench.actuators:
-                self.logbook.change(name, None)
+                self.logbook.replaced.set(name, None)
         stopping = [step for step in self.logbook.steps if step.shutdown and step.set]
         if self.step in stopping[-1:]:
             self.session.rest()  # with the outputs that the procedure does not name
@@ -94,9 +98,14 @@ class ValueAction(Action[ValueStep]):
     field: Field
 
     def begin(self) -> None:
-        self.field = self.step.field(self.session.rig)
+        self._stored = self.step.field(self.session.rig)  # entries are kept in its unit
         self.button = "Set" if self.step.setting in self.session.bench.actuators else "Done"
-        self.entry = self.field.editable(self._proposal())
+        self.show_in(self._stored)
+
+    def show_in(self, field: Field) -> None:
+        """Ask in this field's unit."""
+        self.field = field
+        self.entry = field.editable(self._proposal())
 
     def instructions(self) -> list[str]:
         try:
@@ -109,8 +118,8 @@ class ValueAction(Action[ValueStep]):
         value = self._value()
         self.apply()
         if self.step.setting:
-            self.logbook.change(self.step.setting, value)
-        self.logbook.complete(self.field.format(value), entry=self.field.editable(value))
+            self.logbook.replaced.set(self.step.setting, value)
+        self.logbook.complete(self.field.format(value), entry=self._stored.editable(value))
 
     def _value(self) -> Value:
         if not self.entry.strip():
@@ -119,7 +128,7 @@ class ValueAction(Action[ValueStep]):
         known = self.session.settings.optional(self.step.setting)
         if isinstance(value, Uncertain) and known and self.entry == self.field.editable(known):
             return known  # with all its digits
-        if isinstance(value, Uncertain) and known and known.u95 and not value.u95:
+        if isinstance(value, Uncertain) and known and known.u95 and not states_uncertainty(self.entry):
             # Measuring a length again does not make it exact.
             return Uncertain.stated(value.value, known.u95, self.field.label)
         return value
@@ -128,11 +137,11 @@ class ValueAction(Action[ValueStep]):
         step, typical = self.step, self.typical(self.step.setting)
         state, repeated = self.logbook.state, step.id in self.logbook.state.repeated
         if step.id in self.logbook.taken_back:
-            return self.field.parse(self.logbook.taken_back[step.id], self.field.shown_unit)
+            return self._stored.parse(self.logbook.taken_back[step.id], self._stored.shown_unit)
         if step.observed and not self.session.bench.simulated:
             return None  # a typical value must not pass for a measurement
         if step.id in state.entries:
-            last = self.field.parse(state.entries[step.id], self.field.shown_unit)
+            last = self._stored.parse(state.entries[step.id], self._stored.shown_unit)
             if step.increment is None or not isinstance(last, Uncertain) or not repeated:
                 return last
             rise = step.step_size(self.field, (typical if isinstance(typical, Uncertain) else last).value)
@@ -220,7 +229,7 @@ class StopwatchAction(Action[StopwatchStep]):
         field = self.step.field(self.session.rig)
         answer = field.parse(self._answer())
         if self.step.setting:
-            self.logbook.change(self.step.setting, answer)
+            self.logbook.replaced.set(self.step.setting, answer)
         request = self.logbook.request() if self.step.save else None
         if request:
             self.session.save_entry(request)
@@ -265,7 +274,7 @@ class ZeroAction(Action[ZeroStep]):
 
     def _zero(self, role: str) -> str:
         """Gives the drift in words, if it has been zeroed before."""
-        field, drift = self.session.fields[role], self.logbook.zero(role, self.step.seconds)
+        field, drift = self.session.fields[role], self.logbook.replaced.zero(role, self.step.seconds)
         return "" if drift is None else f"{field.label} had drifted {field.format(float(f'{drift:.2g}'))}"
 
 

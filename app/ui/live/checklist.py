@@ -11,7 +11,7 @@ from ....analysis.core.errors import InputError
 from ....analysis.core.fields import Value
 from ...operation.checklist.checklist import Checklist
 from ...operation.checklist.procedure import Step, StopwatchStep
-from ...operation.checklist.steps import Action
+from ...operation.checklist.steps import Action, ValueAction
 from ..setup.photo import Photo
 from ..state.current_test import CurrentTest
 from ..widgets.builders import (
@@ -26,6 +26,7 @@ from ..widgets.builders import (
     set_caption,
     shortcut,
 )
+from ..widgets.display_units import displayed
 from ..widgets.form import FieldForm, labelled
 from .step_list import StepList
 
@@ -222,6 +223,8 @@ class ChecklistView(QWidget):
             self.text.setText(f"{how}Each run is saved in the folder {logbook.folder.name}.")
         self.text.setVisible(bool(self.text.text()))
         self.photo.show_file(logbook.procedure.photo(action.step) if action else None)
+        if isinstance(action, ValueAction) and not action.step.unit:
+            action.show_in(displayed(action.field))
         field = action.field if action else None
         self._entry_row.setVisible(field is not None)
         self._unit.setText(units.pretty(field.shown_unit) if field else "")

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QFrame
 
 from ....analysis.core.fields import Value
 from ...folders import data_folder
-from ...operation.presets import is_own, kind_field, save_preset
+from ...operation.presets import differs, is_own, kind_field, save_preset
 from ...operation.setup import lasting_fields
 from ...rig import Rig
 from ..state.current_test import CurrentTest
@@ -171,7 +171,7 @@ class DeviceChoice(QFrame):
         with self.message.catching():
             if self._is_under_test:
                 self._test.enter(name, value)
-            if value != self._rig.settings(self.preset).get(name):
+            if differs(self._rig.settings(self.preset), name, value):
                 self._shelf.change(self._rig, self.preset, {name: value})
 
     def _rename(self) -> None:
@@ -189,10 +189,8 @@ class DeviceChoice(QFrame):
             before = self._rig.settings(self.preset)
             self._shelf.change_kind(self._rig, self.preset, self.kind.currentData())
             after = self._rig.settings(self.preset)
-            for name, field in self.form.fields.items():
-                if self._is_under_test and field.editable(after.get(name)) != field.editable(
-                    before.get(name)
-                ):
+            for name in self.form.fields:
+                if self._is_under_test and differs(before, name, after.get(name)):
                     self._test.enter(name, after.get(name))
 
     def _saved(self, rig: str, before: str, after: str) -> None:

@@ -17,7 +17,7 @@ from ...operation.campaign.runner import Runner
 from ...operation.checklist.checklist import Checklist
 from ...operation.checklist.logbook import Logbook
 from ...operation.checklist.procedure import read_procedure
-from ...operation.presets import is_own, written
+from ...operation.presets import differs, is_own, written
 from ...operation.session import Session
 from ...operation.setup import Setup, lasting_fields, setup_to_resume
 from .devices import DeviceShelf
@@ -198,7 +198,7 @@ class CurrentTest(QObject):
             preset = self.device[1]
             is_practice = session.bench.simulated and not is_own(preset)
             try:
-                if not is_practice and value != session.rig.settings(preset).get(name):
+                if not is_practice and differs(session.rig.settings(preset), name, value):
                     self.devices.change(session.rig, preset, {name: value})
             except (InputError, OSError) as error:
                 self.said.emit(

@@ -1,5 +1,6 @@
 """The window in which a checklist is edited. There is no Save: each change is kept at once."""
 
+import re
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -31,6 +32,7 @@ from ...widgets.side_window import SideWindow
 from ..photo import Photo
 from .step_fields import StepBox, boxes_for
 
+_CODE_NAME = re.compile(r"^\w+: ")  # with which a complaint about a file's key begins
 _PICTURES = "Pictures (*.jpg *.jpeg *.png *.bmp)"
 
 
@@ -140,8 +142,14 @@ class ChecklistEditor(SideWindow):
             self._change({"title": title, "text": text})
 
     def _edited(self, name: str, value: Value | None) -> None:
+        def change(box: StepBox) -> None:
+            try:
+                self.draft.change(self._index, box.keys(value))
+            except InputError as error:
+                raise InputError(f"{box.field.label}: {_CODE_NAME.sub('', error.message)}") from None
+
         if name in self._boxes:
-            self._change(dict(self._boxes[name].keys(value)))
+            self._do(partial(change, self._boxes[name]))
 
     def _attach(self) -> None:
         def attach(path: Path) -> None:

@@ -1,12 +1,16 @@
+import shutil
+
 import pytest
 
 from flumebench.analysis.core.errors import InputError
 from flumebench.analysis.storage.folder import RunFolder
 from flumebench.app.operation.checklist.checklist import Checklist
+from flumebench.app.operation.checklist.logbook import PROCEDURE, Logbook
 from flumebench.app.operation.checklist.procedure import read_procedure
-from flumebench.app.operation.setup import Setup
+from flumebench.app.operation.setup import Setup, setup_to_resume
 from flumebench.app.rig import load_rig, load_rigs
 from flumebench.devices.bench import Bench, Control, Dial
+from support.paths import FIXTURES
 
 PRONY = load_rig("prony-brake")
 TEXT = """title = "Mine"
@@ -116,3 +120,36 @@ def test_a_procedure_can_choose_the_sea_that_a_simulator_starts_with():
     field = next(path for path in rig.procedures if path.stem == "field")
     with Setup(rig, rig.default_preset, simulate=True, speed=None, procedure=field).connect() as session:
         assert session.bench.devices["simulator"].options.settings["sea"] == "jonswap"
+
+
+def test_a_version_2_checklist_resumes_at_the_step_whose_condition_was_lost(tmp_path):
+    folder = shutil.copytree(FIXTURES / "checklist-2", tmp_path / "test")
+    shutil.copyfile(FIXTURES / "procedure-2.toml", folder / PROCEDURE)
+    setup = setup_to_resume(folder)
+    with setup.connect() as session:
+        checklist = Checklist(Logbook.resume(folder, session))
+        assert (checklist.action.step.photo, checklist.action.entry) == ("valve.jpg", "0.7")
+        checklist.action.press()
+        assert (checklist.action.step.id, checklist.action.option_value.value) == ("record", 30)
+    assert (setup.speed, session.tags["device"], session.bench.channels["force"].zero) == (3, "Savonius", 0.5)
+
+
+def test_a_hand_brake_is_never_proposed_the_same_load_twice(tmp_path):
+    steps = TEXT.replace('"flow_speed"', '"brake_torque"').replace('unit = "mm/s"', "first = 0")
+    (tmp_path / "mine.toml").write_text(steps.replace("max = 2000", 'increment = "30%"'))
+    setup = Setup(PRONY, procedure=tmp_path / "mine.toml")
+    with setup.connect() as session:
+        checklist = Checklist(setup.begin(session, tmp_path))
+        for _ in ("look", "load", "again"):
+            checklist.action.press()
+        assert checklist.action.entry == ""
+        checklist.action.entry = "0.05"
+        checklist.action.press()
+        checklist.back()
+        assert (checklist.action.entry, session.settings.value("brake_torque")) == ("0.05", 0)
+
+
+def test_a_photograph_is_only_ever_beside_its_procedure(tmp_path):
+    (tmp_path / "mine.toml").write_text(TEXT.replace('title = "Look"', 'title = "Look"\nphoto = "../a.jpg"'))
+    with pytest.raises(InputError, match="line 5: Give the picture's name alone"):
+        read_procedure(tmp_path / "mine.toml", PRONY)

@@ -128,7 +128,8 @@ class Walker:
         if self.operator.step is None:
             self.jump()
         self.skip()
-        self.jump()
+        if self.operator.step is None:
+            self.back()
         self.operator.restart()
         self.operator.begin(self.operator.window.setup.resume)
         self.watch()
@@ -155,10 +156,10 @@ def test_every_run_has_the_settings_on_screen_and_the_shutdown_is_in_reach(opera
     walker.walk(100 if WALKS else 15)
     if not operator.session.recording:
         walker.record()
-    operator.wait(lambda: walker.screens)
+    operator.wait(lambda: operator.session.progress.samples or operator.test.saved.outcomes)
 
-    operator.go_to_step(operator.test.logbook.steps[0].id)
-    operator.click(operator.checklist.shut_down)
+    if operator.checklist.shut_down.isVisible():
+        operator.click(operator.checklist.shut_down)
     while operator.step:
         assert operator.test.logbook.step.shutdown
         walker.skip()
@@ -167,6 +168,7 @@ def test_every_run_has_the_settings_on_screen_and_the_shutdown_is_in_reach(opera
     operator.wait(lambda: all(session.state.controls[name] == value for name, value in safe.items()))
     operator.test.end()
 
+    compared = 0
     for folder, shown in walker.screens.items():
         stored = RunFolder(folder).info.settings if folder.exists() else None
         for field, text in shown if stored else ():
@@ -174,3 +176,5 @@ def test_every_run_has_the_settings_on_screen_and_the_shutdown_is_in_reach(opera
             used = stored[field.name].value if field.name in stored else None
             expected = pytest.approx(on_screen.value, rel=1e-3) if isinstance(on_screen, Uncertain) else None
             assert used == expected, f"{folder.name}: {field.label} showed '{text}'"
+            compared += 1
+    assert compared

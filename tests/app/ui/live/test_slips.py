@@ -107,7 +107,7 @@ def test_a_run_is_redone_for_longer_and_takes_the_place_of_the_first(flowing):
     assert (flowing.step, flowing.checklist.option.editors["duration"].text()) == ("unloaded", "8")
     flowing.key(Key.Key_Space)
     flowing.saved_runs(2)
-    flowing.wait(lambda: runs.list.topLevelItem(0).text(3) == "left out")
+    flowing.wait(lambda: runs.list.topLevelItem(0).text(1) == "left out")
 
     flowing.type(runs.length.editors["length"], "3")
     box = flowing.window.testing.panel.form.editors["brake_torque"]
@@ -116,7 +116,7 @@ def test_a_run_is_redone_for_longer_and_takes_the_place_of_the_first(flowing):
     flowing.saved_runs(3)
     flowing.click(runs.redo)
     flowing.saved_runs(4)
-    flowing.wait(lambda: runs.list.topLevelItem(2).text(3) == "left out")
+    flowing.wait(lambda: runs.list.topLevelItem(2).text(1) == "left out")
     saved = flowing.saved_runs(4)
     assert [run.run.info.duration for run in saved] == pytest.approx([4, 8, 3, 6], abs=0.1)
     assert [run.excluded for run in saved] == [True, False, True, False]

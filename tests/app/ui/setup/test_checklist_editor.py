@@ -36,7 +36,7 @@ def test_an_edited_checklist_is_kept_listed_and_followed(operator, monkeypatch, 
     focused(operator, editor)
     operator.type(editor.title, "Note the <b>depth</b>")
     operator.type(editor.form.editors["min"], "lots")
-    assert "'lots' is not a number" in editor.message.text()
+    assert "'lots' is not a number" in editor.message.text() and editor.message.text().startswith("At least")
     operator.type(editor.form.editors["unit"], "mm")
     operator.click(editor.up)
     (tmp_path / "notes.png").write_text("not a picture", encoding="utf-8")
