@@ -25,7 +25,7 @@ class SectionTitle:
 @dataclass(frozen=True)
 class Text:
     text: str
-    look: Literal["plain", "muted", "doubtful", "repeat"] = "plain"
+    look: Literal["plain", "headline", "muted", "doubtful", "repeat"] = "plain"
 
 
 @dataclass(frozen=True)
@@ -40,7 +40,7 @@ class TextTable:
 
 @dataclass(frozen=True)
 class Chart:
-    """A figure: one plot, or several stacked on one x axis."""
+    """A figure: one plot, or several stacked on one x axis, or two side by side."""
 
     plots: Sequence[Plot]
     caption: str = ""
@@ -48,6 +48,7 @@ class Chart:
     used: Sequence[Span] = ()  # the stretches that the results come from, shaded in every plot
     suspect: Sequence[Sequence[Span]] = ()  # shaded in each plot
     limits: Span | None = None  # of the x axis
+    side_by_side: bool = False
 
     @property
     def simulated(self) -> bool:
@@ -64,6 +65,7 @@ class Document:
     simulated: bool
     blocks: Sequence[Block]
     footer: str = ""
+    author: str = ""
 
     def numbered(self) -> Iterator[tuple[Block, str]]:
         """Each block with its label, such as `2` or `Figure 3.`, so that the renderers agree."""

@@ -36,6 +36,7 @@ _COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#
 _MARKERS = "os^Dvp*hX"  # one more than the colours, so that no pair comes twice
 _ALARM, _USED = "#b3261e", "#009e73"
 _MOST_IN_LEGEND, _MOST_MARKS, _MOST_SPANS = 24, 20, 100
+_MOST_LABEL_LINES = 3
 _TALLEST = 8.2
 _STYLE: dict[Any, Any] = {
     "font.size": 8.5,
@@ -70,7 +71,9 @@ def picture(chart: Chart, kind: str) -> bytes:
 
 def trace_plot(field: Field, traces: Sequence[tuple[str, Trace]], span: Span, simulated: bool) -> Plot:
     """However long the record, it keeps every peak that print can show."""
-    lines = [Series(name * (len(traces) > 1), *each.outline(*span, 1200), "line") for name, each in traces]
+    lines = [
+        Series(name if len(traces) > 1 else "", *trace.outline(*span, 1200), "line") for name, trace in traces
+    ]
     return Plot(field.name, field.label, _TIME, field, lines, simulated=simulated)
 
 
@@ -78,38 +81,38 @@ def trace_plot(field: Field, traces: Sequence[tuple[str, Trace]], span: Span, si
 def drawn(chart: Chart) -> Iterator[Figure]:
     """Render it inside the block: matplotlib reads its style as late as that."""
     from matplotlib import style
-    from matplotlib.backends.backend_agg import FigureCanvasAgg
     from matplotlib.figure import Figure
 
     words = [text for _, text in chart.marks]
     for plot in chart.plots:
-        words += [plot.x.heading, plot.y.heading, *(each.group + each.label for each in plot.series)]
+        words += [plot.x.heading, plot.y.heading, *(series.group + series.label for series in plot.series)]
     fonts = {"font.family": families_for(printable("".join(words)))}
     with _ONE_AT_A_TIME, style.context(["default", _STYLE | fonts]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # the box drawn in its place says as much
         figure = Figure(layout="constrained", dpi=72)
-        FigureCanvasAgg(figure)
         _draw(figure, chart)
         yield figure
 
 
 def _draw(figure: Figure, chart: Chart) -> None:
     count = len(chart.plots)
-    height = 2.72 if count == 1 else min(0.5 + count, _TALLEST)
-    stack: list[Axes] = list(figure.subplots(count, sharex=True, squeeze=False)[:, 0])
+    rows, columns = (1, count) if chart.side_by_side else (count, 1)
+    height = min(0.5 + 0.85 * rows, _TALLEST) if rows > 1 else 2.2 if columns > 1 else 2.72
+    stack: list[Axes] = list(figure.subplots(rows, columns, sharex=rows > 1, squeeze=False).flat)
     entries: dict[str, list[Artist]] = {}
     for axes, plot in zip(stack, chart.plots, strict=True):
         for series in plot.series:
             name = series.group or series.label
             artists = entries.setdefault(name, [])
             artists += _add(axes, plot, series, list(entries).index(name))
-        _dress(axes, plot, letters=round(13 * (height - 0.4) / count))
-    stack[-1].set_xlabel(printable(chart.plots[-1].x.heading))
+        _dress(axes, plot, letters=round(13 * (height - 0.4) / rows))
+        if chart.side_by_side or axes is stack[-1]:
+            axes.set_xlabel(textwrap.fill(printable(plot.x.heading), 90 // columns))
     _annotate(stack, chart)
     figure.align_ylabels()
     figure.set_size_inches(WIDTH, height + _legend(figure, entries))
     if chart.simulated:
-        stack[0].set_title(SIMULATED, loc="right", color=_ALARM, fontsize=8, fontweight="bold")
+        stack[columns - 1].set_title(SIMULATED, loc="right", color=_ALARM, fontsize=8, fontweight="bold")
 
 
 def _add(axes: Axes, plot: Plot, series: Series, index: int) -> list[Artist]:
@@ -137,7 +140,11 @@ def _add(axes: Axes, plot: Plot, series: Series, index: int) -> list[Artist]:
 
 def _dress(axes: Axes, plot: Plot, letters: int) -> None:
     heading = printable(plot.y.heading)
-    axes.set_ylabel(textwrap.fill(heading, max(letters, 10), max_lines=3, placeholder="…"))
+    unit = heading.removeprefix(printable(plot.y.label)).strip()
+    lines = textwrap.wrap(heading, max(letters, 12))
+    if len(lines) > _MOST_LABEL_LINES:  # the unit is never what is lost
+        lines[_MOST_LABEL_LINES - 1 :] = [f"… {unit}"]
+    axes.set_ylabel("\n".join(lines))
     if plot.log_y and axes.dataLim.ymax > 0:
         axes.set_yscale("log")
         axes.yaxis.set_major_formatter("{x:g}")  # the usual labels are mathtext
@@ -152,7 +159,7 @@ def _annotate(stack: Sequence[Axes], chart: Chart) -> None:
         for span in spans[:_MOST_SPANS]:
             axes.axvspan(*span, color=_ALARM, alpha=0.2, linewidth=0.5)
     first, last = chart.limits or (-math.inf, math.inf)
-    marks = [each for each in chart.marks if first <= each[0] <= last][:_MOST_MARKS]
+    marks = [mark for mark in chart.marks if first <= mark[0] <= last][:_MOST_MARKS]
     for axes in stack:
         for span in chart.used[:_MOST_SPANS]:
             axes.axvspan(*span, color=_USED, alpha=0.1, linewidth=0)

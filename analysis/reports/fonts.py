@@ -11,7 +11,7 @@ FAMILY = "DejaVu Sans"
 def own_font(bold: bool = False) -> str:
     from matplotlib import get_data_path
 
-    return str(Path(get_data_path(), "fonts", "ttf", f"DejaVuSans{'-Bold' * bold}.ttf"))
+    return str(Path(get_data_path(), "fonts", "ttf", "DejaVuSans-Bold.ttf" if bold else "DejaVuSans.ttf"))
 
 
 def is_own(character: str) -> bool:

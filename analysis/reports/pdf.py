@@ -23,7 +23,7 @@ from reportlab.platypus import (
 from ..core.progress import Progress
 from .document import SIMULATED, Block, Chart, Document, SectionTitle, Text, TextTable, printable, shortened
 from .figures import WIDTH
-from .pdf_figures import PageFigure
+from .pdf_figures import PageFigure, with_figures
 from .pdf_text import BOLD, REGULAR, is_faithful, markup, register_fonts, width
 
 UNFAITHFUL = (
@@ -34,7 +34,7 @@ UNFAITHFUL = (
 _WIDTH, _MARGIN, _GAP = WIDTH * 72, 62.0, 7.0
 _LEFT = (A4[0] - _WIDTH) / 2
 _INK, _MUTED, _RULE, _ACCENT, _ALARM = "#18202b", "#596474", "#e2e5ea", "#0068a5", "#b3261e"
-_SHORT_TABLE = 14  # so few rows are kept on one page
+_SHORT_TABLE = 8  # so few rows are kept on one page
 _UNBROKEN = 22  # a cell of so few letters, such as a value with its uncertainty, stays on one line
 
 
@@ -53,6 +53,7 @@ _BOXED: dict[str, Any] = {
 }
 _STYLES = {
     "title": _style(18, BOLD, spaceAfter=3),
+    "headline": _style(17, BOLD, _ACCENT, spaceBefore=4, spaceAfter=2),
     "section": _style(12.5, BOLD, _ACCENT, spaceBefore=14, spaceAfter=5),
     "caption": _style(8, spaceBefore=4, spaceAfter=4),
     "plain": _style(8.5, spaceAfter=5, allowWidows=0),
@@ -64,8 +65,10 @@ _STYLES = {
 
 class _Pages(BaseDocTemplate):
     def __init__(self, file: io.BytesIO, document: Document) -> None:
-        title = printable(document.title) + f" ({SIMULATED})" * document.simulated
-        super().__init__(file, pagesize=A4, title=title, author="", creator="Flumebench")
+        title = printable(f"{document.title} ({SIMULATED})" if document.simulated else document.title)
+        super().__init__(
+            file, pagesize=A4, title=title, author=printable(document.author), creator="Flumebench"
+        )
         frame = Frame(_LEFT, _MARGIN, _WIDTH, A4[1] - 2 * _MARGIN, 0, 0, 0, 0)
         self.addPageTemplates([PageTemplate(frames=[frame], onPage=self._margins)])
         self._document = document
@@ -94,9 +97,11 @@ def render_pdf(document: Document, progress: Progress) -> bytes:
     story: list[Flowable] = [_text(document.title, "title"), _text(document.subtitle, "muted")]
     if not is_faithful("".join(_words(document))):
         story.append(_text(UNFAITHFUL, "doubtful"))
+    figures: list[PageFigure] = []
     for done, (block, label) in enumerate(document.numbered()):
         progress(done / len(document.blocks))
         parts = _flowables(block, label)
+        figures += [part for part in parts if isinstance(part, PageFigure)]
         if isinstance(block, Chart) or (isinstance(block, TextTable) and len(block.rows) <= _SHORT_TABLE):
             heading = [story.pop()] if _is_heading(story[-1]) else []
             parts = [KeepTogether([*heading, *parts])]
@@ -105,7 +110,7 @@ def render_pdf(document: Document, progress: Progress) -> bytes:
         story += parts
     made = io.BytesIO()
     _Pages(made, document).build(story)
-    return made.getvalue()
+    return with_figures(made.getvalue(), figures)
 
 
 def _words(document: Document) -> Iterator[str]:
@@ -144,7 +149,7 @@ def _caption(label: str, text: str) -> Paragraph:
 def _table(grid: TextTable) -> Table:
     size, widths = _fitted(grid)
     body, head = _style(size), _style(size, BOLD)
-    headings = [[Paragraph(markup(each), head) for each in grid.headings]] if grid.headings else []
+    headings = [[Paragraph(markup(text), head) for text in grid.headings]] if grid.headings else []
     rows = [
         [Paragraph(markup(cell), head if index in grid.strong else body) for cell in row]
         for index, row in enumerate(grid.rows)
@@ -171,7 +176,7 @@ def _fitted(grid: TextTable) -> tuple[float, list[float]]:
     columns = list(zip(grid.headings or [""] * len(grid.rows[0]), *grid.rows, strict=True))
     least = [_least(column[0], column[1:]) for column in columns]
     size = min(7.5, max(5.0, (_WIDTH - _GAP * len(columns)) / sum(least)))
-    needs = [each * size + _GAP for each in least]
+    needs = [letters * size + _GAP for letters in least]
     if not grid.headings:
         needs[0] = max(needs[0], 0.28 * _WIDTH)
         return size, [needs[0], _WIDTH - needs[0]]
@@ -179,11 +184,11 @@ def _fitted(grid: TextTable) -> tuple[float, list[float]]:
     wants = [max(like - need, 0.0) for like, need in zip(likes, needs, strict=True)]
     share = min(1.0, max(_WIDTH - sum(needs), 0.0) / (sum(wants) or 1.0))
     widths = [need + share * want for need, want in zip(needs, wants, strict=True)]
-    return size, [each * _WIDTH / sum(widths) for each in widths]
+    return size, [room * _WIDTH / sum(widths) for room in widths]
 
 
 def _least(heading: str, cells: Sequence[str]) -> float:
     """For type of size 1."""
     pieces = [piece for cell in cells for piece in ([cell] if len(cell) <= _UNBROKEN else cell.split())]
-    widths = [*(width(each, 1) for each in pieces), *(width(each, 1, BOLD) for each in heading.split())]
+    widths = [*(width(piece, 1) for piece in pieces), *(width(word, 1, BOLD) for word in heading.split())]
     return min(max([1.0, *widths]), 16.0)

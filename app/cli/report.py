@@ -13,7 +13,8 @@ from ...analysis.core.results import Result
 from ...analysis.models.overlay import comparisons_for, overlay_curve, overlay_model
 from ..results.analyzing import Analysis
 from ..results.batch import analyze_all
-from ..results.reporting import check_target, on_curves, write_report
+from ..results.headline import on_curves
+from ..results.reporting import check_target, write_report
 from ..rig import load_rig
 from . import options
 from .analyze import reading_from
@@ -36,7 +37,8 @@ def command(
     curves: Annotated[
         list[Path] | None, Option("--curve", metavar="FILE", help="Compare with a curve of two columns.")
     ] = None,
-    title: Annotated[str, Option("--title", metavar="TEXT", help="In place of the folder's name.")] = "",
+    title: Annotated[str, Option("--title", metavar="TEXT", help="In place of the test's name.")] = "",
+    people: Annotated[str, Option("--people", metavar="TEXT", help="In place of the operators.")] = "",
 ) -> None:
     """Write a report as one HTML file or a PDF."""
     check_target(target, [*paths, *(curves or ())])
@@ -48,29 +50,30 @@ def command(
             overlays = _overlays(
                 on_curves(batch.analyses), models or (), curves or (), stage(bar, "Predicting")
             )
-        write_report(batch.analyses, target, overlays, batch.failures, stage(bar, "Writing"), title)
-    print(f"Wrote {target}{' (simulated data)' * any(each.run.simulated for each in batch.analyses)}.")
+        write_report(batch.analyses, target, overlays, batch.failures, stage(bar, "Writing"), title, people)
+    simulated = any(analysis.run.simulated for analysis in batch.analyses)
+    print(f"Wrote {target} (simulated data)." if simulated else f"Wrote {target}.")
     for failure in batch.failures:
-        print(f"Warning: {failure.finding.message}")
+        print(f"Warning: {failure.finding}")
 
 
 def _overlays(
     runs: Sequence[Analysis], models: Sequence[str], curves: Sequence[Path], progress: Progress
 ) -> list[Result]:
-    rigs = {each.run.rig for each in runs}
+    rigs = {analysis.run.rig for analysis in runs}
     if len(rigs) != 1:
         raise InputError("--model and --curve need runs that count, all from one rig.")
     suited = comparisons_for(runs, load_rig(rigs.pop()).reduction.comparisons)
     chosen = [_comparison(name, suited) for name in models]
     from_files = [overlay_curve(runs, path, suited) for path in curves]
-    return [*(overlay_model(runs, each, progress) for each in chosen), *from_files]
+    return [*(overlay_model(runs, comparison, progress) for comparison in chosen), *from_files]
 
 
 def _comparison(name: str, suited: Sequence[Comparison]) -> Comparison:
     if not suited:
         raise InputError("No model suits the device in these runs. Name it with --preset, or use --curve.")
-    choices = {f"{each.model}:{each.along}": each for each in suited}
-    for key, each in choices.items():
-        if name in (key, each.model):
-            return each
+    choices = {f"{comparison.model}:{comparison.along}": comparison for comparison in suited}
+    for key, comparison in choices.items():
+        if name in (key, comparison.model):
+            return comparison
     raise unknown("model for these runs", name, choices)

@@ -1,14 +1,28 @@
-"""What a run and its numbers are of, in the same words for the list, the legends, exports and reports."""
+"""What runs, edits and results are of, in the same words for the list, legends, exports and reports."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from functools import lru_cache
 from pathlib import PurePath
 
 from ...analysis.core.errors import InputError
-from ...analysis.core.fields import Field
+from ...analysis.core.fields import Field, find
+from ...analysis.core.grouping import grouped
+from ...analysis.core.results import Result
 from ...analysis.core.run import Run
+from ...analysis.core.run_info import RunInfo
 from ...analysis.core.uncertainty import Uncertain
+from ...analysis.importers.files import READ_FIELDS
+from ...analysis.storage.edits import Edit, SavedReading, describe
 from ..rig import load_rig
+
+_ENDINGS = {
+    "recording": "Still being recorded.",
+    "complete": "As planned.",
+    "aborted": "Stopped early.",
+    "failed": "Cut short by a fault.",
+    "recovered": "Cut short when the program stopped. All that it had saved was recovered.",
+}
 
 
 def device_of(run: Run) -> str:
@@ -28,46 +42,114 @@ def condition_of(run: Run, fields: Sequence[Field] | None = None, *, labelled: b
     """The run's values of these settings, or of its rig's controls, such as `0.8 m/s, 2 N·m`."""
     parts = []
     for field in load_rig(run.rig).control_fields if fields is None else fields:
-        value = run.settings.given.get(field.name)
-        if value is not None:
-            text = field.format(value.value if isinstance(value, Uncertain) else value)
-            parts.append(f"{field.label} {text}" if labelled else text)
+        value = run.settings.get(field.name)
+        plain = value.value if isinstance(value, Uncertain) else value
+        goes_without_saying = labelled and plain == field.default
+        if plain not in (None, "") and not goes_without_saying:
+            parts.append(
+                f"{in_sentence(field.label)} {field.format(plain)}" if labelled else field.format(plain)
+            )
     return ", ".join(parts)
 
 
 def varied_controls(runs: Sequence[Run]) -> list[Field]:
     """The controls that differ between these runs."""
-    controls = {
-        field.name: field
-        for rig in dict.fromkeys(run.rig for run in runs)
-        for field in load_rig(rig).control_fields
-    }
-    return [field for field in controls.values() if len({condition_of(run, [field]) for run in runs}) > 1]
+    rigs = dict.fromkeys(run.rig for run in runs)
+    controls = {field.name: field for rig in rigs for field in load_rig(rig).control_fields}
+    return [
+        field
+        for field in controls.values()
+        if len({condition_of(run, [field]) for run in runs if field.name in run.settings}) > 1
+    ]
 
 
 def legend_names(runs: Sequence[Run]) -> list[str]:
     """A name for each run that no other has, with its device where the devices differ."""
-    several_devices = len({device_of(run) for run in runs}) > 1
+    devices = [device_of(run) for run in runs]
     own = [
-        f"{device_of(run)}: {run.name}".removeprefix(": ") if several_devices else run.name for run in runs
+        f"{device}: {run.name}" if device and len(set(devices)) > 1 else run.name
+        for device, run in zip(devices, runs, strict=True)
     ]
+    return distinct_names(runs, own)
+
+
+def distinct_names(runs: Sequence[Run], wanted: Sequence[str]) -> list[str]:
+    """The `wanted` names if they tell the runs apart, or else names with a folder or a number."""
     placed = [f"{run.path.resolve().parent.name}/{run.name}" if run.path else run.name for run in runs]
-    numbered = [f"{name} ({number})" for number, name in enumerate(own, 1)]
-    return next(names for names in (own, placed, numbered) if len(set(names)) == len(names))
+    numbered = [f"{name} ({number})" for number, name in enumerate(wanted, 1)]
+    return next(names for names in (list(wanted), placed, numbered) if len(set(names)) == len(names))
 
 
-def quantity_labels(run: Run) -> Mapping[str, str]:
-    """The label of each of the run's settings and channels, by name."""
-    reduction = load_rig(run.rig).reduction
-    names = [*(run.info.channels if run.info else ()), *run.signals]
-    fields = [*run.settings.fields, *reduction.channels, *run.extras.values()]
-    labels = {field.name: field.label for field in fields}
-    for name in names:
-        try:
-            labels[name] = reduction.field_of(run, name).label
-        except InputError:  # recorded on another rig
-            continue
-    return labels
+def label_of(run: Run | None, name: str) -> str:
+    """What people call one of a run's channels or settings, or an option for reading it."""
+    own = [*run.extras.values(), *load_rig(run.rig).reduction.channels, *run.settings.fields] if run else []
+    with suppress(InputError):
+        return find([*own, *READ_FIELDS], name).label
+    return name.replace("_", " ").capitalize()
+
+
+def edit_text(edit: Edit, run: Run | None) -> str:
+    """One line about an edit of this run, with labels in place of names."""
+    if edit.kind == "reading":
+        return _reading_text(SavedReading.model_validate(edit.value), run)
+    if edit.kind != "formula":  # a formula's name is the operator's own
+        edit = edit.model_copy(update={"name": label_of(run, edit.name)})
+    if edit.kind == "setting" and isinstance(edit.value, str):
+        edit = edit.model_copy(update={"value": edit.value.replace("+-", "±").replace("*", "·")})
+    if edit.kind == "zero" and isinstance(edit.value, str) and ":" in edit.value:
+        edit = edit.model_copy(update={"value": f"{edit.value.replace(':', ' to ')} s"})
+    return describe(edit)
+
+
+def ending_of(info: RunInfo) -> str:
+    """How a recording ended, and why."""
+    return f"{_ENDINGS.get(info.status, info.status)} {info.reason}".strip()
+
+
+def connection_of(options: Mapping[str, object]) -> str:
+    """An instrument's entry in a bench file, as `driver arduino, port COM3`."""
+    plain = {key: value for key, value in options.items() if value and isinstance(value, str | int | float)}
+    return ", ".join(f"{key.replace('_', ' ')} {value}" for key, value in plain.items())
+
+
+def left_out_notes(result: Result) -> list[str]:
+    """Why metrics have no value: a sentence for each reason that no finding gives already."""
+    said = {finding.message for finding in result.warnings}
+    lacking = grouped(
+        (result.left_out[field.name], in_sentence(field.label))
+        for field in result.fields
+        if field.name in result.left_out and field.name not in result.metrics
+    )
+    return [
+        f"No {listed(labels, 'or')}. {reason}" for reason, labels in lacking.items() if reason not in said
+    ]
+
+
+def exact_note(metrics: Sequence[Uncertain]) -> str:
+    """A sentence on the inputs of these numbers that were given no uncertainty, or nothing."""
+    inputs = list(dict.fromkeys(in_sentence(name) for metric in metrics for name in metric.exact_inputs()))
+    if not inputs:
+        return ""
+    return f"Taken as exact, so the true ± is wider than shown: {listed(inputs, 'and')}."
+
+
+def in_sentence(label: str) -> str:
+    """A label without its capital, unless that belongs to a symbol such as RMS or Hm0."""
+    first_word = label.partition(" ")[0].rstrip(",")
+    return label[:1].lower() + label[1:] if first_word[1:].islower() and first_word.isalpha() else label
+
+
+def listed(words: Sequence[str], conjunction: str) -> str:
+    """As `a, b and c`."""
+    return f"{', '.join(words[:-1])} {conjunction} {words[-1]}" if len(words) > 1 else "".join(words)
+
+
+def _reading_text(saved: SavedReading, run: Run | None) -> str:
+    parts = [f"{in_sentence(label_of(run, role))} from {column}" for role, column in saved.roles]
+    parts += [f"{in_sentence(label_of(run, name))} {text}" for name, text in saved.settings.items()]
+    if saved.preset:
+        parts.insert(0, f"the settings of {_preset_title(run.rig if run else saved.rig, saved.preset)}")
+    return f"Read with {', '.join(parts)}" if parts else "Read as it stands"
 
 
 def _tag(run: Run, name: str) -> str:

@@ -32,8 +32,13 @@ def write_run(folder, rig, time, channels, raw, settings, *, preset="", status="
     return folder
 
 
-def brake_run(folder, torque=4.0, *, seconds=20, cell=LOAD_CELL, spoil=None, settings=None, **more):
-    """A shaft whose speed falls in a straight line with torque. The load has a ripple once a turn."""
+def brake_run(
+    folder, torque=4.0, *, seconds=20, cell=LOAD_CELL, spoil=None, settings=None, unused=None, **more
+):
+    """A shaft whose speed falls in a straight line with torque. The load has a ripple once a turn.
+
+    `unused` gives, by name, the level of each further column that the board sent.
+    """
     noise = np.random.default_rng(round(torque * 10)).normal
     time = np.arange(seconds * RATE) / RATE
     speed = FREE_SPEED * (1 - torque / STALL_TORQUE)
@@ -41,6 +46,7 @@ def brake_run(folder, torque=4.0, *, seconds=20, cell=LOAD_CELL, spoil=None, set
     if spoil:
         spoil(time, force)
     raw = {"load": (force + cell.zero - cell.offset) / cell.scale, "speed": speed + noise(0, 0.01, len(time))}
+    raw |= {name: level + noise(0, 0.01, len(time)) for name, level in (unused or {}).items()}
     channels = {"force": cell, "speed": Channel(source="board.speed", unit="rad/s")}
     given = {"arm": ARM, "flow_speed": 1.0, "swept_area": 0.2, "brake_torque": torque, **(settings or {})}
     return write_run(folder, "prony-brake", time, channels, raw, given, **more)

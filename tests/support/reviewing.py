@@ -5,6 +5,10 @@ from PySide6.QtGui import QDragEnterEvent, QDropEvent
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
+from flumebench.app.ui.widgets import files
+
+from .reports import Page
+
 LEFT, PLAIN = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier
 CONTROL = Qt.KeyboardModifier.ControlModifier
 
@@ -60,6 +64,22 @@ class Reviewer:
         self.view.browser.tree.setFocus()
         self.operator.key(key, modifier)
         self.settle()
+
+    def press(self, *keys, modifier=PLAIN):
+        """Wherever the focus is. Text is typed as it stands."""
+        for key in keys:
+            send = QTest.keyClicks if isinstance(key, str) else QTest.keyClick
+            send(QApplication.focusWidget(), key, modifier)
+            self.settle()
+
+    def report(self, path, monkeypatch):
+        """Write the chosen runs' report as a web page, and read it."""
+        monkeypatch.setattr(files, "ask_save", lambda *_: path)
+        monkeypatch.setattr(files, "show_outside", lambda _: None)
+        if not self.view.report_form.isVisible():
+            self.click(self.view.report)
+        self.click(self.view.report_form.save)
+        return Page(path)
 
     def value(self, metric):
         return self.view.result.metrics[metric].value

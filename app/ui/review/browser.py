@@ -6,7 +6,7 @@ import math
 import os
 import re
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -14,12 +14,13 @@ from PySide6.QtCore import QSignalBlocker, QSize, Qt, Signal
 from PySide6.QtGui import QColor, QIcon, QPainter, QPixmap, QResizeEvent
 from PySide6.QtWidgets import QAbstractItemView, QTreeWidget, QTreeWidgetItem, QWidget
 
-from ....analysis.core import units
-from ....analysis.core.fields import Field
-from ....analysis.core.settings import Settings
+from ....analysis.core.fields import Field, rounded
+from ....analysis.core.results import Result
 from ...results.batch import Outcome
-from ...results.campaign_verdicts import headline, on_curve, tag_of
+from ...results.campaign_verdicts import on_curve, tag_of
+from ...results.labels import condition_of, device_of, in_sentence, varied_controls
 from ..widgets.builders import column, line_edit, tip_text
+from ..widgets.display_units import displayed
 from ..widgets.theme import theme
 from .library import Library
 from .run_status import run_status
@@ -29,7 +30,7 @@ Key = tuple[Path | None, str]
 _ALL: Key = None, ""
 _WORST_FIRST = ("repeat", "doubtful", "good", "muted")
 _BADGE = QSize(26, 14)
-_NARROWEST = 125  # a name gives way before the other columns do
+_WIDEST_NAME, _NARROWEST = 210, 60  # pixels; the condition gives way before a name does
 _NUMBER = re.compile(r"([0-9]+(?:\.[0-9]+)?)")  # so that row 10 comes after row 9
 
 
@@ -85,7 +86,7 @@ class Browser(QWidget):
     @property
     def items(self) -> dict[str, QTreeWidgetItem]:
         """By name, in the order on show."""
-        return {each.text(0): each for root in self._items[:1] for each in root.walk()}
+        return {item.text(0): item for root in self._items[:1] for item in root.walk()}
 
     @property
     def title(self) -> str:
@@ -95,24 +96,30 @@ class Browser(QWidget):
     def show_runs(self, *, keep: bool = True) -> None:
         """List the library's runs. Unless `keep`, all of them are chosen afresh."""
         tree, scrolled = self.tree, self.tree.verticalScrollBar().value()
-        picked = {each.key for each in self._items if keep and each.isSelected()}
-        closed = {each.key for each in self._items if keep and each.childCount() and not each.isExpanded()}
+        picked = {item.key for item in self._items if keep and item.isSelected()}
+        closed = {item.key for item in self._items if keep and item.childCount() and not item.isExpanded()}
         with QSignalBlocker(tree), QSignalBlocker(self.search):
             if not keep:
                 self.search.clear()
             tree.clear()
             tree.addTopLevelItem(root := self._build())
             self._items = list(root.walk())
-            again = [each for each in self._items if each.key in picked] or [root]
+            again = [item for item in self._items if item.key in picked] or [root]
             tree.setCurrentItem(again[0])
-            for each in self._items:
-                each.setExpanded(each.key not in closed)
-            for each in again:
-                each.setSelected(True)
+            for item in self._items:
+                item.setExpanded(item.key not in closed)
+            for item in again:
+                item.setSelected(True)
         self._recolour()
         self._fit_columns()
         tree.verticalScrollBar().setValue(scrolled)
         self._choose()
+
+    def choose(self, outcome: Outcome) -> None:
+        """Choose one run, as a click on it would."""
+        for item in self._items:
+            if item.outcome is outcome:
+                self.tree.setCurrentItem(item)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         self._fit_columns()
@@ -120,22 +127,25 @@ class Browser(QWidget):
     def _fit_columns(self) -> None:
         """Qt's own fit leaves room for a sorting arrow in every heading, and so none for the last column."""
         tree = self.tree
-        numbered = all(each.outcome.source.is_dir() for each in self._items[-1:] if each.outcome)
+        numbered = all(item.outcome.source.is_dir() for item in self._items[-1:] if item.outcome)
         # Runs differ in how their names begin, and files in how they end.
         tree.setTextElideMode(Qt.TextElideMode.ElideRight if numbered else Qt.TextElideMode.ElideMiddle)
         widths = []
         for place in range(tree.columnCount()):
-            tree.setColumnHidden(place, not any(each.text(place) for each in self._items))
+            tree.setColumnHidden(place, not any(item.text(place) for item in self._items))
             heading = tree.fontMetrics().horizontalAdvance(tree.headerItem().text(place)) + 14
-            widths.append(max(heading, tree.sizeHintForColumn(place) + 2) * (not tree.isColumnHidden(place)))
+            widths.append(
+                0 if tree.isColumnHidden(place) else max(heading, tree.sizeHintForColumn(place) + 2)
+            )
         room = self.width() - tree.verticalScrollBar().sizeHint().width() - 2 * tree.frameWidth()
-        widths[0] = min(widths[0], max(room - sum(widths[1:]), _NARROWEST))
+        widths[0] = min(widths[0], max(room - sum(widths[1:]), _WIDEST_NAME))
+        widths[-1] = min(widths[-1], max(room - sum(widths[:-1]), _NARROWEST))
         for place, width in enumerate(widths):
             tree.setColumnWidth(place, width)
 
     def _build(self) -> _Item:
         outcomes = self._library.outcomes
-        sizes = Counter(each.source for each in outcomes)
+        sizes = Counter(outcome.source for outcome in outcomes)
         folders = _folder_names({source.parent for source in sizes})
         root = _Item(_ALL, f"All {len(outcomes)} runs")
         groups: dict[Path, _Item] = {}
@@ -145,97 +155,86 @@ class Browser(QWidget):
                 parent.addChild(groups.setdefault(path, _Item((path, ""), name)))
             return groups[path]
 
-        varied = self._varied()
-        places = {rig: self._places(rig) for rig in varied}
-        headings = [headline(self._library.rigs[rig].reduction.metrics).heading for rig in varied]
-        self.tree.headerItem().setText(2, headings[0] if len(headings) == 1 else "Result")
+        runs = [outcome.analysis.run for outcome in outcomes if outcome.analysis]
+        varied, several_devices = varied_controls(runs), len(set(map(device_of, runs))) > 1
+        usual = self._usual_field()
+        self.tree.headerItem().setText(2, usual.heading if usual else "Result")
         for outcome in outcomes:
             source, name, several = outcome.source, outcome.name, sizes[outcome.source] > 1
-            item = _Item(
-                (source, name * several), name.removeprefix(source.stem * several).lstrip(": ") or name
-            )
-            self._describe(item, outcome, varied, places)
+            short = name.removeprefix(source.stem).lstrip(": ") if several else name
+            item = _Item((source, name if several else ""), short or name)
+            _describe(item, outcome, usual, varied, several_devices)
+            if outcome.analysis and outcome.analysis.run.simulated:
+                item.setIcon(0, self._badge)
             if len(outcomes) == 1:
                 return item
             parent = group(source.parent, folders[source.parent], root) if folders else root
             (group(source, source.name, parent) if several and len(sizes) > 1 else parent).addChild(item)
         return root
 
-    def _describe(
-        self, item: _Item, outcome: Outcome, varied: Mapping[str, Sequence[Field]], places: Mapping[str, int]
-    ) -> None:
-        word, look = run_status(outcome)
-        item.outcome, item.order[1] = outcome, _WORST_FIRST.index(look)
-        item.setText(1, word)
-        words = [outcome.source.parent.name, outcome.name, word, outcome.message]
-        words += [each.note for each in outcome.edits]
-        if analysis := outcome.analysis:
-            run, field = analysis.run, headline(self._library.rigs[analysis.run.rig].reduction.metrics)
-            if metric := analysis.result.metrics.get(field.name):
-                unit = units.pretty(field.shown_unit) * (len(varied) > 1)
-                item.setText(2, f"{_to_places(field.shown(metric.value), places[run.rig])} {unit}".strip())
-                item.order[2] = metric.value
-            known = {f: each.value for f in varied[run.rig] if (each := run.settings.optional(f.name))}
-            kind = [tag.kind] if (tag := tag_of(run.info)) and not on_curve(run) else []
-            item.setText(3, ", ".join(kind + [each.format(value) for each, value in known.items()]))
-            item.setToolTip(3, tip_text(", ".join(f"{f.label} {f.format(v)}" for f, v in known.items())))
-            item.order[3] = tuple(known.values())
-            if run.simulated:
-                item.setIcon(0, self._badge)
-            words += [item.text(3), run.rig, run.preset, "simulated" * run.simulated]
-            words += [each.message for each in analysis.result.warnings]
-            words += [run.info.note, *(each.text for each in run.info.events)] if run.info else []
-        item.words = " ".join(words).casefold()
-
-    def _places(self, rig: str) -> int:
-        """Decimals for a rig's whole column, so that the largest has four figures and the rest line up."""
-        field = headline(self._library.rigs[rig].reduction.metrics)
-        results = (
-            e.analysis.result for e in self._library.outcomes if e.analysis and e.analysis.run.rig == rig
-        )
-        sizes = [
-            abs(field.shown(each.metrics[field.name].value)) for each in results if field.name in each.metrics
-        ]
-        largest = max(filter(math.isfinite, sizes), default=0.0) or 1.0
-        return min(max(3 - math.floor(math.log10(largest)), 0), 9)
-
-    def _varied(self) -> dict[str, list[Field]]:
-        """For each rig that has runs here, the controls that differ between them."""
-        settings: dict[str, list[Settings]] = {}
-        for run in (each.analysis.run for each in self._library.outcomes if each.analysis):
-            settings.setdefault(run.rig, []).append(run.settings)
-        return {
-            rig: [
-                field
-                for field in self._library.rigs[rig].control_fields
-                if len({value.value for each in own if (value := each.optional(field.name))}) > 1
-            ]
-            for rig, own in settings.items()
-        }
+    def _usual_field(self) -> Field | None:
+        """The metric that leads most of the runs, and so heads the column."""
+        leads = Counter(run.analysis.result.lead_field for run in self._library.outcomes if run.analysis)
+        return next((displayed(field) for field, _ in leads.most_common() if field), None)
 
     def _recolour(self) -> None:
-        for each in self._items:
-            if each.outcome:
-                look = _WORST_FIRST[each.order[1]]
+        for item in self._items:
+            if item.outcome:
+                look = _WORST_FIRST[item.order[1]]
                 for place in range(self.tree.columnCount()) if look == "muted" else [1]:
-                    each.setForeground(place, QColor(getattr(theme.colours, look)))
+                    item.setForeground(place, QColor(getattr(theme.colours, look)))
 
     def _choose(self) -> None:
         wanted = self.search.text().casefold().split()
         with QSignalBlocker(self.tree):
-            for each in reversed(self._items):  # a folder after its runs
-                shown = not each.outcome and any(e.outcome and not e.isHidden() for e in each.walk())
-                each.setHidden(not (all(w in each.words for w in wanted) if each.outcome else shown))
-        tops = [each for each in self._items if each.isSelected() and not each.isHidden()]
+            for item in reversed(self._items):  # a folder after its runs
+                shown = not item.outcome and any(e.outcome and not e.isHidden() for e in item.walk())
+                item.setHidden(not (all(w in item.words for w in wanted) if item.outcome else shown))
+        tops = [item for item in self._items if item.isSelected() and not item.isHidden()]
         picked = {
-            id(each.outcome) for top in tops or self._items[:1] for each in top.walk() if not each.isHidden()
+            id(item.outcome) for top in tops or self._items[:1] for item in top.walk() if not item.isHidden()
         }
-        self._library.chosen = [each for each in self._library.outcomes if id(each) in picked]
+        self._library.chosen = [outcome for outcome in self._library.outcomes if id(outcome) in picked]
         self.chose.emit()
 
 
-def _to_places(value: float, places: int) -> str:
-    return f"{round(value, places) + 0.0:.{places}f}"
+def _describe(
+    item: _Item, outcome: Outcome, usual: Field | None, varied: Sequence[Field], several_devices: bool
+) -> None:
+    """Fill in a run's verdict, result and condition, and the words that a search finds it by."""
+    word, look = run_status(outcome)
+    item.outcome, item.order[1] = outcome, _WORST_FIRST.index(look)
+    item.setText(1, word)
+    words = [outcome.source.parent.name, outcome.name, word, outcome.message]
+    words += [edit.note for edit in outcome.edits]
+    if analysis := outcome.analysis:
+        run, device = analysis.run, device_of(analysis.run)
+        _show_result(item, analysis.result, usual)
+        tag = tag_of(run.info)
+        purpose = tag.kind if tag and not on_curve(run) else ""
+        parts = purpose, condition_of(run, varied), device if several_devices else ""
+        item.setText(3, ", ".join(filter(None, parts)))
+        item.setToolTip(3, tip_text(", ".join(filter(None, (device, condition_of(run, labelled=True))))))
+        item.order[3] = tuple(value.value for field in varied if (value := run.settings.optional(field.name)))
+        words += [item.text(3), device, run.rig, run.preset, "simulated" if run.simulated else ""]
+        words += [finding.message for finding in analysis.result.warnings]
+        words += [run.info.note, *(event.text for event in run.info.events)] if run.info else []
+    item.words = " ".join(words).casefold()
+
+
+def _show_result(item: _Item, result: Result, usual: Field | None) -> None:
+    """The leading metric, to the digits that its ± earns. One unlike the column's says what it is."""
+    lead = result.lead_field
+    if lead is None or lead.name not in result.metrics:
+        return
+    field, metric = displayed(lead), result.metrics[lead.name]
+    value = rounded(field.shown(metric.value), field.shown_difference(metric.u95)).partition(" ± ")[0]
+    if usual and field.heading != usual.heading:
+        unlike = in_sentence(field.heading).replace(in_sentence(usual.heading), "").strip()
+        value = f"{value} {unlike}"
+    item.setText(2, value)
+    item.setToolTip(2, tip_text(f"{field.label} {field.format(metric)}"))
+    item.order[2] = metric.value
 
 
 def _folder_names(folders: set[Path]) -> dict[Path, str]:
@@ -245,8 +244,11 @@ def _folder_names(folders: set[Path]) -> dict[Path, str]:
     try:
         common = Path(os.path.commonpath(list(folders)))
     except ValueError:  # on different drives
-        return {each: str(each) for each in folders}
-    return {each: each.name if each == common else each.relative_to(common).as_posix() for each in folders}
+        return {folder: str(folder) for folder in folders}
+    return {
+        folder: folder.name if folder == common else folder.relative_to(common).as_posix()
+        for folder in folders
+    }
 
 
 def _simulated_badge() -> QIcon:

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Callable, Collection, Mapping, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
+from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
@@ -12,12 +13,24 @@ from ....analysis.core.errors import InputError
 from ....analysis.storage.edits import Edit, write_edits
 from ...results.analyzing import Analysis, SourceOptions
 from ...results.batch import Outcome, attempt_all, find, in_context
+from ...results.labels import edit_text
 from ...rig import Rig, load_rigs
 from ..widgets.tasks import Report, Task, TaskBar
 
 Change = Callable[[Sequence[Edit]], Sequence[Edit]]
 Found = tuple[list[Path], dict[Path, str], dict[Path, int]]  # paths, their sources, and when each changed
 Stamp = tuple[object, str, str]
+
+_UNSAVED = "It applies until Flumebench closes. To keep it, work on a copy in a folder of yours."
+
+
+@dataclass(frozen=True)
+class Step:
+    """One thing that the operator did to the edits, and how to do it and undo it."""
+
+    text: str
+    forwards: Mapping[Path, Change]
+    backwards: Mapping[Path, Change]
 
 
 def stamp(edit: Edit) -> Stamp:
@@ -28,13 +41,15 @@ def stamp(edit: Edit) -> Stamp:
 def _look(paths: Sequence[Path]) -> Found:
     given = [path.absolute() for path in paths]
     sources = find(given)
-    return given, sources, {each: each.stat().st_mtime_ns if each.exists() else 0 for each in sources}
+    return given, sources, {path: path.stat().st_mtime_ns if path.exists() else 0 for path in sources}
 
 
 class Library(QObject):
     listed = Signal()  # new sources, not yet analysed: the view calls `analyse` when it is ready
     changed = Signal()
     outdated = Signal()  # some sources have changed on disk
+    closed = Signal()
+    stepped = Signal(str)  # `done` and `undone` are new; the text tells of an undo or a redo
     troubled = Signal(str)  # an edit could not be saved
 
     def __init__(self, work: TaskBar) -> None:
@@ -44,6 +59,8 @@ class Library(QObject):
         self.outcomes: list[Outcome] = []
         self.chosen: list[Outcome] = []
         self.held = False  # between `listed` and `analyse`
+        self.done: list[Step] = []
+        self.undone: list[Step] = []
         self.looking = Task(self)
         self._work = work
         self._seen: dict[Path, int] = {}
@@ -52,7 +69,7 @@ class Library(QObject):
         self._stale: dict[Path, None] = {}
         self._fresh: dict[Path, list[Outcome]] = {}  # what the running analysis has finished
         self._unsaved: dict[Path, Sequence[Edit]] = {}
-        self._history: list[Callable[[], None]] = []
+        self._behind = False  # something changed on disk during an analysis
         self._writer = ThreadPoolExecutor(1)  # in order, and never cancelled
         self._written: Future[None] | None = None
         work.cancel.clicked.connect(self._keep_what_is_done)
@@ -61,12 +78,12 @@ class Library(QObject):
     @property
     def analyses(self) -> list[Analysis]:
         """Of the chosen runs that give a result."""
-        return [each.reduced for each in self.chosen if each.reduced]
+        return [outcome.reduced for outcome in self.chosen if outcome.reduced]
 
     @property
     def rig(self) -> Rig | None:
         """Of the chosen runs, if they share one."""
-        names = {each.analysis.run.rig for each in self.chosen if each.analysis}
+        names = {outcome.analysis.run.rig for outcome in self.chosen if outcome.analysis}
         return self.rigs.get(names.pop()) if len(names) == 1 else None
 
     def reading(self) -> SourceOptions:
@@ -79,8 +96,18 @@ class Library(QObject):
         self.looking.cancel()
         self._work.start("Opening", lambda report: _look(paths(report)), self._list)
 
+    def close(self) -> None:
+        """Have nothing open."""
+        self.looking.cancel()
+        self._work.task.cancel()
+        self.paths, self.outcomes, self.chosen, self.held = [], [], [], False
+        self._alone, self._stale = {}, {}
+        self._forget_steps()
+        self.closed.emit()
+
     def catch_up(self) -> None:
         """Analyse only what is new or changed on disk. What is chosen stays chosen."""
+        self._behind = False
         if paths := self.paths:
             self.looking.start(lambda _: _look(paths), self._take_in)
 
@@ -92,44 +119,67 @@ class Library(QObject):
         def work(report: Report) -> list[Outcome]:
             for source, outcomes in attempt_all(stale, self.reading(), report):
                 fresh[source] = outcomes
-            return in_context([each for own in (known | fresh).values() for each in own], aside)
+            return in_context([outcome for own in (known | fresh).values() for outcome in own], aside)
 
         def done(outcomes: list[Outcome]) -> None:
             self._alone, self._stale, self.outcomes = known | fresh, {}, outcomes
             self.changed.emit()
+            if self._behind:
+                self.catch_up()
 
         self._work.start("Analysing", work, done)
 
     def parts(self, outcomes: Sequence[Outcome]) -> dict[Path, list[str]]:
         """The sources of these runs, each with their names, or with none if it is there whole."""
         names: dict[Path, list[str]] = {}
-        for each in outcomes:
-            names.setdefault(each.source, []).append(each.name)
-        sizes = Counter(each.source for each in self.outcomes)
+        for outcome in outcomes:
+            names.setdefault(outcome.source, []).append(outcome.name)
+        sizes = Counter(outcome.source for outcome in self.outcomes)
         return {source: own if len(own) < sizes[source] else [] for source, own in names.items()}
 
     def edit(self, edit: Edit, sources: Collection[Path] | None = None) -> None:
         """Apply an edit to the chosen runs, or to whole `sources`."""
         parts = self.parts(self.chosen) if sources is None else {source: [] for source in sources}
+        copies = {
+            source: [edit.model_copy(update={"dataset": name}) for name in names or [""]]
+            for source, names in parts.items()
+        }
+        self._do(Step(self._text(edit), _adding(copies), _removing(copies)))
 
-        def added(names: Sequence[str], edits: Sequence[Edit]) -> list[Edit]:
-            return [*edits, *(edit.model_copy(update={"dataset": name}) for name in names or [""])]
-
-        self._history.append(partial(self._remove, edit, parts))
-        self._rewrite({source: partial(added, names) for source, names in parts.items()})
-
-    def undo(self, edit: Edit) -> None:
-        self._remove(edit, self.parts([e for e in self.chosen if stamp(edit) in map(stamp, e.edits)]))
+    def take_back(self, edit: Edit) -> None:
+        """Remove an earlier edit from the chosen runs."""
+        copies: dict[Path, list[Edit]] = {}
+        for outcome in self.chosen:
+            for own in outcome.edits:
+                if stamp(own) == stamp(edit) and own not in copies.setdefault(outcome.source, []):
+                    copies[outcome.source].append(own)
+        self._do(Step(f"Taking back: {self._text(edit)}", _removing(copies), _restoring(copies)))
 
     def undo_last(self) -> None:
-        if self._history:
-            self._history.pop()()
+        if self.done:
+            self.undone.append(step := self.done.pop())
+            self._rewrite(step.backwards)
+            self.stepped.emit(f"Undone: {step.text}")
 
-    def _remove(self, edit: Edit, parts: Mapping[Path, Sequence[str]]) -> None:
-        def without(names: Sequence[str], edits: Sequence[Edit]) -> list[Edit]:
-            return [e for e in edits if stamp(e) != stamp(edit) or (names and e.dataset not in ("", *names))]
+    def redo(self) -> None:
+        if self.undone:
+            self.done.append(step := self.undone.pop())
+            self._rewrite(step.forwards)
+            self.stepped.emit(f"Redone: {step.text}")
 
-        self._rewrite({source: partial(without, names) for source, names in parts.items()})
+    def _do(self, step: Step) -> None:
+        self.done, self.undone = [*self.done, step], []
+        self._rewrite(step.forwards)
+        self.stepped.emit("")
+
+    def _forget_steps(self) -> None:
+        self.done, self.undone = [], []
+        self.stepped.emit("")
+
+    def _text(self, edit: Edit) -> str:
+        return edit_text(
+            edit, next((outcome.analysis.run for outcome in self.chosen if outcome.analysis), None)
+        )
 
     def _rewrite(self, changes: Mapping[Path, Change]) -> None:
         self.troubled.emit("")
@@ -145,20 +195,19 @@ class Library(QObject):
                 write_edits(source, self._unsaved[source])
                 del self._unsaved[source]
             except InputError as error:
-                advice = (
-                    " It applies until Flumebench closes. To keep it, work on a copy in a folder of yours."
+                problem = problem or (
+                    f"{error.message} {_UNSAVED}" if source in self._unsaved else error.message
                 )
-                problem = problem or f"{error}{advice * (source in self._unsaved)}"
         if problem:
             self.troubled.emit(problem)
 
     def _take_in(self, found: Found) -> None:
         paths, aside, seen = found
-        if (
-            paths == self.paths
-            and (aside, seen) != (self._aside, self._seen)
-            and not (self.held or self._work.busy)
-        ):
+        if paths != self.paths or (aside, seen) == (self._aside, self._seen):
+            return
+        if self.held or self._work.busy:
+            self._behind = True
+        else:
             self._stale |= {source: None for source in seen if seen[source] != self._seen.get(source)}
             self._alone = {source: own for source, own in self._alone.items() if source in seen}
             self._aside, self._seen = aside, seen
@@ -168,7 +217,8 @@ class Library(QObject):
     def _list(self, found: Found) -> None:
         self.paths, self._aside, self._seen = found
         self._alone = {source: [Outcome(source, set_aside=why)] for source, why in self._aside.items()}
-        self._stale, self._fresh, self._history = dict.fromkeys(self._aside), {}, []
+        self._stale, self._fresh = dict.fromkeys(self._aside), {}
+        self._forget_steps()
         self.outcomes = [own[0] for own in self._alone.values()]
         self.held = True
         self.listed.emit()
@@ -185,3 +235,29 @@ class Library(QObject):
         self._stale = {}
         if self._alone:
             self.analyse()
+
+
+def _adding(copies: Mapping[Path, Sequence[Edit]]) -> dict[Path, Change]:
+    def added(new: Sequence[Edit], edits: Sequence[Edit]) -> list[Edit]:
+        return [*edits, *new]
+
+    return {source: partial(added, new) for source, new in copies.items()}
+
+
+def _restoring(copies: Mapping[Path, Sequence[Edit]]) -> dict[Path, Change]:
+    """An edit that comes back goes before those that were made after it, so that they still hold."""
+
+    def restored(old: Sequence[Edit], edits: Sequence[Edit]) -> list[Edit]:
+        later = (index for index, edit in enumerate(edits) if edit.at.timestamp() > old[0].at.timestamp())
+        place = next(later, len(edits))
+        return [*edits[:place], *old, *edits[place:]]
+
+    return {source: partial(restored, old) for source, old in copies.items()}
+
+
+def _removing(copies: Mapping[Path, Sequence[Edit]]) -> dict[Path, Change]:
+    def without(gone: Sequence[Edit], edits: Sequence[Edit]) -> list[Edit]:
+        keys = {(stamp(edit), edit.dataset) for edit in gone}
+        return [edit for edit in edits if (stamp(edit), edit.dataset) not in keys]
+
+    return {source: partial(without, gone) for source, gone in copies.items()}

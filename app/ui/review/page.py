@@ -12,13 +12,12 @@ from PySide6.QtWidgets import QWidget
 from ....analysis.core.errors import InputError
 from ....analysis.core.fields import Field
 from ...results.analyzing import Analysis
-from ...results.traces import SourceTraces, read_samples
+from ...results.traces import MOST_OVERLAID, SourceTraces, read_samples, with_legends
 from ..widgets.builders import label
 from ..widgets.tasks import Report, Task
 from .library import Library, stamp
 
-MOST_OVERLAID = 8
-_CHANGE_SAMPLES = ("filter", "calibration", "reading")
+_LEAVE_SAMPLES = ("window", "exclude", "verdict", "mark", "note", "plot")
 
 
 class Page(QWidget):
@@ -47,7 +46,7 @@ class SamplesPage(Page):
         self._empty.setMinimumWidth(1)
 
     def suits(self) -> bool:
-        return any(each.sampled for each in self.library.chosen)
+        return any(outcome.sampled for outcome in self.library.chosen)
 
 
 class SampleStore(QObject):
@@ -68,29 +67,25 @@ class SampleStore(QObject):
     def simulated(self) -> bool:
         """Of the chosen runs, as far as their samples have been read."""
         current = self._parts == self._library.parts(self._library.chosen)
-        return current and any(each.simulated for each in self.samples)
+        return current and any(traces.simulated for traces in self.samples)
 
     @property
     def fields(self) -> dict[str, Field]:
-        """Every channel or column, by its key in `Samples.tracks`."""
-        return {key: track.field for each in self.samples for key, track in each.tracks.items()}
+        """Every channel or column, by its key in `SourceTraces.tracks`."""
+        return {key: track.field for traces in self.samples for key, track in traces.tracks.items()}
 
     def forget(self) -> None:
         self._parts, self.samples = None, ()
 
     def analysis_of(self, samples: SourceTraces) -> Analysis | None:
         """None for a file's plain columns, and until the run has been analysed."""
-        own = (
-            each
-            for each in self._library.chosen
-            if (each.source, each.name) == (samples.source, samples.name)
-        )
-        return next((each.analysis for each in own), None)
+        wanted = samples.source, samples.name
+        return next((run.analysis for run in self._library.chosen if (run.source, run.name) == wanted), None)
 
     def want(self) -> None:
         chosen = self._library.chosen
         parts = self._library.parts(chosen)
-        edits = [stamp(edit) for each in chosen for edit in each.edits if edit.kind in _CHANGE_SAMPLES]
+        edits = [stamp(edit) for run in chosen for edit in run.edits if edit.kind not in _LEAVE_SAMPLES]
         if (parts, edits) == (self._parts, self._edits):
             return
         if parts != self._parts:
@@ -108,7 +103,7 @@ class SampleStore(QObject):
                 report(0.0)
                 with suppress(InputError, OSError):  # the reason stands beside the results
                     found += read_samples(source, names, reading)
-            return [each for each in found if each.span][:MOST_OVERLAID]
+            return with_legends([traces for traces in found if traces.span][:MOST_OVERLAID])
 
         self.task.start(work, self._hold)
 

@@ -1,18 +1,20 @@
 """The Record tab: all that was stored with one run, beside its samples."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 from ....analysis.core import units
 from ....analysis.core.channel import Channel
 from ....analysis.core.results import Table
 from ....analysis.core.run import Run
 from ....analysis.core.run_info import RunInfo, restore_settings
+from ...results.labels import connection_of, device_of, ending_of, label_of, name_of_test, operator_of
 from ..widgets.builders import clear, column, holder, label, scrolling
 from ..widgets.table import TableView
 from .library import Library
 from .page import Page
 
 _TALLEST = 20  # rows; a longer table scrolls by itself
+_WRAPPED = {"Run": 1, "Checklist": 0, "Settings": 0, "Events": 2}  # the column with the longest text
 
 
 class RecordPage(Page):
@@ -32,14 +34,12 @@ class RecordPage(Page):
         self.tables = {}
         analysis = self.library.chosen[0].analysis if self.suits() else None
         for table in _tables(analysis.run, analysis.run.info) if analysis and analysis.run.info else ():
-            self._sections.addWidget(label(table.title, "heading"))
             if not table.rows:
-                self._sections.addWidget(label("None.", "muted"))
                 continue
+            self._sections.addWidget(label(table.title, "heading"))
             self.tables[table.title] = view = TableView()
             view.show_table(table)
-            rows = min(len(table.rows), _TALLEST) * view.verticalHeader().defaultSectionSize()
-            view.setFixedHeight(rows + 44)  # the headings, and room for a scroll bar
+            view.fit_rows(_TALLEST, _WRAPPED.get(table.title))
             self._sections.addWidget(view)
 
 
@@ -51,9 +51,9 @@ def _tables(run: Run, info: RunInfo) -> list[Table]:
         if field.name in recorded or field.name in run.settings
     ]
     corrected = [(name, then, now if now != then else "") for name, then, now in settings]
-    steps = [(each.title, each.outcome, each.text, f"{each.at:%H:%M:%S}") for each in info.checklist]
-    channels = [(role, *_calibration(each)) for role, each in info.channels.items()]
-    events = [(f"{each.time:.2f}", each.kind, each.text) for each in info.events]
+    steps = [(step.title, step.outcome, step.text, f"{step.at:%H:%M:%S}") for step in info.checklist]
+    channels = [(label_of(run, name), *_calibration(channel)) for name, channel in info.channels.items()]
+    events = [(f"{event.time:.2f}", event.kind, event.text) for event in info.events]
     return [
         Table.of_text(["Item", "Value"], _facts(run, info), "Run"),
         Table.of_text(["Step", "Outcome", "Answer", "At"], steps, "Checklist"),
@@ -67,14 +67,19 @@ def _tables(run: Run, info: RunInfo) -> list[Table]:
 
 def _facts(run: Run, info: RunInfo) -> list[tuple[str, str]]:
     facts = {
+        "Device": device_of(run),
+        "Test": name_of_test(run),
+        "Operator": operator_of(run),
         "Started": f"{info.started:%Y-%m-%d %H:%M:%S %z}",
-        "Ended": f"{info.status}, after {info.duration:.1f} s. {info.reason}".strip(),
+        "Ended": f"After {info.duration:.1f} s. {ending_of(info)}",
         "Data": "SIMULATED" if info.simulated else "Measured",
         "Note": info.note,
         "Procedure": info.procedure,
         **{
-            f"Instrument {name}": f"{each.rows:,} rows; {_options(info.devices.get(name, {}))}".rstrip("; ")
-            for name, each in info.streams.items()
+            f"Instrument {name}": f"{stream.rows:,} rows; {connection_of(info.devices.get(name, {}))}".rstrip(
+                "; "
+            )
+            for name, stream in info.streams.items()
         },
         "Software": info.software,
         "Folder": str(run.path),
@@ -82,12 +87,7 @@ def _facts(run: Run, info: RunInfo) -> list[tuple[str, str]]:
     return [(name, text) for name, text in facts.items() if text]
 
 
-def _options(device: Mapping[str, object]) -> str:
-    plain = {key: value for key, value in device.items() if value and isinstance(value, str | int | float)}
-    return ", ".join(f"{key} {value}" for key, value in plain.items())
-
-
 def _calibration(channel: Channel) -> Sequence[str]:
     fit = channel.calibration
-    numbers = (f"{each:.7g}" for each in (channel.scale, channel.offset, channel.zero))
+    numbers = (f"{number:.6g}" for number in (channel.scale, channel.offset, channel.zero))
     return channel.source, units.pretty(channel.unit), *numbers, f"{fit.date} {fit.method}" if fit else "—"

@@ -11,10 +11,12 @@ from ....analysis.core.channel import Channel
 from ....analysis.core.errors import InputError
 from ....analysis.core.fields import Field, Value
 from ....analysis.core.run import Run
+from ....analysis.core.uncertainty import Uncertain
 from ....analysis.storage.edits import Edit, SavedReading, saved_reading
 from ....analysis.storage.recalibration import line_of
 from ...folders import data_folder
 from ...results.importing import reading_edit
+from ...results.labels import label_of
 from ...rig import Rig
 from ..widgets import files
 from ..widgets.builders import (
@@ -34,7 +36,7 @@ from ..widgets.form import FieldForm
 from .library import Library
 from .page import Page
 
-_SCALE, _OFFSET = Field("scale", "Scale"), Field("offset", "Offset")
+_SCALE, _OFFSET = Field("Scale", "Scale"), Field("Offset", "Offset")
 
 
 class SettingsPage(Page):
@@ -45,7 +47,7 @@ class SettingsPage(Page):
         self._heading = label(look="heading")
         self.preset = combo(name="Device")
         self.preset.activated.connect(lambda _: self._choose_preset())
-        self._device = holder(row(label("Take the numbers of"), (self.preset, 1)))
+        self._device = holder(row(label("Start from"), (self.preset, 1)))
         self.calibration = CalibrationBox(library)
         about = label("The results follow each change. The recorded data is not touched.", "muted", wrap=True)
         left = scrolling(holder(column(self._heading, about, self._device, self._stack, None, margin=4)))
@@ -65,29 +67,32 @@ class SettingsPage(Page):
         return self.library.rig is not None
 
     def refresh(self) -> None:
-        rig, runs = self.library.rig, [each.analysis.run for each in self.library.chosen if each.analysis]
+        rig, runs = self.library.rig, self._runs()
         if rig is None:
             return
         form = self.form
-        for each in self._forms.values():
-            each.setVisible(each is form)
+        for other in self._forms.values():
+            other.setVisible(other is form)
         shared = {}
         for name, editor in form.editors.items():
             differs = len({form.fields[name].editable(run.settings.get(name)) for run in runs}) > 1
             if not differs and name in runs[0].settings:
                 shared[name] = runs[0].settings[name]
             if isinstance(editor, QLineEdit):
-                editor.setPlaceholderText("differs" * differs)
+                editor.setPlaceholderText("differs" if differs else "")
         form.set_values(shared)
         self._heading.setText("Settings" if len(runs) == 1 else f"Settings of {len(runs)} runs")
         self._show_presets(rig, runs)
-        self.calibration.show_runs(rig, runs)
+        self.calibration.show_runs(runs)
+
+    def _runs(self) -> list[Run]:
+        return [outcome.analysis.run for outcome in self.library.chosen if outcome.analysis]
 
     def _show_presets(self, rig: Rig, runs: Sequence[Run]) -> None:
         # A file's device is chosen under Import.
         self._device.setVisible(bool(rig.preset_names) and all(run.info for run in runs))
         titles = [(rig.preset(name).title, name) for name in rig.preset_names]
-        fill(self.preset, [("The run, as recorded", ""), *titles])
+        fill(self.preset, [("The settings that were recorded", ""), *titles])
         saved = saved_reading(self.library.chosen[0].edits)
         select(self.preset, saved.preset if saved else "")
 
@@ -98,6 +103,11 @@ class SettingsPage(Page):
         editor = form.editors[name]
         typed = editor.text().strip() if isinstance(editor, QLineEdit) else ""
         text = None if value is None else _as_typed(form.fields[name], value, typed)
+        earlier = [run.settings.optional(name) for run in self._runs()]
+        differed = len({number.value for number in earlier if number}) > 1
+        if differed and isinstance(value, Uncertain) and not value.u95 and any(n and n.u95 for n in earlier):
+            lost = f"{form.fields[name].label} had a ± in these runs, and now has none. Type one with it."
+            form.message.say(lost, "warning")
         self.library.edit(Edit(kind="setting", name=name, value=text))
 
 
@@ -134,11 +144,11 @@ class CalibrationBox(QWidget):
         parts = self.channel, self._formula, grid, self.apply, self.from_bench, self.message
         self.setLayout(column(label("Calibration", "heading"), about, *parts, None, margin=4))
 
-    def show_runs(self, rig: Rig, runs: Sequence[Run]) -> None:
+    def show_runs(self, runs: Sequence[Run]) -> None:
         self._channels = {}
         for role, channel in (pair for run in runs if run.info for pair in run.info.channels.items()):
             self._channels.setdefault(role, []).append(channel)
-        fill(self.channel, ((rig.reduction.channel(role).label, role) for role in self._channels))
+        fill(self.channel, ((label_of(runs[0], role), role) for role in self._channels))
         self.setVisible(bool(self._channels))
         if self._channels:
             self._show_channel()
@@ -149,13 +159,13 @@ class CalibrationBox(QWidget):
             return
         self._shown, first = channels, channels[0]
         self.message.say("")
-        zeroed = " It stays zeroed where it was." * any(each.zero for each in channels)
+        zeroed = " It stays zeroed where it was." if any(channel.zero for channel in channels) else ""
         self._formula.setText(f"scale × {first.source} + offset, in {units.pretty(first.unit)}.{zeroed}")
         for box, values in (
-            (self.scale, {e.scale for e in channels}),
-            (self.offset, {e.offset for e in channels}),
+            (self.scale, {channel.scale for channel in channels}),
+            (self.offset, {channel.offset for channel in channels}),
         ):
-            box.setText(f"{values.pop():.10g}" if len(values) == 1 else "")
+            box.setText(f"{values.pop():.7g}" if len(values) == 1 else "")
 
     def _typed(self) -> None:
         role = self.channel.currentData()
@@ -179,8 +189,9 @@ class CalibrationBox(QWidget):
         with self.message.catching():
             channels = rig.read_bench(path).channels
             if role not in channels:
+                has = ", ".join(label_of(None, name).lower() for name in channels) or "none"
                 raise InputError(
-                    f"{path.name} has no channel '{role}'. It has: {', '.join(channels) or 'none'}."
+                    f"{path.name} has no channel for {self.channel.currentText().lower()}. It has: {has}."
                 )
             line = line_of(channels[role])
             self._library.edit(Edit(kind="calibration", name=role, value=line, note=f"from {path.name}"))

@@ -1,12 +1,8 @@
-"""Review's right side: the chosen runs' numbers and verdict, and the operator's say on them."""
+"""Review's right side: the chosen runs' verdict, and the operator's say on it."""
 
 from collections import Counter
 
-from PySide6.QtCore import Qt
-from PySide6.QtGui import QResizeEvent
-from PySide6.QtWidgets import QBoxLayout
-
-from ....analysis.core.results import VERDICTS, Result
+from ....analysis.core.results import VERDICTS
 from ....analysis.storage.edits import Edit
 from ..widgets.builders import (
     Message,
@@ -20,36 +16,9 @@ from ..widgets.builders import (
     set_caption,
     set_look,
 )
-from ..widgets.results import ResultView
 from .library import Library
 from .page import Page
 from .run_status import run_status
-
-
-class NarrowResults(ResultView):
-    """A long name gives way, never a value; and warnings, the verdict's reasons, get more room."""
-
-    def __init__(self) -> None:
-        super().__init__()
-        self.metrics.horizontalHeader().setTextElideMode(Qt.TextElideMode.ElideRight)
-        self.budget.setMaximumHeight(100)
-        if isinstance(parts := self.layout(), QBoxLayout):
-            parts.setStretchFactor(self.warnings, 3)
-
-    def show_result(self, result: Result | None) -> None:
-        super().show_result(result)
-        self.metrics.setVisible(not result or bool(result.metrics) or not result.warnings)
-        self._fit()
-
-    def resizeEvent(self, event: QResizeEvent) -> None:
-        self._fit()
-
-    def _fit(self) -> None:
-        table = self.metrics
-        names, values = table.sizeHintForColumn(0), table.sizeHintForColumn(1)
-        room = self.width() - table.verticalScrollBar().sizeHint().width() - 2 * table.frameWidth()
-        table.setColumnWidth(1, values)
-        table.setColumnWidth(0, min(names + 8, room - values))
 
 
 class VerdictBox(Page):
@@ -60,7 +29,7 @@ class VerdictBox(Page):
         self.reason.setMinimumWidth(1)
         self.overrule = button("Overrule…", lambda: self._ask(overruling=True))
         self.exclude = button("Exclude…", self._exclude, tip="An excluded run is no part of curves and peaks")
-        self.choice = combo([*((each.capitalize(), each) for each in VERDICTS), ("Automatic", "")], "Verdict")
+        self.choice = combo([*((word.capitalize(), word) for word in VERDICTS), ("Automatic", "")], "Verdict")
         self.note = line_edit("Reason", hint="Why? It goes into the report")
         self.note.returnPressed.connect(self._confirm)
         self.confirm, self.message = button("", self._confirm, "primary"), Message()
@@ -71,7 +40,7 @@ class VerdictBox(Page):
 
     def refresh(self) -> None:
         chosen, runs = self.library.chosen, self.library.analyses
-        if (names := [each.name for each in chosen]) != self._names:
+        if (names := [outcome.name for outcome in chosen]) != self._names:
             self._names = names
             self._close()
         reason = ""
@@ -82,18 +51,18 @@ class VerdictBox(Page):
             if runs and runs[0].verdict_note:
                 reason = f"* Overruled from {runs[0].result.verdict}: {runs[0].verdict_note} {reason}".strip()
         else:
-            counts, look = Counter(run_status(each)[0].rstrip("*") for each in chosen), ""
+            counts, look = Counter(run_status(outcome)[0].rstrip("*") for outcome in chosen), ""
             self.word.setText(f"{len(chosen)} runs")
             reason = ", ".join(f"{count} {word}" for word, count in counts.most_common())
         set_look(self.word, look)
         self.reason.setText(reason)
         self.reason.setVisible(bool(reason))
         self.overrule.setVisible(bool(runs))
-        self.exclude.setVisible(any(not each.set_aside for each in runs))
+        self.exclude.setVisible(any(not run.set_aside for run in runs))
         set_caption(self.exclude, "Include" if self._all_excluded() else "Exclude…")
 
     def _all_excluded(self) -> bool:
-        return all(each.excluded for each in self.library.analyses)
+        return all(run.excluded for run in self.library.analyses)
 
     def _exclude(self) -> None:
         if self._all_excluded():

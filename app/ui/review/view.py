@@ -9,27 +9,40 @@ from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QSplitter, QStackedWidget, QTabWidget, QWidget
 
 from ....analysis.core.results import Finding, Result, Table
+from ....analysis.importers.files import READ_FIELDS
+from ....analysis.storage.folder import is_run
 from ...results.analyzing import Analysis, summarize
 from ...results.batch import Outcome
+from ...results.labels import device_of, name_of_test
 from ...rig import Example, Rig
+from ..state.current_test import CurrentTest
 from ..state.preferences import remember_splits
 from ..widgets.builders import Message, button, column, holder, label, row, scrolling, shortcut
+from ..widgets.display_units import displayed
+from ..widgets.figures import FigureButton
+from ..widgets.results import ResultView
 from ..widgets.tasks import Report, Task, TaskBar
+from .answer import AnswerBox
 from .browser import Browser
+from .channels import ChannelsPage
+from .curing import apply_cure
 from .curves import CurvesPage
 from .derived import PhasePage, SpectrumPage
 from .exports import ExportButton
+from .following import Follower
 from .history import HistoryPage
 from .importing import ImportPage
 from .library import Library
 from .opening import Welcome
 from .page import Page, SampleStore
 from .record import RecordPage
-from .run_status import in_window_words, is_new
+from .report import ReportForm
+from .run_status import is_new
 from .settings import SettingsPage
 from .tables import TablesPage
 from .traces import TracesPage
-from .verdict import NarrowResults, VerdictBox
+from .undoing import UndoButtons
+from .verdict import VerdictBox
 
 _MOST_FAILURES = 5  # spelt out beside a summary; the list flags them all
 _NEW = "No rig reads this yet, so there are no results. Choose one under Import, or just look at the Traces."
@@ -39,15 +52,22 @@ _WAITING = "Some runs have not been analysed. F5 does them."
 class ReviewView(QWidget):
     """Everything on show is about the runs chosen in the list, and every correction applies to them."""
 
-    def __init__(self) -> None:
+    def __init__(self, test: CurrentTest | None = None) -> None:
         super().__init__()
         self.work, self.output, self.notice = TaskBar(), TaskBar(), Message()
         self.library = library = Library(self.work)
         self._store, self._summing = SampleStore(library), Task(self)
         self._summing.failed.connect(self.work.message.say)
         self._may_steer = False  # to the tab that suits the next results, unless the operator picks one
-        self.welcome, self.browser = Welcome(library, self._open), Browser(library)
-        self.verdict, self.results = VerdictBox(library), NarrowResults()
+        self._step_told = ""  # of an undo or a redo, to be said once its results are in
+        self.follower = Follower(library, test)
+        self.welcome, self.browser = Welcome(library, self._open, self.follower), Browser(library)
+        self.verdict, self.answer, self.results = (
+            VerdictBox(library),
+            AnswerBox(),
+            ResultView(offers_cures=True),
+        )
+        self.channels = ChannelsPage(library)
         self.comparing, self.importing = CurvesPage(library), ImportPage(library)
         self.curves = self.comparing.plots
         self.traces = TracesPage(library, self._store)
@@ -62,22 +82,37 @@ class ReviewView(QWidget):
             "Phase average": self.phase,
             "Tables": self.tables,
             "Settings": self.settings,
+            "Channels": self.channels,
             "Record": self.record,
             "Edits": self.history,
         }
         self.title, self.badge = label(look="title"), label("SIMULATED", "badge")
         self.about = label(look="muted")
-        self.report = button("Report…", self._report, "primary", tip="HTML or PDF, of the chosen runs")
+        self.report_form = ReportForm(library, self.output, self._overlays)
+        self.report = button(
+            "Report…", self.report_form.ask, "primary", tip="HTML or PDF, of the chosen runs"
+        )
+        self.undoing = UndoButtons(library, self)
         self.export = ExportButton(library, self.output)
         self.tabs, self._stack = QTabWidget(), QStackedWidget()
         self._lay_out()
         self._connect()
+        if test:
+            test.started.connect(self.catch_up)
+            test.saved.changed.connect(self.catch_up)
 
     @property
     def busy(self) -> bool:
-        pages = self.importing.task, self.spectrum.task, self.phase.task
+        pages = (
+            self.importing.task,
+            self.spectrum.task,
+            self.phase.task,
+            self.channels.task,
+            self.channels.trial,
+        )
         tasks = self._store.task, self._summing, self.library.looking, *pages
-        return self.library.held or any(e.busy for e in (self.work, self.output, self.comparing.work, *tasks))
+        bars = self.work, self.output, self.comparing.work
+        return self.library.held or self.traces.explorer.busy or any(job.busy for job in (*bars, *tasks))
 
     @property
     def result(self) -> Result | None:
@@ -87,7 +122,7 @@ class ReviewView(QWidget):
     @property
     def analyses(self) -> list[Analysis]:
         """Of every open run that gives a result, without samples."""
-        return [each.reduced for each in self.library.outcomes if each.reduced]
+        return [outcome.reduced for outcome in self.library.outcomes if outcome.reduced]
 
     def open(self, paths: Sequence[Path]) -> None:
         self._open(lambda _: paths)
@@ -99,37 +134,38 @@ class ReviewView(QWidget):
         self.catch_up()
 
     def catch_up(self) -> None:
-        """Take in runs that have been recorded or changed since they were opened."""
+        """Turn to a new test, or take in runs that were recorded or changed since they were opened."""
         if self.isVisible():
-            self.library.catch_up()
+            self.follower.catch_up()
 
     def _lay_out(self) -> None:
         for title, page in self.pages.items():
             self.tabs.addTab(page, title)
-        for each in (self.title, self.about):
-            each.setMinimumWidth(1)
+        for text in (self.title, self.about):
+            text.setMinimumWidth(1)
         splitter = QSplitter()
         splitter.setHandleWidth(8)
         # Once there is a list, progress sits under it, where its coming and going moves no plot.
         self._listing = column((self.browser, 1), self.output)
         splitter.addWidget(holder(self._listing))
         splitter.addWidget(self.tabs)
-        splitter.addWidget(holder(column(self.verdict, (self.results, 1))))
+        splitter.addWidget(holder(column(self.verdict, self.answer, (self.results, 1))))
         splitter.setStretchFactor(1, 1)
         self.browser.setMinimumWidth(180)
         self.results.setMinimumWidth(270)
-        remember_splits(splitter, "review", [420, 590, 330])
+        remember_splits(splitter, "review", [400, 610, 330])
         heading = row(
             self.welcome.menu_button,
             self.title,
             self.badge,
             (self.about, 1),
+            self.undoing,
             self.export,
             self.report,
             spacing=10,
         )
         self._stack.addWidget(self.welcome)
-        self._stack.addWidget(holder(column(heading, (scrolling(splitter), 1), spacing=8)))
+        self._stack.addWidget(holder(column(heading, self.report_form, (scrolling(splitter), 1), spacing=8)))
         self.setLayout(column(self.work.message, self.notice, (self._stack, 1), self.work, margin=8))
 
     def _connect(self) -> None:
@@ -143,7 +179,14 @@ class ReviewView(QWidget):
         self.tabs.currentChanged.connect(lambda _: self._refresh_page())
         self.tabs.tabBarClicked.connect(lambda _: setattr(self, "_may_steer", False))
         self.importing.applied.connect(lambda: setattr(self, "_may_steer", True))
-        shortcut("Ctrl+Z", self, self.library.undo_last)
+        self.library.closed.connect(lambda: self._stack.setCurrentWidget(self.welcome))
+        self.library.stepped.connect(lambda text: setattr(self, "_step_told", text))
+        self.comparing.run_wanted.connect(self._open_run)
+        for findings in (self.results.warnings, self.results.notes):
+            findings.cure_chosen.connect(
+                lambda cure: apply_cure(self, cure), Qt.ConnectionType.QueuedConnection
+            )
+        displayed.changed.connect(self._units_changed)
         shortcut("Ctrl+V", self, self.welcome.paste)
         shortcut("Ctrl+F", self, self.browser.search.setFocus)
         shortcut("F5", self, self.welcome.reload)
@@ -153,12 +196,24 @@ class ReviewView(QWidget):
 
     def _open(self, paths: Callable[[Report], Sequence[Path]]) -> None:
         self.notice.say("")
+        self.follower.waiting = False
         self.library.open(paths)
+
+    def _units_changed(self) -> None:
+        if self.library.outcomes:
+            self.browser.show_runs()
+
+    def _open_run(self, analysis: Analysis) -> None:
+        self.browser.choose(next(outcome for outcome in self.library.chosen if outcome.analysis is analysis))
+        if self.traces.suits():
+            self.tabs.setCurrentWidget(self.traces)
 
     def _listed(self) -> None:
         """A run that is opened alone shows its traces first: they take far less time than its results."""
         self._store.forget()
         self.importing.forget()
+        self.report_form.hide()
+        FigureButton.folder = _folder_for_figures(self.library.paths[0])
         self._stack.setCurrentIndex(1)
         self._listing.insertWidget(1, self.work)
         self._may_steer = True
@@ -175,6 +230,8 @@ class ReviewView(QWidget):
 
     def _analysed(self) -> None:
         self.browser.show_runs()
+        self.output.message.say(self._step_told, "info")
+        self._step_told = ""
         if self._may_steer and (chosen := self.library.chosen):
             self._may_steer = False
             self.tabs.setCurrentWidget(self._next_step(chosen))
@@ -193,6 +250,7 @@ class ReviewView(QWidget):
         self.verdict.refresh()
         self.export.refresh()
         self.report.setEnabled(bool(analyses))
+        self.report_form.refresh()
         if len(chosen) > 1 and analyses:
             self._summing.start(lambda _: summarize(analyses), self._show_result)
         else:
@@ -206,8 +264,10 @@ class ReviewView(QWidget):
 
     def _show_result(self, result: Result) -> None:
         findings = [*result.warnings, *self._troubles()]
-        worded = [replace(each, message=in_window_words(each.message)) for each in findings]
-        self.results.show_result(replace(result, warnings=worded))
+        rig = self.library.rig
+        fields = [*rig.reduction.settings, *rig.reduction.channels] if rig else []
+        self.results.show_result(replace(result, warnings=findings), [*fields, *READ_FIELDS])
+        self.answer.show_result(self.library.analyses, result)
         self.comparing.show_plots(result.plots)
         if self.tabs.currentWidget() in (self.comparing, self.tables):
             self._refresh_page()
@@ -215,27 +275,29 @@ class ReviewView(QWidget):
 
     def _troubles(self) -> list[Finding]:
         chosen = self.library.chosen
-        failed = [each for each in chosen if each.message and (len(chosen) == 1 or not each.set_aside)]
-        findings = [each.finding for each in failed if not is_new(each)][:_MOST_FAILURES]
+        failed = [run for run in chosen if run.message and (len(chosen) == 1 or not run.set_aside)]
+        findings = [outcome.finding for outcome in failed if not is_new(outcome)][:_MOST_FAILURES]
         if any(map(is_new, failed)):
             findings.append(Finding("no-rig", _NEW))
         cancelled = not self.work.busy and not self.library.held
-        if cancelled and any(not each.analysis and not each.message for each in chosen):
+        if cancelled and any(not outcome.analysis and not outcome.message for outcome in chosen):
             findings.append(Finding("not-analysed", _WAITING, "doubtful"))
         return findings
 
     def _show_heading(self) -> None:
         chosen, rig, paths = self.library.chosen, self.library.rig, self.library.paths
-        runs = [each.analysis.run for each in chosen if each.analysis]
+        runs = [outcome.analysis.run for outcome in chosen if outcome.analysis]
         whole = len(paths) == 1 and len(chosen) == len(self.library.outcomes)
         many = self.welcome.title_of(paths[0]) if whole else self.browser.title or f"{len(chosen)} runs"
         self.title.setText((chosen[0].name if len(chosen) == 1 else many)[:60])
         facts = [rig.title] if rig else []
-        facts += sorted({Path(run.preset).stem for run in runs} - {""})[:6]
+        tests, devices = (sorted(set(map(namer, runs)) - {""}) for namer in (name_of_test, device_of))
+        facts += devices if len(devices) < 3 else [f"{len(devices)} devices"]
+        facts += tests if len(tests) == 1 and tests[0] not in self.title.text() else []
         if len(runs) == 1 and (info := runs[0].info):
             facts += [f"{info.started:%Y-%m-%d %H:%M}", f"{info.duration:.1f} s"]
         self.about.setText("  ·  ".join(facts))
-        self.badge.setVisible(any(each.simulated for each in runs) or self._store.simulated)
+        self.badge.setVisible(any(run.simulated for run in runs) or self._store.simulated)
 
     def _refresh_page(self) -> None:
         page = self.tabs.currentWidget()
@@ -244,11 +306,12 @@ class ReviewView(QWidget):
             self._show_heading()
 
     def _tables(self) -> list[Table]:
-        return [table for each in (self.result, self.comparing.overlay) if each for table in each.tables]
+        return [table for result in (self.result, *self._overlays()) if result for table in result.tables]
 
-    def _report(self) -> None:
-        from .report import make_report
+    def _overlays(self) -> list[Result]:
+        return [self.comparing.overlay] if self.comparing.overlay else []
 
-        overlay = self.comparing.overlay
-        failures = [each for each in self.library.chosen if each.message and not each.set_aside]
-        make_report(self, self.output, self.library.analyses, [overlay] if overlay else [], failures)
+
+def _folder_for_figures(opened: Path) -> Path:
+    """Beside the data, but not inside a run's own folder."""
+    return opened if opened.is_dir() and not is_run(opened) else opened.parent

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 
-from PySide6.QtCore import QTimer
+from PySide6.QtCore import QTimer, Signal
 from PySide6.QtWidgets import QStackedWidget, QWidget
 
 from ....analysis.core.constants import Span
@@ -30,6 +30,8 @@ class TraceExplorer(QWidget):
     The last two are of the stretch that is selected, or else on show. Its owner places `tools` and `saver`.
     """
 
+    changed = Signal()  # by the operator's choice of what to show
+
     def __init__(self, simulated: bool = False, *, live: bool = False) -> None:
         super().__init__()
         self.simulated = simulated
@@ -54,6 +56,8 @@ class TraceExplorer(QWidget):
         self.way.activated.connect(self._way_chosen)
         self.axes.chose.connect(self._axes_chosen)
         self.channels.chose.connect(self._strips_chosen)
+        for choice in (self.way.activated, self.axes.chose, self.channels.chose):
+            choice.connect(self.changed)
 
     @property
     def span(self) -> Span:

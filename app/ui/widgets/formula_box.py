@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QLineEdit, QWidget
 
 from ....analysis.core import units
 from ....analysis.core.errors import InputError
+from ....analysis.core.extras import is_column_reference
 from ....analysis.core.fields import Field
 from ....analysis.formulas.formula import Formula, check_formula
 from ....analysis.formulas.functions import FUNCTIONS
@@ -16,6 +17,7 @@ from .builders import Message, column, label, set_look, set_tip
 from .theme import theme
 
 _HOW = f"Give a quantity in brackets, as in force * [50 mm]. Functions: {', '.join(FUNCTIONS)}."
+_MOST_SETTINGS_NAMED = 6
 _LEAST_UNDERLINE = 8  # pixels, for something that is missing at the end
 
 
@@ -61,7 +63,12 @@ class FormulaBox(QWidget):
         """Say which channel the formula makes, and what it may use, as `check_formula` takes them."""
         self._name, self._channels, self._settings, self._roles = name, channels, settings, roles
         numbers = [field.name for field in settings if field.kind in ("number", "integer")]
-        self._names.setText(f"It may use {', '.join([*channels, *numbers])}.")
+        columns = [name for name in channels if is_column_reference(name)]
+        names = [name for name in channels if name not in columns] + numbers[:_MOST_SETTINGS_NAMED]
+        more = " and other settings" if len(numbers) > _MOST_SETTINGS_NAMED else ""
+        raw = f", or a raw column, as {columns[-1]}" if columns else ""
+        self._names.setText(f"It may use {', '.join(names)}{more}{raw}.")
+        set_tip(self._names, f"Settings: {', '.join(numbers)}.")
         self._check()
 
     def _check(self) -> None:

@@ -2,6 +2,7 @@
 
 import html
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 import numpy as np
 import pyqtgraph as pg
@@ -17,6 +18,7 @@ from ....analysis.reports.document import Chart
 from ...results.free_plots import fits_of
 from .axes import PlainAxis, style_axis, translucent
 from .builders import column, combo, fill, label, row
+from .display_units import displayed
 from .figures import FigureButton
 from .plot_points import PlottedPoint, nearest_point
 from .theme import theme
@@ -75,7 +77,7 @@ class PlotView(QWidget):
     def show_plot(self, plot: Plot | None) -> None:
         if plot is None or self.plot is None or plot.name != self.plot.name:
             self._item.enableAutoRange()
-        self.plot = plot
+        self.plot = plot and replace(plot, x=displayed(plot.x), y=displayed(plot.y))
         self._draw()
 
     def hasHeightForWidth(self) -> bool:
@@ -212,34 +214,38 @@ class PlotView(QWidget):
 
 
 class PlotChooser(QWidget):
-    """One of several plots, chosen by title. Until the operator chooses, it is the one at `position`."""
+    """One of several plots, chosen by title. Until one is `wanted`, it is the one at `position`."""
 
     def __init__(self, position: int = 0, empty: str = "Nothing to plot yet.") -> None:
         super().__init__()
         self.plots: dict[str, Plot] = {}
+        self.wanted = ""
         self.view = PlotView(empty)
         self.choice = combo(name="Plot")
         self.choice.activated.connect(self._chosen)
         self.header = row((self.choice, 1))
+        self.above = column(self.header, spacing=3)
         self._position = position
-        self._wanted = ""
-        self.setLayout(column(self.header, (self.view, 1), spacing=3))
+        self._listed: list[tuple[str, str]] = []
+        self.setLayout(column(self.above, (self.view, 1), spacing=3))
         self.choice.hide()
 
-    def show_plots(self, plots: Sequence[Plot]) -> None:
-        names = [plot.name for plot in plots]
-        titles = [plot.title for plot in plots]
-        if names != list(self.plots) or titles != [plot.title for plot in self.plots.values()]:
-            fill(self.choice, ((plot.title, plot.name) for plot in plots))
-        self.plots = dict(zip(names, plots, strict=True))
-        index = names.index(self._wanted) if self._wanted in names else min(self._position, len(names) - 1)
+    def show_plots(self, plots: Sequence[Plot], extra: tuple[str, str] | None = None) -> None:
+        """`extra` is the title and the name of one more choice, which its owner draws."""
+        listed = [(plot.title, plot.name) for plot in plots] + ([extra] if extra else [])
+        if listed != self._listed:
+            fill(self.choice, listed)
+        self.plots, self._listed = {plot.name: plot for plot in plots}, listed
+        names = [name for _, name in listed]
+        index = names.index(self.wanted) if self.wanted in names else min(self._position, len(names) - 1)
         self.choice.setCurrentIndex(index)
-        self.choice.setVisible(bool(plots))
-        self.view.show_plot(plots[index] if plots else None)
+        self.choice.setVisible(bool(listed))
+        if index < len(plots):
+            self.view.show_plot(plots[index] if plots else None)
 
     def _chosen(self) -> None:
-        self._wanted = self.choice.currentData()
-        self.view.show_plot(self.plots[self._wanted])
+        self.wanted = self.choice.currentData()
+        self.view.show_plot(self.plots.get(self.wanted))
 
 
 def _legend(plot: Plot, groups: Sequence[str]) -> str:

@@ -2,91 +2,121 @@
 
 from collections.abc import Sequence
 
+from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
 
 from ....analysis.core import units
 from ....analysis.core.fields import Field
 from ....analysis.core.results import VERDICTS, Finding, Result, Table
 from ....analysis.core.uncertainty import Uncertain
-from .builders import VERDICT_LOOKS, Message, clear, column, holder, label, scrolling
+from ...results.labels import in_sentence, left_out_notes
+from .builders import clear, column, holder, label, scrolling
+from .cures import ProblemView
+from .display_units import displayed
 from .table import TableView
 
 _COPIED = Field("result", "Result"), Field("value", "Value"), Field("unit", "Unit")
+_MOST_METRICS, _MOST_SOURCES = 12, 8  # rows on show; the rest scroll
+_LEAST_SHARE = 1e-9  # what is left of a source that cancels
 
 
 class Warnings(QWidget):
-    """The worst first. It takes no room when there are none."""
+    """The worst first, each with its cures. It takes no room when there are none."""
 
-    def __init__(self) -> None:
+    cure_chosen = Signal(object)
+
+    def __init__(self, *, offers_cures: bool = False) -> None:
         super().__init__()
         self.findings: Sequence[Finding] = ()
+        self.problems: list[ProblemView] = []
+        self._offers_cures = offers_cures
         self._list = column(spacing=3)
-        self._area = scrolling(holder(column(self._list, None)))
-        self.setLayout(column(self._area))
+        self.setLayout(self._list)
         self.hide()
 
-    def show_findings(self, findings: Sequence[Finding]) -> None:
-        if [each.message for each in findings] != [each.message for each in self.findings]:
+    def show_findings(self, findings: Sequence[Finding], fields: Sequence[Field] = ()) -> None:
+        """`fields` are the settings and channels whose labels word the cures."""
+        if findings != self.findings:
             clear(self._list)
-            for finding in sorted(findings, key=lambda each: -VERDICTS.index(each.verdict)):
-                self._list.addWidget(message := Message())
-                message.say(finding.message, VERDICT_LOOKS[finding.verdict])
+            self.problems = []
+            for finding in sorted(findings, key=lambda finding: -VERDICTS.index(finding.verdict)):
+                self._list.addWidget(problem := ProblemView())
+                shown = (
+                    finding if self._offers_cures else Finding(finding.code, finding.message, finding.verdict)
+                )
+                problem.show_problem(shown, fields)
+                problem.chosen.connect(self.cure_chosen)
+                self.problems.append(problem)
         self.findings = findings
         self.setVisible(bool(findings))
 
 
 class ResultView(QWidget):
-    """Choosing a row shows where its uncertainty comes from."""
+    """Choosing a row shows where its uncertainty comes from. What spoils a result stands above it."""
 
-    def __init__(self) -> None:
+    def __init__(self, *, offers_cures: bool = False) -> None:
         super().__init__()
         self.result: Result | None = None
-        self.metrics = TableView()
+        self.metrics, self.budget = TableView(), TableView()
         self.metrics.selectionModel().currentRowChanged.connect(
             lambda index, _: self._show_budget(index.row())
         )
-        self.budget = TableView()
-        self.budget.setMaximumHeight(126)
-        self.warnings = Warnings()
+        self.warnings, self.notes = Warnings(offers_cures=offers_cures), Warnings(offers_cures=offers_cures)
         self._budget_title = label(look="muted", wrap=True)
         self._listed: list[tuple[Field, Uncertain]] = []
         self._chosen = ""
-        self.setLayout(
-            column((self.metrics, 5), self._budget_title, (self.budget, 2), (self.warnings, 2), spacing=4)
-        )
+        parts = self.warnings, self.metrics, self._budget_title, self.budget, self.notes
+        self.setLayout(column(scrolling(holder(column(*parts, None, spacing=4)))))
         self.show_result(None)
 
-    def show_result(self, result: Result | None) -> None:
+    def show_result(self, result: Result | None, fields: Sequence[Field] = ()) -> None:
+        """`fields` are as for `Warnings.show_findings`."""
         self.result, result = result, result or Result(())
         self._listed = [
-            (each, result.metrics[each.name]) for each in result.fields if each.name in result.metrics
+            (displayed(field), result.metrics[field.name])
+            for field in result.fields
+            if field.name in result.metrics
         ]
         copied = [(field.label, _as_shown(field, metric), field.shown_unit) for field, metric in self._listed]
-        uncertain = any(metric.parts for _, metric in self._listed)
+        uncertain = any(metric.standard for _, metric in self._listed)
         self.metrics.show_text(
             ["Result", "Value (95%)" if uncertain else "Value"],
             [(field.label, field.format(metric)) for field, metric in self._listed],
             Table("results", "Results", _COPIED, copied),
         )
         self.metrics.explain(result.fields)
-        self.warnings.show_findings(result.warnings)
+        self.metrics.fit_rows(_MOST_METRICS, wrapped=0)
+        self.metrics.setVisible(bool(self._listed))
+        harmless = [finding for finding in result.warnings if finding.verdict == "good"]
+        self.warnings.show_findings([found for found in result.warnings if found not in harmless], fields)
+        lacking = [Finding("left-out", note) for note in left_out_notes(result)]
+        self.notes.show_findings([*harmless, *lacking], fields)
         names = [field.name for field, _ in self._listed]
-        index = names.index(self._chosen) if self._chosen in names else 0
+        index = next((names.index(name) for name in (self._chosen, result.lead) if name in names), 0)
         self.metrics.selectRow(index)
         self._show_budget(index)
 
     def _show_budget(self, index: int) -> None:
-        shares = []
+        rows: list[tuple[str, str, str]] = []
         if 0 <= index < len(self._listed):
             field, metric = self._listed[index]
-            self._chosen, shares = field.name, metric.budget()
-            self._budget_title.setText(f"Where the uncertainty of {field.label.lower()} comes from")
-        rows = [
-            (f"{each.fraction:.0%}", "random" if each.random else "systematic", each.name) for each in shares
-        ]
+            self._chosen = field.name
+            self._budget_title.setText(f"Where the ± of {in_sentence(field.label)} comes from")
+            rows = _budget_rows(metric)
         self.budget.show_text(["Share", "Kind", "Source"], rows)
-        self.budget.setVisible(bool(shares))
-        self._budget_title.setVisible(bool(shares))
+        self.budget.fit_rows(_MOST_SOURCES, wrapped=2)
+        self.budget.setVisible(bool(rows))
+        self._budget_title.setVisible(bool(rows))
+
+
+def _budget_rows(metric: Uncertain) -> list[tuple[str, str, str]]:
+    """The sources by their share of the variance, then the inputs that were taken as exact."""
+    rows = [
+        (f"{share.fraction:.0%}", "random" if share.random else "systematic", share.name)
+        for share in metric.budget()
+        if share.fraction > _LEAST_SHARE
+    ]
+    return rows + [("—", "no ± given", name) for name in metric.exact_inputs()]
 
 
 def _as_shown(field: Field, metric: Uncertain) -> Uncertain:

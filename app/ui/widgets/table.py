@@ -1,6 +1,7 @@
 """A read-only table that copies to a spreadsheet."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 from PySide6.QtCore import QAbstractTableModel, QEvent, QModelIndex, QPersistentModelIndex, Qt
 from PySide6.QtGui import QAction, QEnterEvent, QGuiApplication, QKeySequence, QResizeEvent
@@ -10,6 +11,9 @@ from ....analysis.core.fields import Field
 from ....analysis.core.results import Table
 from ....analysis.exports.spreadsheet import as_clipboard_text
 from .builders import button, row, tip_text
+from .display_units import displayed
+
+_NARROWEST = 70  # pixels, of a column that wraps
 
 Index = QModelIndex | QPersistentModelIndex
 
@@ -45,7 +49,7 @@ class TableView(QTableView):
         super().__init__()
         self._cells = _Cells()
         self._table: Table | None = None
-        self._most_rows = 0
+        self._fitted: tuple[int, int | None] | None = None
         self.setModel(self._cells)
         self.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
         self.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
@@ -87,25 +91,33 @@ class TableView(QTableView):
     def headings(self) -> Sequence[str]:
         return self._cells.headings
 
-    def fit_rows(self, most: int) -> None:
-        """Be just tall enough for its rows, up to `most`, and for a scroll bar if its columns need one."""
-        self._most_rows = most
-        rows = min(len(self.rows), most) * self.verticalHeader().defaultSectionSize()
-        heading = 0 if self.horizontalHeader().isHidden() else self.horizontalHeader().sizeHint().height()
-        too_wide = self.horizontalHeader().length() > self.viewport().width()
+    def fit_rows(self, most: int, wrapped: int | None = None) -> None:
+        """Be just tall enough for its rows, up to `most`. The `wrapped` column takes what width is left."""
+        self._fitted = most, wrapped
+        header, usual = self.horizontalHeader(), self.verticalHeader().defaultSectionSize()
+        if wrapped is not None and wrapped < len(self.headings):
+            self.setWordWrap(True)
+            header.setStretchLastSection(False)
+            others = header.length() - self.columnWidth(wrapped)
+            self.setColumnWidth(wrapped, max(self.viewport().width() - others, _NARROWEST))
+            for index in range(len(self.rows)):
+                self.setRowHeight(index, max(self.sizeHintForRow(index), usual))
+        rows = min(self.verticalHeader().length(), most * usual)
+        too_wide = header.length() > self.viewport().width()
         bar = self.horizontalScrollBar().sizeHint().height() if too_wide else 0
-        self.setFixedHeight(rows + heading + bar + 2 * self.frameWidth())
+        self.setFixedHeight(rows + header.sizeHint().height() + bar + 2 * self.frameWidth())
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)
-        if self._most_rows and event.size().width() != event.oldSize().width():
-            self.fit_rows(self._most_rows)
+        if self._fitted and event.size().width() != event.oldSize().width():
+            self.fit_rows(*self._fitted)
 
     def explain(self, fields: Sequence[Field]) -> None:
         """Pointing at a cell that names one of these says what it means."""
         self._cells.meanings = {field.label: field.help for field in fields}
 
     def show_table(self, table: Table) -> None:
+        table = replace(table, columns=[displayed(field) for field in table.columns])
         rows = [
             [f.format(value, unit=False) for f, value in zip(table.columns, row, strict=True)]
             for row in table.rows

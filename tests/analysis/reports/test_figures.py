@@ -116,6 +116,7 @@ def test_review_writes_a_report_and_opens_it(operator, qtbot, monkeypatch, tmp_p
     operator.wait(lambda: review.result and not review.busy)
     assert review.curves.view.plot.simulated
     click(qtbot, review.report)
+    click(qtbot, review.report_form.save)
     operator.wait(lambda: opened)
     assert opened == [target]
     assert Page(target).row("Power")[1] == review.result.format("power")

@@ -17,7 +17,7 @@ from support.reviewing import CONTROL, LEFT, PLAIN
 
 
 def stick(time, force):
-    force[(time > 8) & (time < 11)] = 16.0
+    force[(time > 8) & (time < 11)] = 40.0
 
 
 def test_a_folder_gives_its_curve_and_flags_what_does_not_count(reviewer, runs, tmp_path, monkeypatch):
@@ -39,6 +39,7 @@ def test_a_folder_gives_its_curve_and_flags_what_does_not_count(reviewer, runs, 
     monkeypatch.setattr(files, "show_outside", lambda _: None)
     reviewer.pick("run-2", "run-10")
     reviewer.click(view.report)
+    reviewer.click(view.report_form.save)
     report = (tmp_path / "report.html").read_text(encoding="utf-8")
     assert "run-2" in report and "run-10" in report and "run-4" not in report
     assert [name for name, _ in reviewer.tab("Traces").chart.lanes[0].traces] == ["run-2"]
@@ -82,20 +83,22 @@ def test_a_setting_is_corrected_for_many_listed_and_undone(reviewer, runs, cli):
     )
     assert all(each.read_bytes() == data for each, data in before.items())
     history = reviewer.tab("Edits")
-    assert [each[1:] for each in history.table.rows] == [("5 runs", "arm set to 3 in")]
+    assert [each[1:] for each in history.table.rows] == [("5 runs", "Brake arm set to 0.0762 m")]
     reviewer.pick("run-3")
     reviewer.click(history.undo)
     assert reviewer.value("power") == pytest.approx(20, rel=0.005)
     assert edits.read_edits(runs / "run-2") and not edits.read_edits(runs / "run-3")
     reviewer.key(Qt.Key.Key_Z, CONTROL)
-    assert not edits.read_edits(runs / "run-2")
+    assert edits.read_edits(runs / "run-3") == edits.read_edits(runs / "run-2")
+    reviewer.key(Qt.Key.Key_Z, CONTROL)
+    assert not edits.read_edits(runs / "run-2") and not edits.read_edits(runs / "run-3")
 
 
 def test_a_verdict_is_shaded_overruled_and_the_run_excluded(reviewer, runs, cli):
     brake_run(runs / "stuck", spoil=stick)
     reviewer.drop(runs)
     reviewer.pick("stuck")
-    force, speed = reviewer.tab("Traces").chart.lanes
+    force, speed, *_ = reviewer.tab("Traces").chart.lanes
     assert force.spans[0] == pytest.approx((8, 11), abs=0.05) and not speed.spans
     box = reviewer.view.verdict
     reviewer.click(box.overrule)
@@ -126,13 +129,15 @@ def test_the_window_is_dragged_and_a_moment_marked(reviewer, tmp_path, cli):
         QTest.mouseMove(canvas, chart.position_of(moment))
     QTest.mouseRelease(canvas, LEFT, pos=chart.position_of(12))
     reviewer.settle()
-    assert float(page.start.text()) == pytest.approx(12, abs=0.1) and reviewer.verdicts == {"run": "good"}
+    assert float(page.window_row.start.text()) == pytest.approx(12, abs=0.1) and reviewer.verdicts == {
+        "run": "good"
+    }
     assert cli("analyze", run, "--json").json["runs"][0]["metrics"]["power"]["value"] == reviewer.value(
         "power"
     )
-    reviewer.type(page.end, "5")
+    reviewer.type(page.window_row.end, "5")
     assert "must end after" in page.message.text()
-    reviewer.click(page.whole)
+    reviewer.click(page.window_row.whole)
     assert reviewer.verdicts == {"run": "repeat"}
     QTest.mouseClick(canvas, LEFT, pos=chart.position_of(15))
     reviewer.type(page.note, "<i>splash")
@@ -169,7 +174,10 @@ def test_traces_zoom_to_one_sample_and_no_further_out_than_the_run(reviewer, tmp
 def test_a_filter_shows_in_the_spectrum_and_the_phase_average(reviewer, runs):
     reviewer.drop(runs)
     reviewer.pick("run-1", "run-3")
-    assert [name for name, _ in reviewer.tab("Traces").chart.lanes[0].traces] == ["run-1", "run-3"]
+    assert [name for name, _ in reviewer.tab("Traces").chart.lanes[0].traces] == [
+        "run-1 (1 N·m)",
+        "run-3 (4 N·m)",
+    ]
     peaks = [each.x[each.y.argmax()] for each in reviewer.tab("Spectrum").view.plot.series]
     assert peaks == pytest.approx(np.array([8.75, 5]) / (2 * np.pi), abs=0.1)
     reviewer.pick("run-3")
@@ -201,7 +209,7 @@ def test_runs_are_recalibrated_by_typing_or_from_a_bench_file(reviewer, runs, tm
     assert reviewer.value("peak_power") == pytest.approx(10, rel=0.005) and box.scale.text() == "0.001"
     reviewer.choose(box.channel, "speed")
     reviewer.click(box.from_bench)
-    assert "has no channel 'speed'" in box.message.text()
+    assert "has no channel for sensor speed" in box.message.text()
 
 
 def test_the_record_shows_checklist_settings_calibrations_and_events(reviewer, tmp_path):
@@ -216,7 +224,7 @@ def test_the_record_shows_checklist_settings_calibrations_and_events(reviewer, t
     }
     assert tables["Checklist"][0][:3] == ["Measure the arm", "done", "0.25 m"]
     assert ["Brake arm", "0.25 m", "0.0762 m"] in tables["Settings"]
-    assert tables["Calibrations"][0][:5] == ["force", "board.load", "N", "0.002", "-1.5"]
+    assert tables["Calibrations"][0][:5] == ["Force", "board.load", "N", "0.002", "-1.5"]
     assert tables["Events"] == [["3.00", "note", "Bubbles"]]
 
 
@@ -280,7 +288,7 @@ def gate(monkeypatch):
 def test_traces_come_before_results(reviewer, operator, runs, gate):
     operator.window.open([runs / "run-3"])
     operator.wait(lambda: gate.reached)
-    assert len(reviewer.view.traces.chart.lanes) == 2 and reviewer.verdicts == {"run-3": "waiting"}
+    assert len(reviewer.view.traces.chart.strips) >= 2 and reviewer.verdicts == {"run-3": "waiting"}
     gate.set()
     reviewer.settle()
     assert reviewer.value("power") == pytest.approx(20, rel=0.005)

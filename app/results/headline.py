@@ -1,0 +1,78 @@
+"""The one number that answers a run or a test, and what it is of."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from ...analysis.core.fields import Field
+from ...analysis.core.results import VERDICTS, Result
+from ...analysis.core.uncertainty import Uncertain
+from ..rig import load_rig
+from .analyzing import Analysis
+from .campaign_verdicts import on_curve
+from .labels import condition_of, device_of
+
+
+@dataclass(frozen=True)
+class Headline:
+    field: Field
+    value: Uncertain
+    device: str
+    condition: str  # with labels
+    typical: Analysis  # the run that best stands for it
+
+    @property
+    def text(self) -> str:
+        """As `Peak power 10.9 ± 0.4 W`."""
+        return f"{self.field.label} {self.field.format(self.value)}"
+
+    @property
+    def subject(self) -> str:
+        """Its device and its condition."""
+        return " · ".join(filter(None, (self.device, self.condition)))
+
+
+def headline_of(analyses: Sequence[Analysis], result: Result) -> Headline | None:
+    """The leading metric of `result`, which is one run's own or the summary of these runs."""
+    field, counted = result.lead_field, on_curves(analyses)
+    if field is None or field.name not in result.metrics or not counted:
+        return None
+    value = result.metrics[field.name]
+    behind = [analysis for analysis in counted if _shares_scatter(analysis, value)]
+    typical = min(behind or counted, key=lambda analysis: _unlikeness(analysis, field, value))
+    runs = [analysis.run for analysis in behind or [typical]]
+    rig = load_rig(typical.run.rig)
+    over_loads = field.name != rig.reduction.lead_field.name  # as a peak is
+    held = [
+        control
+        for control in rig.control_fields
+        if len({condition_of(run, [control]) for run in runs}) == 1
+        and not (over_loads and control.name == rig.load)
+    ]
+    devices = "; ".join(dict.fromkeys(filter(None, map(device_of, runs))))
+    return Headline(field, value, devices, condition_of(typical.run, held, labelled=True), typical)
+
+
+def on_curves(analyses: Sequence[Analysis]) -> list[Analysis]:
+    """The runs that count towards curves. One that was chosen alone counts, whatever it is."""
+    if len(analyses) == 1:
+        return list(analyses)
+    return [analysis for analysis in analyses if not analysis.excluded and on_curve(analysis.run)]
+
+
+def _shares_scatter(analysis: Analysis, value: Uncertain) -> bool:
+    """Each run's random errors are its own, so they show which runs a number was worked out from."""
+    return any(
+        source.random and value.parts.get(source)
+        for metric in analysis.result.metrics.values()
+        for source in metric.parts
+    )
+
+
+def _unlikeness(analysis: Analysis, field: Field, value: Uncertain) -> tuple[int, float]:
+    """The best verdict comes first, and then the nearest result: never an outlier for being high."""
+    result = analysis.result
+    own = result.lead_field
+    alike = [own] if own and own.unit == field.unit else [f for f in result.fields if f.unit == field.unit]
+    distances = [abs(result.metrics[f.name].value - value.value) for f in alike if f.name in result.metrics]
+    return VERDICTS.index(analysis.verdict), min(distances, default=math.inf)

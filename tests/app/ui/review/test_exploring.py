@@ -1,0 +1,109 @@
+"""Asking questions of runs in Review, and knowing what each answer is of."""
+
+import csv
+
+import numpy as np
+import pytest
+from PySide6.QtTest import QTest
+
+from flumebench.app.ui.widgets import files
+from support.charts import drag, hover, strip_menu
+from support.recorded import STALL_TORQUE, brake_run, true_power
+from support.reviewing import LEFT
+
+
+def test_a_point_says_its_value_and_opens_its_run(reviewer, runs):
+    reviewer.drop(runs)
+    view = reviewer.view.curves.view
+    view.grab()  # a plot takes its scale when it is painted
+    spot = view.position_of(2, true_power(2))
+    hover(view.canvas, spot)
+    _, power, torque, run = view.tip.text().splitlines()
+    assert float(power.split()[1]) == pytest.approx(15, rel=0.005) and torque.endswith("N·m")
+    assert run == "Click to open run-2"
+    QTest.mouseClick(view.canvas.viewport(), LEFT, pos=spot)
+    reviewer.settle()
+    assert reviewer.view.title.text() == "run-2" and reviewer.view.traces.isVisible()
+
+
+def test_any_result_is_fitted_against_any_setting_remembered_and_reported(
+    reviewer, runs, tmp_path, monkeypatch
+):
+    reviewer.drop(runs)
+    page = reviewer.view.comparing
+    reviewer.choose(page.plots.choice, "any")
+    assert page.plots.view.plot.x.label == "Brake torque, as set"
+    reviewer.choose(page.axes.fit, "Parabola")
+    (peak,) = [series for series in page.plots.view.plot.series if series.style == "peak"]
+    assert (*peak.x, *peak.y) == pytest.approx((STALL_TORQUE / 2, 20), rel=0.005)
+    reviewer.choose(page.axes.up, "shaft_speed")
+    reviewer.choose(page.axes.fit, "Straight line")
+    slope = float(page.plots.view.equations.text().rpartition("(")[2].split()[0])
+    assert slope == pytest.approx(-10 / STALL_TORQUE * 30 / np.pi, rel=0.002)  # rpm for each N·m
+    reviewer.click(page.to_report.button)
+    assert "In the report" in page.to_report.button.text()
+
+    reviewer.operator.window.close()
+    reviewer.operator.open_window()
+    reviewer = type(reviewer)(reviewer.operator)
+    reviewer.drop(runs)
+    assert reviewer.view.comparing.axes.chosen == ("set:brake_torque", "shaft_speed", 1)
+    report = reviewer.report(tmp_path / "report.html", monkeypatch)
+    assert "against brake torque, as set" in report.text and f"({slope}" in report.text
+
+
+def test_a_stretch_is_measured_analysed_and_its_plots_added(reviewer, tmp_path, monkeypatch, cli):
+    reviewer.drop(run := brake_run(tmp_path / "run"))
+    page = reviewer.view.traces
+    drag(page.chart, 5, 15)
+    reviewer.settle()
+    force = page.explorer.measurements.table.rows[0]
+    assert (float(force[1]), float(force[-1])) == pytest.approx((16, 5 / (2 * np.pi)), abs=0.03)
+    reviewer.click(page.use_selection)
+    assert reviewer.view.library.analyses[0].window == pytest.approx((5, 15), abs=0.1)
+    strip_menu(page.explorer, "Sensor speed", "Hide")
+    reviewer.click(page.to_report.button)
+    reviewer.click(reviewer.tab("Spectrum").to_report.button)
+    assert cli("report", run, "--to", tmp_path / "report.html").status == 0
+    text = (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert "Traces of force" in text and "Spectrum of force, in run" in text and "shaded green" in text
+    reviewer.drop(brake_run(tmp_path / "other"))
+    assert "Sensor speed" not in [strip.field.label for strip in page.chart.strips]
+
+
+def test_runs_of_one_name_are_told_apart_by_their_device(reviewer, tmp_path, monkeypatch):
+    for device, arm in (("Blue fin", 0.25), ("Red fin", 0.5)):
+        tags = {"device": device, "test": "Monday", "operator": "Group 4"}
+        brake_run(tmp_path / "tests" / device[0] / "run-004", tags=tags, settings={"arm": arm})
+    reviewer.drop(tmp_path / "tests")
+    view = reviewer.view
+    assert view.answer.subject.text().startswith("Red fin · flow speed 1 m/s")
+    legends = [name for name, _ in reviewer.tab("Traces").chart.lanes[0].traces]
+    assert legends == ["Blue fin: run-004", "Red fin: run-004"]
+    assert [row[:3] for row in reviewer.tab("Tables").table.rows][1] == ["run-004", "Red fin", "Monday"]
+    monkeypatch.setattr(files, "ask_save", lambda *_: tmp_path / "results.csv")
+    view.export.results.trigger()
+    reviewer.settle()
+    rows = csv.DictReader((tmp_path / "results.csv").read_text(encoding="utf-8-sig").splitlines())
+    assert {row["Device"]: round(float(row["Power (W)"])) for row in rows} == {"Blue fin": 20, "Red fin": 40}
+
+    reviewer.click(view.report)
+    assert (view.report_form.title.text(), view.report_form.people.text()) == ("Monday", "Group 4")
+    reviewer.type(view.report_form.title, "Two <fins>", enter=False)
+    report = reviewer.report(tmp_path / "report.html", monkeypatch)
+    assert "Two <fins>" in report.text and report.rows[:2] == [
+        ["By", "Group 4"],
+        ["Device", "Blue fin; Red fin"],
+    ]
+
+
+def test_a_figure_is_offered_beside_the_data_and_says_where_it_went(reviewer, runs, monkeypatch):
+    reviewer.drop(runs)
+    saver = reviewer.view.curves.view.saver
+    monkeypatch.setattr(
+        files, "ask_save", lambda parent, title, suggested, filters: suggested.with_suffix(".svg")
+    )
+    reviewer.click(saver.button)
+    reviewer.operator.wait(lambda: not saver.task.busy)
+    (figure,) = runs.glob("*.svg")
+    assert saver.message.isVisible() and figure.name in saver.message.text()
