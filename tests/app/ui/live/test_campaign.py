@@ -147,3 +147,23 @@ def test_a_prediction_seeds_the_editor_for_the_rig_that_fits(operator):
     operator.click(editor.connect_bench)
     operator.wait(editor.start.isEnabled)
     assert (operator.session.rig.name, operator.test.logbook.procedure.steps) == ("weight-lift", ())
+
+
+def test_a_campaign_that_was_cut_short_is_offered_at_the_next_start(operator):
+    operator.type(operator.window.setup.naming.operator, "Group 4")
+    _, editor = open_editor(operator)
+    paste(editor, "flow_speed,brake_torque,duration,repeats\n0.8,0,5,20")
+    operator.click(editor.start)
+    (first, *_) = operator.saved_runs(1)
+    assert (first.run.info.tags["device"], first.run.info.tags["operator"]) == (
+        "Ribbon fin, hybrid",
+        "Group 4",
+    )
+    operator.restart()
+    setup = operator.window.setup
+    assert "Its campaign is half done" in setup.last_time.text.text()
+    operator.begin(setup.resume)
+    operator.wait(lambda: operator.test.runner)
+    assert 0 < len(operator.test.runner.campaign.pending) < 20
+    assert operator.window.testing.campaign.isVisible()
+    assert operator.session.bench.devices["simulator"].options.speed == 10
