@@ -2,7 +2,9 @@
 
 from PySide6.QtWidgets import QFrame
 
+from ....analysis.core.results import VERDICTS
 from ...operation.checklist.logbook import Logbook
+from ...results.headline import headline_of
 from ..state.current_test import CurrentTest
 from ..widgets.builders import column, label, set_tip
 from ..widgets.display_units import displayed
@@ -20,7 +22,8 @@ class AnswerCard(QFrame):
         set_tip(self.about, f"Saved in {logbook.folder}")
         self.headline = label(look="title", wrap=True)
         self.condition = label(wrap=True)
-        words = self.device, self.about, self.headline, self.condition
+        self.doubt = label(look="muted", wrap=True)
+        words = self.device, self.about, self.headline, self.condition, self.doubt
         for text in words:
             text.setMinimumWidth(1)  # a long name must not widen the window
         self.setLayout(column(*words, margin=8, spacing=1))
@@ -29,10 +32,15 @@ class AnswerCard(QFrame):
         self._show_answer()
 
     def _show_answer(self) -> None:
-        summary = self._test.saved.summary
-        field = summary.lead_field
-        self.headline.setText(
-            f"{field.label} {displayed(field).format(summary.metrics.get(field.name))}" if field else ""
-        )
-        self.headline.setVisible(bool(field))
-        self.condition.setVisible(bool(self.condition.text()))
+        saved = self._test.saved
+        headline = headline_of(saved.runs, saved.summary)
+        if headline:
+            text = f"{headline.field.label} {displayed(headline.field).format(headline.value)}"
+            self.headline.setText(text)
+            self.condition.setText(f"At {headline.condition[:1].lower()}{headline.condition[1:]}")
+        self.headline.setVisible(headline is not None)
+        self.condition.setVisible(bool(headline and headline.condition))
+        doubts = sorted(saved.summary.warnings, key=lambda finding: -VERDICTS.index(finding.verdict))
+        self.doubt.setText(doubts[0].message if doubts else "")
+        set_tip(self.doubt, " ".join(finding.message for finding in doubts))
+        self.doubt.setVisible(bool(headline and doubts))

@@ -54,7 +54,7 @@ class MainWindow(QMainWindow):
         self.setCentralWidget(holder(column(self.header, self.banner, (self._stack, 1), spacing=0)))
         self.statusBar().addWidget(self.status, 1)
         add_menus(self)
-        self.header.place_chosen.connect(lambda index: self._visit(PLACES[index]))
+        self.header.place_chosen.connect(lambda index: self.go(PLACES[index]))
         self.setup.example_requested.connect(self.open_example)
         self.test.started.connect(lambda: self.go("Test"))
         self.test.review_requested.connect(lambda path: self.open([path]))
@@ -75,9 +75,7 @@ class MainWindow(QMainWindow):
     def review(self) -> ReviewView:
         from ..review.view import ReviewView
 
-        view = ReviewView()
-        self.test.saved.changed.connect(view.catch_up)
-        return view
+        return ReviewView(self.test)
 
     @cached_property
     def predict(self) -> PredictView:
@@ -118,13 +116,6 @@ class MainWindow(QMainWindow):
 
     def edit_plan(self, text: str = "") -> None:
         self.plan_editor.open_for(text)
-
-    def _visit(self, place: str) -> None:
-        """With nothing else open, Review shows the runs of the test under way."""
-        self.go(place)
-        logbook = self.test.logbook if self.test.saved.runs else None
-        if place == "Review" and logbook and not (self.review.library.paths or self.review.busy):
-            self.review.open([logbook.folder])
 
     def _keep_units(self) -> None:
         remember("units", json.dumps(displayed.chosen))

@@ -223,13 +223,13 @@ class FieldForm(QWidget):
 
 
 def typed(field: Field, value: Value | None) -> str:
-    """A value as a box shows it: to one figure more than its uncertainty earns, or else to six."""
+    """A value as a box shows it: to the figures that its uncertainty earns, or else to six."""
     if not isinstance(value, Uncertain):
         return field.editable(value)
     number, spread = field.shown(value.value), field.shown_difference(value.u95)
     if not spread:
         return f"{number:.0f}" if 1e6 <= abs(number) < 1e12 else f"{number:.6g}"
-    places = 2 - int(f"{spread:e}".partition("e")[2])
+    places = 1 - int(f"{spread:e}".partition("e")[2])
     return f"{round(number, places):.10g} ± {spread:.2g}" if spread < 100 else f"{number:.0f} ± {spread:.0f}"
 
 

@@ -156,7 +156,7 @@ def test_a_campaign_that_was_cut_short_is_offered_at_the_next_start(operator):
     operator.click(editor.start)
     (first, *_) = operator.saved_runs(1)
     assert (first.run.info.tags["device"], first.run.info.tags["operator"]) == (
-        "Ribbon fin, hybrid",
+        "Ribbon fin, hybrid, 12 in",
         "Group 4",
     )
     operator.restart()

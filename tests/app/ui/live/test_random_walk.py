@@ -22,6 +22,10 @@ CASES = [
 ]
 
 
+def rounds_to(shown):
+    return pytest.approx(shown.value, rel=1e-3, abs=shown.u95 / 10)
+
+
 class Walker:
     def __init__(self, operator, seed):
         self.operator, self.random = operator, random.Random(seed)
@@ -174,7 +178,7 @@ def test_every_run_has_the_settings_on_screen_and_the_shutdown_is_in_reach(opera
         for field, text in shown if stored else ():
             on_screen = field.parse(text, field.shown_unit) if text else None
             used = stored[field.name].value if field.name in stored else None
-            expected = pytest.approx(on_screen.value, rel=1e-3) if isinstance(on_screen, Uncertain) else None
+            expected = rounds_to(on_screen) if isinstance(on_screen, Uncertain) else None
             assert used == expected, f"{folder.name}: {field.label} showed '{text}'"
             compared += 1
     assert compared

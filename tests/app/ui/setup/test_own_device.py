@@ -133,6 +133,7 @@ def test_an_afternoon_with_a_hand_brake_a_restart_and_a_wrong_number(operator, t
     assert summary.metrics["peak_efficiency"].value == pytest.approx(PEAK_EFFICIENCY, rel=0.02)
     assert summary.metrics["free_speed"].value * 30 / 3.14159 == pytest.approx(FREE_RPM, rel=0.01)
     assert summary.format("peak_power") in testing.answer.headline.text()
+    assert testing.answer.condition.text() == "At flow speed 0.7 m/s"
     assert testing.runs.list.topLevelItemCount() == 4
     operator.go("Review")
     review = operator.window.review
