@@ -57,7 +57,7 @@ def uncut(values: Array, cut: Mask) -> Array:
     return repaired
 
 
-def _share(change: float, whole: float) -> float:
+def _share(change: float | np.floating, whole: float | np.floating) -> float:
     if not change:
         return 0.0
     return abs(float(change / whole)) if whole else math.inf

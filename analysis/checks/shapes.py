@@ -108,7 +108,8 @@ def held(signal: Signal) -> Mask:
     marked = np.zeros(len(values), bool)
     sparse = values[:: max(int(SHORTEST_HOLD * len(time) / (np.ptp(time[[0, -1]]) or np.inf) / 12), 1)]
     same = sparse[1:] == sparse[:-1]
-    if not np.any(np.convolve(same, np.ones(FEWEST_SAMPLES - 1), "same") == FEWEST_SAMPLES - 1):
+    repeats = FEWEST_SAMPLES - 1
+    if len(same) < repeats or np.convolve(same, np.ones(repeats), "valid").max() < repeats:
         return marked
     starts = np.r_[0, np.flatnonzero(np.diff(values)) + 1]
     ends = np.r_[starts[1:], len(values)]

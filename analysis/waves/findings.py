@@ -32,7 +32,7 @@ def few_waves(probe: Probe) -> list[Finding]:
     if not findings or not probe.tones:
         return findings
     amplitudes = np.abs(probe.tones.amplitudes[0])
-    if verdict_for(amplitudes.std() / amplitudes.mean()) != "good":
+    if verdict_for(amplitudes.std() / amplitudes.mean() / math.sqrt(len(amplitudes))) != "good":
         return findings
     message = f"The results rest on only {len(probe.waves)} whole waves, but those are alike."
     return [replace(findings[0], message=message, verdict="good")]

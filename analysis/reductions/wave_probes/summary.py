@@ -1,10 +1,12 @@
 """A tank's curves: gain, reflection and transmission against the measured frequency."""
 
 from collections.abc import Mapping, Sequence
+from pathlib import Path
 
 from ...core.fields import Field
 from ...core.reduction import Reduced
 from ...core.results import Plot, Result, Table, measured_series, plot_against
+from ...core.run import Run
 from ...core.uncertainty import Uncertain
 from ...waves import fields
 from ...waves.plots import FREQUENCY
@@ -21,7 +23,12 @@ Point = Mapping[str, Uncertain]
 def summarize(runs: Sequence[Reduced]) -> Result:
     """A point for each run, or for each of its trains."""
     result = Result((WORST_REFLECTION,))
-    named = [pair for reduced in runs for pair in _points(reduced)]
+    named: list[tuple[str, Point]] = []
+    by_device: dict[str, list[Point]] = {}
+    for reduced in runs:
+        found = _points(reduced)
+        named += found
+        by_device.setdefault(_device(reduced.run), []).extend(point for _, point in found)
     points = [point for _, point in named]
     if reflections := [point["reflection"] for point in points if "reflection" in point]:
         result.metrics[WORST_REFLECTION.name] = max(reflections, key=lambda reflection: reflection.value)
@@ -30,7 +37,7 @@ def summarize(runs: Sequence[Reduced]) -> Result:
             "No run could be separated into incident and reflected waves.", WORST_REFLECTION.name
         )
     given = [field for field in POINT if any(field.name in point for point in points)]
-    result.plots = [_against_frequency(points, field) for field in CURVES if field in given]
+    result.plots = [_against_frequency(by_device, field) for field in CURVES if field in given]
     if named:
         rows = [(name, *(point.get(field.name) for field in given)) for name, point in named]
         result.tables.append(Table("tank-calibration", "Tank calibration", (RUN, *given), rows))
@@ -52,6 +59,15 @@ def _points(reduced: Reduced) -> list[tuple[str, Point]]:
     return points
 
 
-def _against_frequency(points: Sequence[Point], field: Field) -> Plot:
-    pairs = [(point["frequency"].value, point[field.name]) for point in points if field.name in point]
-    return plot_against(FREQUENCY, field, [measured_series("Measured", pairs)])
+def _device(run: Run) -> str:
+    named = run.info.tags.get("device") if run.info else None
+    return str(named or Path(run.preset).stem or "Measured")
+
+
+def _against_frequency(by_device: Mapping[str, Sequence[Point]], field: Field) -> Plot:
+    series = []
+    for device, points in by_device.items():
+        pairs = [(point["frequency"].value, point[field.name]) for point in points if field.name in point]
+        if pairs:
+            series.append(measured_series(device, pairs))
+    return plot_against(FREQUENCY, field, series)

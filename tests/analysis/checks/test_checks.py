@@ -98,6 +98,12 @@ def test_zeroing_after_the_run_shows_drift(shift, verdicts):
     assert [each.verdict for each in check(10 + WAVE, info=info)] == verdicts
 
 
+@pytest.mark.parametrize("rate", [1e9, 500, 1e-3])
+@pytest.mark.parametrize("size", [10, 13, 200])
+def test_a_record_of_any_rate_and_length_can_be_checked(rate, size):
+    assert check(Signal(np.arange(size) / rate, NOISE[:size]), amplitudes=["a"]) == []
+
+
 def verdicts_of(findings):
     return {finding.code: finding.verdict for finding in findings}
 

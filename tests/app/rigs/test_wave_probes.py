@@ -39,6 +39,18 @@ def test_the_checklist_calibrates_the_tank_and_the_designer_learns_from_it(opera
     assert dialog.gains.points[0].gain == pytest.approx(true_gain(0.8), rel=0.02)
 
 
+def test_the_example_opens_from_the_first_screen(operator):
+    operator.click(operator.window.setup.cards["wave-probes"].examples[0])
+    review = operator.window.review
+    operator.wait(lambda: not review.busy and review.result)
+    assert [analysis.verdict for analysis in review.analyses] == ["good"] * 10
+    assert review.badge.isVisible()
+    gain, _, transmission, _ = review.result.plots
+    for curve in gain.series:
+        assert curve.y == pytest.approx([true_gain(frequency) for frequency in curve.x], rel=0.03)
+    assert len(transmission.series[0].x) == 5
+
+
 def test_reflections_are_announced_live_and_escape_in_the_designer_is_stop(operator):
     operator.start("wave-probes", procedure="No checklist", fault="reflections")
     panel = operator.window.testing.panel
