@@ -28,6 +28,7 @@ SHOULDER = 0.8  # of the highest power: the points above it are near the peak
 LOW_SHOULDER, AMPLE_POINTS = 0.6, 9
 PEAK_REACH = 0.1  # how far outside the fitted speeds, as a share of their range, a peak is believed
 STRAIGHT_REACH, BENT_REACH = 0.5, 0.25  # how far a fit is followed to an end, as a share of the whole curve
+STILL_CLIMBING = 1.8  # the share of torque gained for each share of speed lost
 CLOSE_FIT = 0.015  # of the highest power: a misfit this small does not tell against a fit
 
 
@@ -113,7 +114,7 @@ class Curve:
     @cached_property
     def peak(self) -> Point | None:
         """The top of the power curve, where the points reach that far."""
-        if self.power_fit is None or self.highest.power.value <= 0:
+        if self.power_fit is None or self.highest.power.value <= 0 or self._stops_short:
             return None
         low, high = self.fitted_speeds
         reach = 0.0 if self.cliff else PEAK_REACH * (high - low)
@@ -184,6 +185,20 @@ class Curve:
                 "best_speed": peak.speed,
             }
         return {name: value for name, value in found.items() if value}
+
+    @property
+    def _stops_short(self) -> bool:
+        """Whether power was still climbing at the slowest point, whatever dip the scatter shows there.
+
+        At the peak, torque gains 1% for each 1% of speed that is lost.
+        """
+        slowest = self.ordered[0]
+        speed, torque = slowest.speed.value, slowest.torque.value
+        if self.cliff or self.has_slow_branch or torque <= 0:
+            return False
+        faster = next((point for point in self.ordered if point.speed.value > 1.2 * speed), self.ordered[-1])
+        gained, lost = 1 - faster.torque.value / torque, faster.speed.value / speed - 1
+        return gained > STILL_CLIMBING * lost
 
     @property
     def _slowest_share(self) -> float:

@@ -76,6 +76,7 @@ SETTINGS = (
         kind="choice",
         choices=("auto", "fin", "foil", "turbine"),
         default="auto",
+        advanced=True,
         help="It chooses the coefficients. On auto, a wavelength makes it a fin, and a chord a foil.",
     ),
     Field("flow_speed", "Flow speed", "m/s", minimum=0.0),

@@ -15,8 +15,10 @@ from .coefficients import STILL_WATER
 from .curve import Curve
 from .points import LOADS_TABLE, SWEEP_TABLE, Point, points_in
 from .shaft import STILL
+from .sweeps import CLIFF
 
 SAME_FLOW = 0.03
+JUST_PAST = 1.1
 UNLOADED = 0.02  # of the highest torque at that flow
 
 
@@ -49,7 +51,9 @@ class Group:
     @cached_property
     def curve(self) -> Curve:
         points = [point for member in self.members for point in member.points]
-        cliff = any(member.has("stall-cliff") for member in self.members)
+        cliff = any(
+            member.has("stall-cliff") or _stalled_just_past(member, points) for member in self.members
+        )
         return Curve(self.label, points, self.flow, self.members[0].reduced.run.settings, cliff)
 
     @cached_property
@@ -119,6 +123,17 @@ def group_runs(runs: Sequence[Reduced]) -> list[Group]:
 def mean(values: Sequence[Uncertain]) -> Uncertain | None:
     """With the values' own uncertainties only."""
     return weighted_sum([1 / len(values)] * len(values), values) if values else None
+
+
+def _stalled_just_past(member: Member, points: Sequence[Point]) -> bool:
+    """Whether this run stalled under little more load than another carried at a good speed."""
+    asked = member.reduced.run.settings.optional("brake_torque")
+    if not (asked and points and member.has("stall")):
+        return False
+    slowest = min(points, key=lambda point: point.speed.value)
+    carried = slowest.brake_torque(member.reduced.run.settings).value
+    brisk = slowest.speed.value > CLIFF * max(point.speed.value for point in points)
+    return brisk and carried < asked.value <= JUST_PAST * carried
 
 
 def _device(run: Run) -> str:

@@ -22,11 +22,10 @@ from .fields import CHANNELS, SHAFT_SPEED, TORQUE
 from .points import Point
 from .shaft import STILL, Shaft
 from .stages import Stages
-from .sweeps import Sweep
+from .sweeps import USUAL_LAG, Sweep
 
 FEWEST_REVOLUTIONS = 4
 DRIFT = 0.1  # of the mean, from the first revolution to the last
-USUAL_LAG = 0.2  # seconds: inertia × unloaded speed / highest torque, as small devices go
 
 
 def is_unloaded(run: Run, shaft: Shaft, point: Point) -> bool:
@@ -197,4 +196,6 @@ def _trend(shaft: Shaft, values: Array) -> tuple[float, Uncertain]:
     """The mean, and the rise from the first revolution to the last, over at most 12 groups of them."""
     edges = shaft.revolutions[:: math.ceil(len(shaft.revolutions) / 13)]
     means = shaft.means(values, edges)
+    if np.ptp(means) < DRIFT / 2 * abs(means.mean()):  # too flat to be worth a fit
+        return float(means.mean()), Uncertain(float(means[-1] - means[0]))
     return float(means.mean()), fit_line((edges[1:] + edges[:-1]) / 2 / edges[-1], means).slope

@@ -17,6 +17,7 @@ from .points import SCATTER, Point, ShaftMeans, shaft_columns, to_point
 from .shaft import Shaft
 
 MOST_BLOCKS, MOST_POINTS, FEWEST_BLOCKS = 120, 24, 6
+USUAL_LAG, LONGEST_LAG = 0.2, 0.5  # seconds: inertia × unloaded speed / highest torque, in small devices
 CLIFF = 0.3  # of the highest speed
 SLOWEST_TRANSIENT = 0.06  # of the highest speed, in a second
 TRANSIENT = 4.0  # times the usual pace: the shaft is falling or spinning up, and is off its curve
@@ -77,7 +78,8 @@ def sweep_points(run: Run, sweep: Sweep) -> list[Point]:
     spin_up = run.settings.value("inertia") * sweep.acceleration
     torque += spin_up
     power += spin_up * speed
-    lengths = np.diff(sweep.edges)[kept]
+    lengths, acceleration = np.diff(sweep.edges)[kept], sweep.acceleration
+    inertia_error = _inertia_error(run, torque, speed)
     others = {
         name: block_means(signal, shaft.when(sweep.edges))[kept]
         for name, signal in other_signals(run).items()
@@ -94,10 +96,19 @@ def sweep_points(run: Run, sweep: Sweep) -> list[Point]:
         weights = lengths[inside] / lengths[inside].sum()
         means = ShaftMeans(*map(Uncertain, (blocks[:, inside] @ weights).tolist()))
         error = Uncertain(0.0, {source: scatter.standard / math.sqrt(inside.mean())})
+        error += inertia_error * float(acceleration[inside] @ weights)
         means = means._replace(brake=means.brake + error, product=means.product + error * means.speed.value)
         readings = {name: Uncertain(float(values[inside] @ weights)) for name, values in others.items()}
         points.append(to_point(run, shaft, means, with_errors(run, readings)))
     return points
+
+
+def _inertia_error(run: Run, torque: Array, speed: Array) -> Uncertain:
+    """The error of the inertia that was given or, where none was, all that such a device may have."""
+    inertia = run.settings.number("inertia")
+    if inertia.value:
+        return inertia - inertia.value
+    return Uncertain.stated(0.0, LONGEST_LAG * float(torque.max() / speed.max()), "Shaft inertia, not given")
 
 
 def _block_edges(shaft: Shaft) -> Array:

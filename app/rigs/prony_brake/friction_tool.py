@@ -43,12 +43,9 @@ class FrictionTool(FitWindow):
         self.runs.itemChanged.connect(lambda _: self.refit())
         self.work = TaskBar()
         self.browse = button("Open a folder of runs…", self._open)
-        self.save = button("Save the device as a preset…", self._save, tip="So that the next test has it too")
-        self.save.setEnabled(False)
         for widget in (label(_HOW, "muted", wrap=True), self.browse, self.work, self.runs):
             self.choices.addWidget(widget)
         self.taking.addWidget(label("These count as well as the runs that are ticked.", "muted", wrap=True))
-        self.actions_row.addWidget(self.save)
         self.points.set_fields([replace(SHAFT_SPEED, aliases=("rpm", "speed", "omega")), TARE_TORQUE])
         if (logbook := test.logbook) and logbook.session.rig.name == NAME and find_runs(logbook.folder):
             self._read(logbook.folder)
@@ -87,8 +84,7 @@ class FrictionTool(FitWindow):
             where += ", and holds in this test from the next run"
         self._setup.choose(self._setup.cards[NAME].rig)
         self._setup.device.change(values)
-        self.save.setEnabled(True)
-        return f"{where}. Save the device to keep it."
+        return f"{where}."
 
     def _ticked(self) -> list[Analysis]:
         ticks = (self.runs.item(index).checkState() for index in range(self.runs.count()))
@@ -117,8 +113,3 @@ class FrictionTool(FitWindow):
             self.runs.addItem(item)
         set_tip(self.runs, "A campaign's tare runs, and runs with tare in their name, are ticked already.")
         self.refit()
-
-    def _save(self) -> None:
-        with self.message.catching():
-            if path := self._setup.device.save_as():
-                self.message.say(f"Saved in {path.name}, which Set up now offers.", "info")

@@ -13,7 +13,7 @@ from flumebench.analysis.core.run_info import Event, RunInfo
 from flumebench.app.rigs.prony_brake import RIG
 from support.paths import ROOT
 from support.prony import codes, made, summary, values
-from support.prony_records import KINDS
+from support.prony_records import KINDS, draw
 
 pytestmark = pytest.mark.filterwarnings("error")
 reduce = RIG.reduction
@@ -117,6 +117,13 @@ def test_a_sweep_that_stops_short_is_not_good():
     result = reduce(record((0, 0, 10), (90, 3, 7)))
     assert (codes(result), result.verdict) == ({"no-peak"}, "doubtful")
     assert "stall_torque" not in result.metrics
+
+
+@pytest.mark.parametrize("seed", [1068, 1106])
+def test_a_gust_at_the_end_of_a_short_sweep_is_no_peak(seed):
+    run = draw(seed, "sweep").run
+    for share in (0.3, 0.35, 0.4, 0.45):
+        assert "peak_power" not in reduce(run.between(0, share * run.span[1])).metrics
 
 
 def test_a_fast_sweep_asks_for_the_inertia():

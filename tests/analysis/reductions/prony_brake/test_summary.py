@@ -113,7 +113,8 @@ def test_the_peak_interval_of_a_sweep_holds_the_truth():
     time = np.arange(600) / 10
     for _ in range(100):
         speed = 3.2 * (1 - time / 65) + 0.08 * correlated(random, len(time), 8)
-        peak = RIG.reduction(made(time=time, torque=time / 6.5, speed=speed)).metrics["peak_power"]
+        run = made({"inertia": 1e-9}, time=time, torque=time / 6.5, speed=speed)
+        peak = RIG.reduction(run).metrics["peak_power"]
         held.append(abs(peak.value - 8) <= peak.u95)
     assert 0.90 <= np.mean(held) <= 0.98
 
@@ -121,7 +122,8 @@ def test_the_peak_interval_of_a_sweep_holds_the_truth():
 def test_a_bent_curve_gives_the_turbine_its_own_peak():
     truth = simulator(RIG, "turbine")[0]
     best = max(range(38), key=lambda load: truth.mean_power(1.0, load))
-    runs = [simulate(RIG, "turbine", 30, seed=load, brake_torque=load) for load in (0, 10, 20, 28, 32, 35)]
+    loads = (0, 10, 20, 28, 32, 35, 38)  # the last is over its stall cliff
+    runs = [simulate(RIG, "turbine", 30, seed=load, brake_torque=load) for load in loads]
     got = values(summary(runs))
     assert got["peak_power"] == approx(truth.mean_power(1.0, best), rel=0.02)
     assert got["best_load"] == approx(best, rel=0.05)
