@@ -41,7 +41,7 @@ def explain_run(result: Result, run: Run, *, has_curve: bool, steady: bool) -> N
         _because(result, "A row of a table shows no variation.", *_BY_CYCLE, "turbulence_intensity")
     if not steady:
         _because(result, "The shaft did not turn steadily.", *_BY_CYCLE)
-    _because(result, "It needs three whole cycles.", *_BY_CYCLE)
+    _because(result, "It needs three whole cycles, with two samples or more in each.", *_BY_CYCLE)
     if "flow" not in run.signals:
         _because(result, "It needs a flow meter.", "turbulence_intensity")
     explain_curve(result, run.settings)

@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
 
 from ...checks import zero_shift
-from ...core.constants import Array
+from ...core.constants import Array, Mask
 from ...core.results import Table
 from ...core.run import Run
 from ...core.settings import Settings
@@ -62,10 +62,13 @@ class ShaftMeans(NamedTuple):
 _OTHERS = (FLOW, THRUST, ELECTRICAL_POWER)
 
 
-def shaft_columns(shaft: Shaft) -> list[Array]:
-    """The samples behind each of `ShaftMeans`."""
-    turning = (~shaft.stopped).astype(float)
-    return [shaft.torque, shaft.speed, shaft.torque * shaft.speed, shaft.speed**2, turning]
+def shaft_columns(shaft: Shaft) -> Iterator[Array | Mask]:
+    """The samples behind each of `ShaftMeans`, made one at a time to spare memory."""
+    yield shaft.torque
+    yield shaft.speed
+    yield shaft.torque * shaft.speed
+    yield shaft.speed**2
+    yield ~shaft.stopped
 
 
 def mean_point(run: Run, shaft: Shaft, edges: Array, swept: bool = False) -> Point:
@@ -118,7 +121,7 @@ def cycle_metrics(shaft: Shaft, point: Point) -> dict[str, Uncertain]:
         metrics["frequency"] = point.speed / math.tau
     elif len(periods):
         metrics["frequency"] = 1 / mean_of_series(periods, SCATTER)
-    if len(periods) >= FEWEST_REVOLUTIONS:
+    if FEWEST_REVOLUTIONS <= len(periods) <= len(shaft.time) / 2:
         metrics["frequency_deviation"] = deviation(1 / periods)
         metrics["power_deviation"] = deviation(shaft.means(shaft.torque * shaft.speed, edges))
     return metrics

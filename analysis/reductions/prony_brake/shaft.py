@@ -59,9 +59,9 @@ class Shaft:
     def duration(self) -> float:
         return float(self.clock[-1])
 
-    @cached_property
-    def turns(self) -> Array:
-        return np.maximum.accumulate(self.integral(self.speed)) / math.tau
+    @property
+    def turns(self) -> float:
+        return self.mean(self.speed) * self.duration / math.tau
 
     @cached_property
     def revolutions(self) -> Array:
@@ -71,7 +71,11 @@ class Shaft:
             return (
                 np.unique(np.interp(inside, self.time, self.clock[:-1])) if len(inside) > 1 else np.zeros(1)
             )
-        return np.interp(np.arange(int(self.turns[-1] + 1e-9) + 1), self.turns, self.clock)
+        angle = self.integral(self.speed)
+        np.maximum.accumulate(angle, out=angle)
+        whole = int(angle[-1] / math.tau + 1e-9)
+        step = max(math.ceil(whole / len(self.time)), 1)  # no more blocks than samples, however fast it turns
+        return np.interp(np.arange(0, whole + 1, step, dtype=float) * math.tau, angle, self.clock)
 
     @cached_property
     def stopped(self) -> Mask:
@@ -146,7 +150,8 @@ def read_shaft(run: Run) -> Shaft | None:
     if min(len(load.time), len(motion.time)) < 2:
         return None
     fast, slow = (motion, load) if motion.rate > 1.01 * load.rate else (load, motion)
-    time = fast.time[covered(slow, fast.time)]
+    both = covered(slow, fast.time)
+    time = fast.time if both.all() else fast.time[both]
     steps = np.diff(time)
     unbroken = steps <= longest_step(fast.time)
     weight = _shared_out(steps * unbroken)
@@ -157,8 +162,10 @@ def read_shaft(run: Run) -> Shaft | None:
     else:
         turned = np.diff(np.interp(time, *_between_counts(running_on(motion)[0]))) * unbroken
         speed = _shared_out(turned) / np.where(weight > 0, weight, 1.0)
-    torque = _at(load, time) * arm - run.settings.value("tare_torque")
-    shaft = Shaft(time, weight, torque, speed * run.settings.value("pulley_ratio"), load_role, motion_role)
+    torque = _scaled(_at(load, time), arm, run.settings.value("tare_torque"))
+    shaft = Shaft(
+        time, weight, torque, _scaled(speed, run.settings.value("pulley_ratio")), load_role, motion_role
+    )
     strokes = _stroke_starts(shaft)
     if strokes is not None:
         return _rectified(shaft, strokes)
@@ -198,6 +205,11 @@ def _between_counts(angle: Signal) -> tuple[Array, Array]:
 def _at(signal: Signal, time: Array) -> Array:
     same = len(signal.time) == len(time) and np.array_equal(signal.time, time)
     return signal.values if same else np.asarray(np.interp(time, signal.time, signal.values))
+
+
+def _scaled(values: Array, factor: float, zero: float = 0.0) -> Array:
+    """A long record is not copied for nothing."""
+    return values if (factor, zero) == (1, 0) else values * factor - zero
 
 
 def _stroke_starts(shaft: Shaft) -> Array | None:

@@ -50,7 +50,7 @@ class Sweep:
 
 def find_sweep(shaft: Shaft) -> Sweep | None:
     """The sweep, if the load or the speed was taken through a good part of the device's curve."""
-    if shaft.turns[-1] < 1 or len(shaft.time) < 8:
+    if shaft.turns < 1 or len(shaft.time) < 8:
         return None
     coarse = shaft.means(shaft.speed, shaft.split(24))
     if np.ptp(coarse) <= 0.12 * coarse.max():

@@ -107,3 +107,12 @@ def test_a_bad_curve_is_refused_by_name(tmp_path, text, message):
     path.write_text(text, encoding="utf-8")
     with pytest.raises(InputError, match=f"cfd.csv.*{message}"):
         overlay_curve([buoy_run("a", 1e-3)], path)
+
+
+def test_runs_that_disagree_with_the_model_by_different_ratios_widen_the_overall_one():
+    [predicted] = overlay_model([buoy_run("one", 1e-3)], BUOY).tables[0].rows
+    ratios = [0.4, 0.6, 0.8, 1.0]
+    runs = [buoy_run(str(ratio), ratio * predicted[3]) for ratio in ratios]
+    overall = overlay_model(runs, BUOY).metrics["mean_ratio"]
+    assert overall.value == pytest.approx(0.7)
+    assert overall.random_only.standard == pytest.approx(np.std(ratios, ddof=1) / 2)

@@ -178,3 +178,9 @@ def test_every_metric_that_is_left_out_says_why(preset, settings):
     ]
     for result in [*map(reduce, runs), summary(runs[:1]), summary(runs[1:2])]:
         assert result.left_out.keys() == {field.name for field in result.fields} - result.metrics.keys()
+
+
+def test_samples_days_apart_cost_no_more_than_their_number():
+    result = reduce(made(time=np.arange(200) * 8.64e6, torque=5, speed=8))
+    assert values(result)["power"] == approx(40)
+    assert len(result.cycles) <= 201
