@@ -17,7 +17,7 @@ def command(as_json: Json = False) -> None:
     if as_json:
         print_json({"drivers": drivers, "ports": [asdict(port) for port in ports]})
         return
-    purposes = [(each["name"], each["error"] or each["description"]) for each in drivers]
+    purposes = [(driver["name"], driver["error"] or driver["description"]) for driver in drivers]
     print_rows(["Driver", "For"], purposes, wrap_first=False)
     if ports:
         print_rows(["Port", "Description", "USB serial number"], map(astuple, ports), wrap_first=False)
@@ -30,7 +30,8 @@ def command(as_json: Json = False) -> None:
 def _describe(name: str) -> dict[str, str]:
     """One broken plugin does not hide the others."""
     try:
-        summary = inspect.cleandoc(load_driver(name).__doc__ or "").partition("\n")[0]
+        kind = load_driver(name)
     except InputError as error:
-        return {"name": name, "description": "", "error": str(error)}
-    return {"name": name, "description": summary, "error": ""}
+        return {"name": name, "title": name, "description": "", "error": str(error)}
+    summary = inspect.cleandoc(kind.__doc__ or "").partition("\n")[0]
+    return {"name": name, "title": kind.title or name, "description": summary, "error": ""}

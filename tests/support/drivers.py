@@ -1,13 +1,19 @@
 """Driving a driver as the acquisition does, without the acquisition."""
 
+import tempfile
 import time
 from contextlib import closing, contextmanager
 from datetime import UTC, datetime
+from itertools import pairwise
+from pathlib import Path
 
 import numpy as np
 
 from flumebench.analysis.core.channel import Channel
 from flumebench.analysis.core.run_info import RunInfo
+from flumebench.analysis.importers.files import ReadOptions, read_file
+from flumebench.analysis.importers.lines.reader import LineOptions, LineReader
+from flumebench.analysis.importers.lines.splitter import LineSplitter
 from flumebench.analysis.storage.journal import Block
 from flumebench.analysis.storage.writer import RunWriter
 from flumebench.devices.acquisition.worker import merge
@@ -41,6 +47,29 @@ def failure(driver):
         read_until(driver, lambda _: False)
     except DeviceError as error:
         return str(error)
+
+
+def live(text, cuts=None, **options):
+    """What the reader of lines makes of bytes that come in pieces, on a port that was quiet before."""
+    data = text.encode() if isinstance(text, str) else text
+    splitter, reader, batches = LineSplitter(), LineReader(LineOptions(**options)), []
+    splitter.mid_line = False
+    for start, end in pairwise([0, *(cuts or ()), len(data), None]):
+        lines, pieces = splitter.feed(data[start:end])
+        reader.feed(lines)
+        if end is None:
+            reader.finish()
+        found = reader.take()
+        messages = [*(text for _, text in found.texts), *found.notes]
+        batches.append(Batch(found.columns, messages=messages, rejected=len(found.damaged) + len(pieces)))
+    return merge(batches)
+
+
+def from_log(text, **options):
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "log.txt")
+        path.write_bytes(text.encode())
+        return read_file(path, ReadOptions(**options))
 
 
 def saved_run(folder):

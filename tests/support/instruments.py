@@ -3,13 +3,12 @@
 They show that a driver keeps to the protocol as it is documented, not that the instrument does.
 """
 
+import select
 import socket
 import threading
 from contextlib import contextmanager, suppress
 
 import numpy as np
-
-from . import peers
 
 
 @contextmanager
@@ -27,6 +26,52 @@ def _running(step):
     finally:
         stop.set()
         thread.join()
+
+
+class SerialServer:
+    """The instrument's end of a serial line, on a loopback socket so that Windows can run it too."""
+
+    def __init__(self, server):
+        self.port = f"socket://127.0.0.1:{server.getsockname()[1]}"
+        self._server, self._client = server, None
+
+    def write(self, data):
+        """With no driver connected the bytes are lost, as on a wire."""
+        if client := self._connected():
+            with suppress(OSError):
+                client.sendall(data.encode() if isinstance(data, str) else data)
+
+    def read(self, timeout=0.02):
+        client = self._connected()
+        if not select.select([client or self._server], [], [], timeout)[0] or not client:
+            return b""
+        with suppress(OSError):
+            if data := client.recv(4096):
+                return data
+        self.hang_up()
+        return b""
+
+    def hang_up(self):
+        if self._client:
+            self._client.close()
+            self._client = None
+
+    def _connected(self):
+        if select.select([self._server], [], [], 0)[0]:
+            self.hang_up()
+            self._client = self._server.accept()[0]
+            self._client.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+        return self._client
+
+
+@contextmanager
+def serial_server():
+    with socket.create_server(("127.0.0.1", 0)) as server:
+        end = SerialServer(server)
+        try:
+            yield end
+        finally:
+            end.hang_up()
 
 
 @contextmanager
@@ -94,29 +139,33 @@ class Scpi:
             name, _, value = command.partition(" ")
             self.settings[name] = value
         reply = self.replies.get(command)
+        if reply is None and command in (":TIM:SCAL?", "HORIZONTAL:SCALE?"):
+            reply = self.settings[command[:-1]]
         reply = reply() if callable(reply) else reply
         if isinstance(reply, bytes):
             return b"#9%09d%s\n" % (len(reply), reply)
         return b"" if reply is None else f"{reply}\n".encode("latin-1")
 
 
-def meter(readings="+1.25000000E+00", error='+0,"No error"'):
-    return Scpi({"*IDN?": "Keysight Technologies,34461A,0,1", "SYST:ERR?": error, "READ?": readings})
+def meter(readings="+1.25000000E+00", error='+0,"No error"', model="Keysight Technologies,34461A"):
+    return Scpi({"*IDN?": f"{model},0,1", "SYST:ERR?": error, "READ?": readings})
 
 
-def rigol(codes):
+def rigol(codes, model="DS1054Z", page=250_000):
     """40 mV a code, with 0 V at code 127 - 25. Channel 2 is channel 1 backwards."""
+    is_paged = model.startswith("DHO")
 
     def data():
         start, stop = (int(scope.settings[name]) for name in (":WAV:STAR", ":WAV:STOP"))
         trace = codes if scope.settings[":WAV:SOUR"] == "CHAN1" else codes[::-1]
-        return bytes(np.asarray(trace, "u1")[start - 1 : stop][:250_000])
+        return bytes(np.asarray(trace, "u1")[start - 1 : stop][:page])
 
     scope = Scpi(
         {
-            "*IDN?": "RIGOL TECHNOLOGIES,DS1054Z,0,1",
+            "*IDN?": f"RIGOL TECHNOLOGIES,{model},0,1",
+            ":ACQ:MDEP?": f"{len(codes):.4E}" if is_paged else "AUTO",
             ":TRIG:STAT?": lambda: "STOP" if ":TFOR" in scope.commands else "WAIT",
-            ":WAV:PRE?": f"0,2,{len(codes)},1,1.0e-03,-6.0e-01,0,4.0e-02,-25,127",
+            ":WAV:PRE?": f"0,2,{page if is_paged else len(codes)},1,1.0e-03,-6.0e-01,0,4.0e-02,-25,127",
             ":WAV:DATA?": data,
         }
     )
@@ -163,7 +212,7 @@ def dataq(model, stream=b""):
             return stream
         return f"{command} {model}\r\0".encode() if command == "info 1" else f"{command}\r\0".encode()
 
-    with peers.terminal() as end:
+    with serial_server() as end:
         end.commands = []
         with answering(end, answer, b"\r"):
             yield end

@@ -1,98 +1,102 @@
-"""Logs from the Arduino Serial Monitor: an optional clock prefix, then values with or without labels."""
+"""Saved logs of a serial port, with or without a terminal's time stamp before each line."""
 
 import re
-from collections import Counter
+from dataclasses import replace
 
-from ...core.dataset import Dataset
-from ..limits import check_limit
-from ..options import ReadLog
-from ..table.grid import Grid, find_separator, is_value, is_word
-from ..table.headings import Heading, split_heading
-from ..table.layout import TableLayout
-from ..table.numbers import is_failed, is_missing
-from ..table.reader import read_table
-from .scopes import read_any_tables
+import numpy as np
+from numpy.typing import NDArray
 
-_PREFIX = re.compile(r"\[?(\d\d?:\d\d:\d\d[.,:]\d+)(?:\]| -?>) ?")
-_LABEL = re.compile(r"[\s,;|>]*([^\W\d][\w ()\[\]/°%.^-]{0,40}?) ?[:=]\s*")
-_VALUE = re.compile(r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?|nan|inf|ovf")
-_UNIT = re.compile(r" ?([^\s\d,;|:=][^\s,;|:=]*)(?=$|[,;|]|\s+(?![:=\s]))")
-_CLOCK = "Clock"
+from ...core.dataset import Column, Dataset
+from ...core.errors import InputError
+from ..lines.parser import DecimalMark
+from ..lines.printout import is_printout
+from ..lines.reader import LineOptions, LineReader
+from ..lines.recorder import Readings
+from ..lines.tokens import visible
+from ..options import ReadLog, on_lines, quoted
+from ..table.clock import CLOCK, has_date, past_midnight, read_stamps
+from ..table.grid import Grid
+from ..table.headings import split_heading
+from ..table.timebase import timed
+
+_DATE = r"\d{1,4}[-/.]\d\d?[-/.]\d{1,4}[ T,]+"
+_STAMP = rf"(?:{_DATE})?[012]?\d:[0-5]?\d:[0-5]?\d(?:[.:]\d+|,\d+(?=\]| -?>))?(?: ?[AP]M)?"
+_TERMINAL_PREFIX = re.compile(rf"\[?{_STAMP}(?:\]| -?>)")
+_PREFIX = re.compile(rf"^(?:\[?({_STAMP})(?:\]| -?>|[ \t,;|]|: ) ?)?", re.MULTILINE)
+_COMMAS_BETWEEN_TABS = re.compile(r"^-?\d+(?:,\d+)?(?:\t-?\d+(?:,\d+)?)*\t-?\d+,\d+$", re.MULTILINE)
+_SAMPLE = 40  # lines from which a file's kind is told
+_REHEARSAL = 100_000  # characters
 
 
 def is_serial_log(text: str) -> bool:
-    lines = [line for line in text[:20_000].split("\n") if line.strip()]
-    lines = lines[len(lines) // 2 :][:40]
-    return sum(bool(_PREFIX.match(line) or _labelled(line)) for line in lines) > len(lines) / 2
+    texts = [visible(line) for line in text.split("\n") if line.strip()]
+    latest = texts[len(texts) // 2 :][-_SAMPLE:]
+    has_stamps = sum(bool(_TERMINAL_PREFIX.match(line)) for line in latest) > len(latest) / 2
+    return has_stamps or is_printout(texts, latest)
 
 
 def read_serial_log(text: str, name: str, reading: ReadLog) -> list[Dataset]:
+    parts = _PREFIX.split(text) if re.search(_STAMP, text[:_REHEARSAL]) else ["", "", text]
+    stamps, text = parts[1::2], "".join(parts[2::2]) + "\n"
+    reader, readings = _read(text, reading)
+    if not readings.columns:
+        if readings.texts or readings.damaged:
+            _, example = max([*readings.texts, *readings.damaged])
+            raise InputError(f"It holds no rows of numbers, only lines such as {quoted(example)}.")
+        return []
     reading.format = "Serial Monitor log"
-    lines = text.split("\n")
-    prefixes = [_PREFIX.match(line) for line in lines]
-    clocks = [match[1] if match else "" for match in prefixes]
-    lines = [line[match.end() :] if match else line for line, match in zip(lines, prefixes, strict=True)]
-    values = [_labelled(line) for line in lines]
-    unlabelled = sum(bool(re.match(r"\s*[-+]?\.?\d", line)) for line in lines)
-    if sum(map(bool, values)) > unlabelled:
-        return _read_labelled(lines, clocks, values, name, reading)
-    return _read_unlabelled(lines, clocks, name, reading)
-
-
-def _read_unlabelled(lines: list[str], clocks: list[str], name: str, reading: ReadLog) -> list[Dataset]:
-    separator = find_separator("\n".join(lines), reading.options)
-    rows = [[cell.strip() for cell in line.split(separator.strip(" ") or None)] for line in lines]
-    counts = [sum(map(is_word, row)) if any(map(is_value, row)) else -1 for row in rows]
-    usual = next(iter(Counter(count for count in counts if count >= 0).most_common(1)), (0, 0))[0]
-    first = counts.index(usual) if usual in counts else 0
-    for index, (row, count) in enumerate(zip(rows, counts, strict=True)):
-        if 0 <= count <= usual:
-            rows[index] = [clocks[index], *row]
-        elif index < first and len(row) == len(rows[first]) > 1:
-            rows[index] = [_CLOCK, *row]
+    kept = readings.lines >= reader.kinds.began
+    numbers = readings.lines[kept]
+    _report_skipped(readings, readings.lines[~kept].tolist(), reading)
+    row_stamps = [stamps[number - 1] or "" for number in numbers] if any(stamps) else []
+    columns = [_clock(row_stamps, reading)] if any(row_stamps) else []
+    first = len(columns)
+    for key, values in readings.columns.items():
+        if np.isnan(values[kept]).all() and not np.isnan(values).all():
+            continue
+        if key.isdecimal():
+            title, unit = f"Column {int(key) + first}", ""
         else:
-            rows[index] = [lines[index]]  # a message, whatever numbers it holds
-    return read_any_tables(Grid.of_rows(rows), name, reading)
+            title, unit = split_heading(reader.namer.headings.get(key, key))
+        column = Column(title, reader.units.units.get(key, unit), values[kept])
+        columns.append(_without_overloads(column, numbers, reading))
+    return timed(name, columns, reading)
 
 
-def _labelled(line: str) -> dict[str, str]:
-    """The values of a line that is nothing but `label: number unit`, over and over."""
-    found, position, line = {}, 0, line.rstrip(" \t,;|")
-    while position < len(line):
-        label = _LABEL.match(line, position)
-        value = label and _VALUE.match(line, label.end())
-        if not label or not value:
-            return {}
-        unit = _UNIT.match(line, value.end())
-        text = f"{value[0]} {unit[1]}" if unit and is_value(f"1 {unit[1]}") else value[0]
-        position = unit.end() if unit and text != value[0] else value.end()
-        found[label[1]] = value[0] if is_missing(value[0]) or is_failed(value[0]) else text
-    return found
+def _read(text: str, reading: ReadLog) -> tuple[LineReader, Readings]:
+    mark: DecimalMark = reading.options.decimal_mark
+    if mark == "auto" and _COMMAS_BETWEEN_TABS.search(text, 0, _REHEARSAL):
+        mark = "comma"
+    options = LineOptions(decimal_mark=mark, lines_per_reading=reading.options.lines_per_reading, joined=True)
+    # A rehearsal shows which labels repeat, so that a rare one is kept from its first line on.
+    rehearsal, reader = LineReader(options), LineReader(options)
+    rehearsal.feed(text[:_REHEARSAL])
+    reader.expected = rehearsal.kinds.labels
+    reader.feed(text)
+    reader.finish()
+    reading.reserve(8 * reader.cells)
+    return reader, reader.take()
 
 
-def _read_labelled(
-    lines: list[str], clocks: list[str], values: list[dict[str, str]], name: str, reading: ReadLog
-) -> list[Dataset]:
-    counts = Counter(label for each in values for label in each)
-    # A label that comes once, as in "Offset: 8342", is a message.
-    labels = [label for label, count in counts.items() if count > 1] or list(counts)
-    check_limit(len(labels), "columns")
-    check_limit(len(labels) * len(lines), "cells")
-    rows: list[dict[str, str]] = []
-    current: dict[str, str] = {}
-    skipped = []
-    for number, (line, clock, found) in enumerate(zip(lines, clocks, values, strict=True), 1):
-        rows.append({})
-        if not found or not all(counts[label] > 1 or label in labels for label in found):
-            skipped += [number] * bool(line.strip())
-        elif current and current.keys().isdisjoint(found):  # one reading may take a line for each label
-            current |= found
-        else:
-            current = rows[-1] = {"": clock} | found
-    if skipped:
-        reading.skip(skipped, lines[skipped[0] - 1])
-    keys = [""] * any(clocks) + labels
-    headings = [Heading(*split_heading(key or _CLOCK)) for key in keys]
-    return read_table(
-        TableLayout(name, headings, Grid.of_rows([row.get(key, "") for key in keys] for row in rows)), reading
-    )
+def _report_skipped(readings: Readings, start_up: list[int], reading: ReadLog) -> None:
+    for note in readings.notes:
+        reading.assume(note)
+    if skipped := sorted([*readings.texts, *readings.damaged]):
+        reading.skip(sorted([*start_up, *(number for number, _ in skipped)]), skipped[0][1])
+    elif start_up:
+        reading.assume(f"The numbers on {on_lines(start_up)} came before the readings, and are left out.")
+
+
+def _clock(stamps: list[str], reading: ReadLog) -> Column:
+    seconds = read_stamps(Grid.of_rows([stamp or "none"] for stamp in stamps).column(0), reading)
+    return Column("Clock", CLOCK, seconds if any(map(has_date, stamps[:100])) else past_midnight(seconds))
+
+
+def _without_overloads(column: Column, lines: NDArray[np.int64], reading: ReadLog) -> Column:
+    overloaded = np.isinf(column.values)
+    if not overloaded.any():
+        return column
+    where = on_lines(lines[overloaded].tolist())
+    reading.warn("bad-cells", f"{quoted(column.name)} is overloaded on {where}; read as missing.")
+    share = overloaded.sum() / np.count_nonzero(~np.isnan(column.values))
+    return replace(column, values=np.where(overloaded, np.nan, column.values), overloaded=float(share))

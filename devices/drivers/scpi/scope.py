@@ -1,6 +1,7 @@
 """Storage oscilloscopes, as recorders of one capture after another."""
 
 import math
+import re
 import time
 from collections.abc import Sequence
 from typing import Literal
@@ -9,11 +10,13 @@ import numpy as np
 from pydantic import Field
 
 from ...driver import Batch, DeviceError, Driver
+from ..overloads import averaged
 from ..pace import Pace
 from .scope_makes import MAKES, Make
-from .visa import Instrument, VisaOptions
+from .visa import Instrument, VisaOptions, untried_model
 
 _DIVISIONS = 10  # the fewest that a screen has
+_WHOLE = 0.98  # of the time asked for: a record may lack its last few points
 _POLLS = 10.0  # a second
 _TRANSFER = 60.0  # seconds allowed for fetching a deep memory
 
@@ -36,6 +39,7 @@ class ScpiScope(Driver):
 
     Options = ScpiScopeOptions
     options: ScpiScopeOptions
+    title = "Oscilloscope"
     silence_cure = "Take the oscilloscope out of roll or XY mode, and choose a smaller memory depth."
     _scope: Instrument
     _make: Make
@@ -44,6 +48,7 @@ class ScpiScope(Driver):
         super().__init__(options)
         self._pace = Pace(_POLLS)
         self._armed_at: float | None = None
+        self._warning = ""
 
     def open(self) -> None:
         scope = self._scope = Instrument(self.options)
@@ -56,8 +61,14 @@ class ScpiScope(Driver):
                 "If it takes the commands of one, choose that make."
             )
         make = self._make = kind(scope, identity)
+        if self.options.make == "auto" and re.match(make.unsuited, make.model):
+            raise DeviceError(
+                f"{scope.name} is a {make.model}, which takes other commands than this driver sends. "
+                "Save its captures as CSV, and import them."
+            )
+        self._warning = "" if known and re.match(make.models, make.model) else untried_model(identity)
         scope.write(*make.prepare, *(make.show.format(channel) for channel in self._channels()))
-        scope.write(make.timebase.format(_round_up(self.options.duration / _DIVISIONS)))
+        self._set_timebase()
 
     def read(self) -> Batch:
         if not self._pace.is_due():
@@ -70,7 +81,7 @@ class ScpiScope(Driver):
         elif time.perf_counter() - self._armed_at >= self.options.duration:  # sooner, it is the last capture
             self._armed_at = None
             return self._fetch()
-        return Batch()
+        return Batch(warning=self._warning)
 
     def close(self) -> None:
         if hasattr(self, "_scope"):
@@ -85,19 +96,40 @@ class ScpiScope(Driver):
     def _channels(self) -> range:
         return range(1, self.options.channels + 1)
 
+    def _set_timebase(self) -> None:
+        """Steps differ by model, and a scope rounds to its own without a word, so this reads it back."""
+        command, needed = self._make.timebase, self.options.duration / _DIVISIONS
+        asked = _round_up(needed)
+        for _ in range(3):
+            self._scope.write(f"{command} {asked:g}")
+            taken = self._scope.numbers(f"{command}?")[0]
+            if taken >= needed * (1 - 1e-6):
+                return
+            asked = _round_up(asked * 1.1)
+        raise DeviceError(
+            f"{self._scope.name} goes no slower than {taken:g} s a division. "
+            f"Choose a capture of {taken * _DIVISIONS:g} s or less."
+        )
+
     def _fetch(self) -> Batch:
         ended, columns = time.perf_counter(), {}
         for channel, name in zip(self._channels(), self.columns(), strict=True):
             step, volts = self._make.fetch(channel)
             group = math.ceil(len(volts) / self.options.points) or 1
-            columns[name] = volts[len(volts) % group :].reshape(-1, group).mean(axis=1)
+            columns[name] = averaged(volts[len(volts) % group :].reshape(-1, group))
             if not len(volts) or len(columns[name]) != len(columns["ch1"]):
                 raise DeviceError(
                     f"{self._scope.name} did not send the whole of CH{channel}. "
                     "Check that it has that channel, and that it is not in roll mode."
                 )
+            length, asked = len(volts) * step, self.options.duration
+            if length < _WHOLE * asked:
+                raise DeviceError(
+                    f"{self._scope.name} sent only {length:.3g} s of the {asked:g} s asked for. "
+                    "Check that its time base was not moved, and that zoom and roll mode are off."
+                )
         times = np.arange(len(columns["ch1"])) * step * group
-        return Batch(columns, times, age=time.perf_counter() - ended)
+        return Batch(columns, times, age=time.perf_counter() - ended, warning=self._warning)
 
 
 def _round_up(seconds: float) -> float:

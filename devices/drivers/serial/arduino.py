@@ -10,16 +10,20 @@ from typing import Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
+from ....analysis.importers.lines.splitter import LineSplitter, last_lines
 from ....resources import FOLDER
 from ...driver import Batch, DeviceError, Driver, DriverOptions
+from ..overloads import with_overloads
 from ..ports import Baud, Port, PortName, SerialNumber
-from .line_parser import LineSplitter, last_lines
+from .serial_lines import SerialLines
 
 SKETCH = FOLDER / "firmware" / "flumebench" / "flumebench.ino"
 PROTOCOL = "1"
 
 _OUTPUTS = {"pwm": 255, "servo": 2500}  # the largest value of each, in the firmware's order
 _ENCODERS = ("quadrature", "pulses")
+_HX711_RAILS = -(2**23), 2**23 - 1
+_ANALOG_CODES = 1024
 _BOOT = 4.0  # seconds
 _ASK_EVERY = 1.5  # more often would keep some bootloaders waiting for an upload
 _ANSWER_WAIT = 0.15
@@ -63,6 +67,7 @@ class Arduino(Driver):
 
     Options = ArduinoOptions
     options: ArduinoOptions
+    title = "Arduino with the Flumebench sketch"
     silence_cure = "Press the board's reset button, and check its cable."
     _port: Port
 
@@ -112,6 +117,9 @@ class Arduino(Driver):
         if self._streaming and asked - self._heard_at > _HUNG + 1 / self.options.rate:
             self._lose("has stopped sending. Check its cable, and keep it away from motor wiring")
         return self._batch(rows, messages, rejected, last_lines(text))
+
+    def check_value(self, output: str, value: float) -> None:
+        _output_command("O", output, value)
 
     def write(self, output: str, value: float) -> None:
         """Before the board has started, the value waits for it."""
@@ -194,7 +202,7 @@ class Arduino(Driver):
                     "restarted, which dropped its outputs and its encoder count. Check its power supply"
                 )
             case ["S", *_]:
-                self._unlearnt = [each for each in self._unlearnt if each != ",".join(fields)]
+                self._unlearnt = [command for command in self._unlearnt if command != ",".join(fields)]
             case ["W"] if self._streaming:
                 self._lose(
                     f"dropped its outputs after {self.options.watchdog:g} s without word from the computer. "
@@ -218,7 +226,7 @@ class Arduino(Driver):
         if self._heard_at:
             return DeviceError(
                 f"The board on {self._port.name} is not running the Flumebench sketch. {_UPLOAD} "
-                "To keep your own sketch, use the serial-lines driver."
+                f"To keep your own sketch, choose '{SerialLines.title}' (serial-lines)."
             )
         return DeviceError(
             f"Nothing answers on {self._port.name}. Check that it is the board's port. {_UPLOAD}"
@@ -227,12 +235,16 @@ class Arduino(Driver):
     def _batch(self, rows: list[list[float]], messages: list[str], rejected: int, lines: list[str]) -> Batch:
         if not rows:
             return Batch(messages=messages, rejected=rejected, lines=lines)
-        sequence, micros, *values = np.array(rows).T
+        sequence, micros, encoder, load, *analog = np.array(rows).T
         steps = np.diff(sequence, prepend=sequence[0] - 1 if self._sequence is None else self._sequence)
         self._sequence = int(sequence[-1])
-        volts = [counts * self.options.reference / 1024 for counts in values[2:]]
+        # Zero volts is an ordinary reading of an analog input, so only its top code is an overload.
+        volts = [
+            with_overloads(counts, -math.inf, _ANALOG_CODES - 1) * self.options.reference / _ANALOG_CODES
+            for counts in analog
+        ]
         return Batch(
-            dict(zip(self.columns(), [*values[:2], *volts], strict=True)),
+            dict(zip(self.columns(), [encoder, with_overloads(load, *_HX711_RAILS), *volts], strict=True)),
             time=micros / 1e6,
             wrap=2**32 / 1e6,
             messages=messages,

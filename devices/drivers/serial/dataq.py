@@ -11,11 +11,14 @@ import numpy as np
 from pydantic import Field
 
 from ...driver import Batch, DeviceError, Driver, DriverOptions
+from ..overloads import averaged, with_overloads
 from ..ports import Port, PortName, SerialNumber
 
 _CLOCK = 60_000_000
 _LARGEST_DIVISOR = 65535
 _ANSWER_WAIT = 1.0  # seconds
+_PACKET_BYTES = (16, 32, 64, 128, 256, 512, 1024, 2048)  # for ps 0 to ps 7
+_PACKET_TIME = 0.02  # seconds that a reading may wait for its packet to fill
 _START, _OVERFLOW = b"start 0\r", b"stop 01"
 
 
@@ -48,6 +51,7 @@ class Dataq(Driver):
 
     Options = DataqOptions
     options: DataqOptions
+    title = "DATAQ DI-1100 or DI-2108 logger"
     silence_cure = "Unplug the logger and plug it in again."
     _port: Port
     _model: _Model
@@ -67,7 +71,8 @@ class Dataq(Driver):
         self._command("stop")
         self._model = self._identify()
         scan_list = [f"slist {position} {position}" for position in range(options.inputs)]
-        for command in ("encode 0", "ps 0", *scan_list, *self._model.commands, f"srate {self._divisor}"):
+        packets = f"ps {self._packet_size()}"
+        for command in ("encode 0", packets, *scan_list, *self._model.commands, f"srate {self._divisor}"):
             self._command(command)
         self._port.read()  # the data has no framing, so not one stray byte may come before it
         self._port.write(_START)
@@ -103,6 +108,12 @@ class Dataq(Driver):
     def patience(self) -> float:
         return 5.0 + 1 / self.options.rate
 
+    def _packet_size(self) -> int:
+        """The code of the largest packet that fills in time. Small ones overflow the logger at high rates."""
+        bytes_a_second = 2 * self.options.inputs * _CLOCK / self._divisor
+        fitting = [code for code, size in enumerate(_PACKET_BYTES) if size <= bytes_a_second * _PACKET_TIME]
+        return max(fitting, default=0)
+
     def _command(self, command: str) -> str:
         """Send a command, and give what its echo adds."""
         self._port.write(f"{command}\r".encode())
@@ -135,7 +146,8 @@ class Dataq(Driver):
     def _batch(self, data: bytes, count: int) -> Batch:
         spare = self._model.spare_bits
         codes = np.frombuffer(data, "<i2").reshape(count, self._group, -1) >> spare
-        volts = codes.mean(axis=1) * 10 / (32768 >> spare)
+        full_scale = 32768 >> spare
+        volts = averaged(with_overloads(codes, -full_scale, full_scale - 1)) * 10 / full_scale
         times = np.arange(self._rows, self._rows + count, dtype=float) * (
             self._group * self._divisor / _CLOCK
         )

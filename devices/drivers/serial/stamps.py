@@ -18,13 +18,16 @@ class StampCheck:
 
     def __init__(self, column: str) -> None:
         self._column = column
+        self.withheld: dict[str, Array] = {}  # of the rows last fed, those that were held or dropped
         self._held: dict[str, Array] = {}
         self._held_at = 0.0
         self._passed: Array = np.empty(0)  # the newest stamps
 
     def feed(self, rows: Mapping[str, Array], now: float) -> tuple[dict[str, Array], int]:
         """The rows that can be trusted so far, and how many were dropped. At infinity, none is held."""
+        fresh = len(rows.get(self._column, ()))
         was_holding, rows = bool(self._held), _joined(self._held, rows)
+        self.withheld = {}
         if not rows:
             return {}, 0
         stamps = rows[self._column]
@@ -32,8 +35,12 @@ class StampCheck:
         if not was_holding or waiting < len(stamps):
             self._held_at = now
         ready = len(stamps) - (waiting if now < self._held_at + _LONGEST_HOLD else 0)
-        self._held = {name: each[ready:] for name, each in rows.items()} if ready < len(stamps) else {}
-        kept = {name: each[:ready][good[:ready]] for name, each in rows.items()}
+        self._held = {name: values[ready:] for name, values in rows.items()} if ready < len(stamps) else {}
+        kept = {name: values[:ready][good[:ready]] for name, values in rows.items()}
+        places = np.arange(len(stamps))
+        withheld = (places >= len(stamps) - fresh) & (~good | (places >= ready))
+        if withheld.any():
+            self.withheld = {name: values[withheld] for name, values in rows.items()}
         self._passed = np.r_[self._passed, kept[self._column]][-_REMEMBERED:]
         return kept, ready - len(kept[self._column])
 

@@ -25,10 +25,10 @@ def framed(*lines):
 
 
 def test_every_input_at_the_highest_rate(board):
-    volts = [0.0, 0.5, 1.234, 2.5, 4.0, 5.0]
+    volts = [0.0, 0.5, 1.234, 2.5, 4.0, 4.98]
     for pin, value in enumerate(volts):
         board.set_analog(pin, value)
-    board.set_load(-(2**23))
+    board.set_load(1 - 2**23)
     board.turn(-5000)
     with opened(board.table, rate=150, analog_inputs=6) as driver:
         batch = read_rows(driver, 150)
@@ -38,7 +38,7 @@ def test_every_input_at_the_highest_rate(board):
     for pin, value in enumerate(volts):
         assert batch.columns[f"a{pin}"] == pytest.approx(value, abs=2 * 5 / 1024)
     new = batch.columns["load"][np.isfinite(batch.columns["load"])]
-    assert set(new) == {-(2**23)}
+    assert set(new) == {1 - 2**23}
     assert len(new) == pytest.approx(80 * np.ptp(batch.time), abs=2)
 
 
@@ -46,7 +46,7 @@ def test_every_input_at_the_highest_rate(board):
 def test_an_encoder_counts_exactly_both_ways(board, encoder):
     if encoder == "pulses":
         board.use_two_line_encoder()
-    board.set_load(2**23 - 1)
+    board.set_load(2**23 - 2)
     with opened(board.table, encoder=encoder) as driver:
         read_rows(driver, 1)
         for speed, counts, position in ((20_000, 3001, 3001), (-20_000, 4003, -1002)):
@@ -54,7 +54,17 @@ def test_an_encoder_counts_exactly_both_ways(board, encoder):
             end = board.time + 0.3
             batch = read_until(driver, lambda batch, end=end: batch.rows and batch.time[-1] > end)
             assert batch.columns["encoder"][-1] == position
-    assert np.nanmin(batch.columns["load"]) == 2**23 - 1
+    assert np.nanmin(batch.columns["load"]) == 2**23 - 2
+
+
+@pytest.mark.parametrize(("counts", "overload"), [(2**23 - 1, np.inf), (-(2**23), -np.inf)])
+def test_a_converter_at_its_rail_is_an_overload(board, counts, overload):
+    board.set_load(counts)
+    board.set_analog(1, 5.0)
+    with opened(board.table) as driver:
+        columns = read_rows(driver, 10).columns
+    assert set(columns["load"][~np.isnan(columns["load"])]) == {overload}
+    assert (set(columns["a0"]), set(columns["a1"])) == ({0}, {np.inf})
 
 
 def test_a_load_cell_that_is_not_wired_gives_no_readings(board):
@@ -134,7 +144,7 @@ def test_the_counters_wrap_and_a_board_that_hangs_is_lost(monkeypatch):
 
 @pytest.mark.parametrize(
     ("sent", "message"),
-    [(b"", "Nothing answers"), (b"1,2\n", "use the serial-lines"), (framed("I,flumebench,2"), "another")],
+    [(b"", "Nothing answers"), (b"1,2\n", "Your own sketch"), (framed("I,flumebench,2"), "another")],
 )
 def test_a_board_with_another_sketch(sent, message, monkeypatch):
     monkeypatch.setattr(arduino, "_BOOT", 0.0)

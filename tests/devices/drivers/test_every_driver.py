@@ -1,20 +1,18 @@
 """What the acquisition relies on, checked for every driver. A new driver needs one entry in PEERS."""
 
-import pickle
-import tomllib
+import itertools
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field
 
 import numpy as np
 import pytest
-import tomlkit
 
 from flumebench.analysis.core import plugins
-from flumebench.analysis.core.errors import InputError
-from flumebench.devices.bench import Device, load_driver
-from flumebench.devices.driver import DeviceError
+from flumebench.devices.bench import load_driver
+from flumebench.devices.driver import Batch, DeviceError, Driver
+from flumebench.devices.drivers.conformance import check_driver
 from support import instruments, peers
-from support.drivers import failure, opened, read_rows, read_until, saved_run
+from support.drivers import opened, saved_run
 
 
 @dataclass
@@ -27,7 +25,7 @@ class Peer:
 
 @contextmanager
 def serial_lines(_):
-    with peers.terminal() as end, instruments.printing(end, "load:2.5,speed:1\r\n"):
+    with instruments.serial_server() as end, instruments.printing(end, "load:2.5,speed:1\r\n"):
         yield Peer({"port": end.port}, "load", 2.5)
 
 
@@ -86,20 +84,6 @@ PEERS = {
 BUILT_IN = [
     name for name, point in plugins.registered("driver").items() if point.value.startswith("flumebench.")
 ]
-every_peer = pytest.mark.parametrize("case", PEERS)
-
-
-@pytest.fixture
-def stack():
-    with ExitStack() as stack:
-        yield stack
-
-
-@pytest.fixture
-def peer(case, stack, tmp_path):
-    peer = stack.enter_context(PEERS[case](tmp_path))
-    peer.options["driver"] = case.split()[0]
-    return peer
 
 
 def test_no_driver_is_left_out():
@@ -107,66 +91,64 @@ def test_no_driver_is_left_out():
 
 
 @pytest.mark.parametrize("name", BUILT_IN)
-def test_set_up_can_describe_it(name):
-    kind = load_driver(name)
-    assert kind.__doc__.splitlines()[0].endswith(".")
-    assert all(each.title and each.description for each in kind.Options.model_fields.values())
-    assert kind.simulated == (name == "replay")
+def test_only_a_replay_is_marked_as_simulated(name):
+    assert load_driver(name).simulated == (name == "replay")
 
 
-@every_peer
-def test_its_options_survive_a_bench_file_and_another_process(peer):
-    device = Device.from_table(peer.options)
-    assert Device.from_table(tomllib.loads(tomlkit.dumps(device.table(defaults=True)))) == device
-    assert pickle.loads(pickle.dumps(device)) == device
-    with pytest.raises(InputError, match="Unknown key 'colour'"):
-        Device.from_table(peer.options | {"colour": "red"})
-    device.create().close()  # never opened
+@pytest.mark.parametrize("case", PEERS)
+def test_it_conforms(case, tmp_path):
+    with ExitStack() as stack:
+        peer = stack.enter_context(PEERS[case](tmp_path))
+        check_driver(
+            case.split()[0],
+            peer.options,
+            column=peer.column,
+            reading=peer.reading,
+            outputs=peer.outputs,
+            unplug=None if case == "replay" else stack.close,
+        )
 
 
-@every_peer
-def test_it_gives_the_columns_it_promised_and_does_so_again_after_closing(peer):
-    promised = Device.from_table(peer.options).create().columns()
-    for _ in range(2):
-        with opened(peer.options) as driver:
-            batch = read_until(driver, lambda batch: np.isfinite(batch.columns.get(peer.column, [])).any())
-            assert 0 < driver.patience() < np.inf
-        assert np.nanmax(batch.columns[peer.column]) == pytest.approx(peer.reading)
-        assert promised is None or list(batch.columns) == list(promised)
-        assert all(each.shape == (batch.rows,) and each.dtype == float for each in batch.columns.values())
-        assert batch.time is None or (len(batch.time) == batch.rows and (np.diff(batch.time) >= 0).all())
-        driver.close()  # twice
+@pytest.mark.parametrize("case", ["arduino", "modbus tcp"])
+def test_a_value_beyond_an_outputs_range_is_refused_with_a_cure(case, tmp_path):
+    with PEERS[case](tmp_path) as peer, opened(peer.options, driver=case.split()[0]) as driver:
+        for output, impossible in itertools.product(peer.outputs, (-1, 1e9)):
+            with pytest.raises(DeviceError, match="control's scale"):
+                driver.write(output, impossible)
 
 
-@every_peer
-def test_its_outputs_move_only_when_told_and_can_be_made_safe(peer):
-    with opened(peer.options) as driver:
-        assert list(driver.outputs()) == list(peer.outputs)
-        read_rows(driver, 1)
-        for output, read_back in peer.outputs.items():
-            assert read_back() == 0
-            driver.write(output, 40)
-            read_until(driver, lambda _, read_back=read_back: read_back() == 40)
-            driver.make_safe(output, 5)
-            assert read_back() == 5
-            for impossible in (-1, 1e9, np.nan):
-                with pytest.raises(DeviceError, match="scale and limits"):
-                    driver.write(output, impossible)
-            assert read_back() == 5
-        with pytest.raises(DeviceError, match="no output 'nothing'"):
-            driver.write("nothing", 1)
-    for output, read_back in peer.outputs.items():
-        with opened(peer.options) as survivor:  # as after the death of the acquisition process
-            survivor.make_safe(output, 3)
-            assert read_back() == 3
+class Valve(Driver):
+    """A valve that is only imagined."""
+
+    title = "Valve"
+    level = 0
+
+    def read(self):
+        return Batch({"flow": np.ones(2)})
+
+    def outputs(self):
+        return ["opening"]
+
+    def write(self, output, value):
+        if output != "opening" or not 0 <= value <= 100:
+            raise DeviceError("It cannot do that.")
+        Valve.level = value
 
 
-@pytest.mark.parametrize("case", [case for case in PEERS if case != "replay"])
-def test_losing_the_instrument_is_a_device_error_with_a_cure(peer, stack):
-    with opened(peer.options) as driver:
-        read_rows(driver, 1)
-        stack.close()
-        assert "Check" in failure(driver)
-        for output in peer.outputs:
-            with pytest.raises(DeviceError):
-                driver.make_safe(output, 0)
+@pytest.mark.parametrize(
+    ("flaw", "message"),
+    [
+        ({"title": ""}, "needs a `title`"),
+        ({"read": lambda _: Batch({"flow": np.ones(2), "head": np.ones(1)})}, "'head' is not as long"),
+        ({"read": lambda _: Batch({"flow": np.zeros(2)})}, "reads 0, not 1"),
+        ({"columns": lambda _: ["flow", "head"]}, "promises the columns"),
+        ({"open": lambda self: self.write("opening", 1)}, "moved before it was told"),
+        ({"make_safe": lambda *_: None}, "must be safe by the time"),
+    ],
+)
+def test_a_flawed_driver_is_told_its_flaw(flaw, message):
+    Valve.level = 0
+    rig = {"column": "flow", "reading": 1, "outputs": {"opening": lambda: Valve.level}}
+    check_driver(Valve, {}, **rig)
+    with pytest.raises(AssertionError, match=message):
+        check_driver(type("Flawed", (Valve,), {"__doc__": Valve.__doc__, **flaw}), {}, **rig)

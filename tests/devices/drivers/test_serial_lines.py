@@ -6,19 +6,20 @@ import pytest
 
 from flumebench.analysis.core.errors import InputError
 from flumebench.devices.bench import Device
-from support import peers
+from flumebench.devices.drivers import ports
+from support import instruments
 from support.drivers import failure, opened, read_rows, read_until
 
 
 @pytest.fixture
 def end():
-    with peers.terminal() as end:
+    with instruments.serial_server() as end:
         end.table = {"driver": "serial-lines", "port": end.port}
         yield end
 
 
 def test_a_flood_arrives_whole(end):
-    text = "\n" + "".join(f"{n},{n / 8}\r\n" + "3,x\n" * (n % 1000 == 5) for n in range(30_000))
+    text = "\n" + "".join(f"{n},{n / 8}\r\n" + "3\n" * (n % 1000 == 5) for n in range(30_000))
     with opened(end.table) as driver, ThreadPoolExecutor() as pool:
         pool.submit(end.write, text)
         batch = read_rows(driver, 30_000)
@@ -66,6 +67,67 @@ def test_a_row_without_a_time_takes_the_one_before(end):
         assert list(
             read_until(driver, lambda batch: batch.rows and batch.time[-2:].sum() == 4).time[-4:]
         ) == [1, 1, 2, 2]
+
+
+def test_a_row_that_waits_for_the_clock_to_be_vouched_for_reaches_the_limits(end):
+    with opened(end.table, clock={"column": "t"}) as driver:
+        end.write("\nt:0,load:72.5\n")
+        assert list(read_until(driver, lambda batch: batch.lines).unconfirmed["load"]) == [72.5]
+
+
+def test_the_channels_names_and_units_are_used(end):
+    with opened(end.table) as driver:
+        driver.learn_columns({"Load": "kgf", "g Speed": ""})
+        end.write("\nLoad: 500 g Speed: 30 rpm\n")
+        batch = read_rows(driver, 1)
+    assert {name: list(values) for name, values in batch.columns.items()} == {"Load": [0.5], "g Speed": [30]}
+    assert batch.units == {"Load": "kgf", "g Speed": "rpm"}
+
+
+@pytest.mark.parametrize(
+    ("options", "sent", "reply"),
+    [
+        ({"request": "SI"}, b"SI\r\n", "S D     -12.50 g\r\n"),
+        ({"request": "?", "request_end": "CR"}, b"?\r", "?\r-12.50 N\r\n"),
+        ({"request": r"\eP\r\n"}, b"\x1bP\r\n", "-    12.50 g  \r\n"),
+        ({"request": "w", "request_end": "nothing", "decimal_mark": "comma"}, b"w", "   -12,50 g\r\n"),
+    ],
+)
+def test_a_gauge_that_must_be_asked(end, options, sent, reply):
+    with (
+        instruments.answering(end, lambda other: b"ES\r\n" if other else reply, sent),
+        opened(end.table | options, request_rate=100) as driver,
+    ):
+        batch = read_rows(driver, 5)
+    assert (set(batch.columns["1"]), batch.messages, batch.rejected) == ({-12.5}, [], 0)
+
+
+def test_values_that_take_turns_wait_for_a_pause_when_joined_midway(end):
+    with opened(end.table, lines_per_reading=2, columns=["load", "speed"]) as driver:
+        for burst in (".5\n30\n", "1.5\n30\n"):
+            end.write(burst)
+            assert not read_until(driver, lambda batch: batch.lines).rows + driver.read().rows
+        end.write("2.5\n31\n")
+        np.testing.assert_array_equal(read_rows(driver, 2).columns["load"], [2.5, np.nan])
+
+
+def test_an_ambiguous_comma_is_asked_about(end):
+    with opened(end.table) as driver:
+        end.write("\n12,50 g\n" * 2)
+        assert "'12,50 g', a comma may be a decimal mark" in failure(driver)
+
+
+def test_seven_bits_with_parity_are_not_blamed_on_the_baud_rate(end, monkeypatch):
+    monkeypatch.setattr(ports, "_NOISE_LASTS", 0.05)
+    even = bytes(byte | (byte.bit_count() % 2) << 7 for byte in b"ST,+00012.47  g\r\n")
+    with instruments.printing(end, even), opened(end.table) as driver:
+        assert "7 data bits with even parity" in failure(driver)
+
+
+def test_text_in_another_alphabet_is_not_blamed_on_the_baud_rate(end, monkeypatch):
+    monkeypatch.setattr(ports, "_NOISE_LASTS", 0.0)
+    with instruments.printing(end, "Датчик не найден\r\n"), opened(end.table) as driver:
+        assert read_until(driver, lambda batch: len(batch.messages) > 4).messages[-1] == "Датчик не найден"
 
 
 def test_a_wrong_clock_column_names_the_choices(end):

@@ -1,0 +1,356 @@
+"""Lines of text to columns of numbers, in whatever shape an instrument repeats.
+
+A line of a new kind is held until another like it shows that it is a reading and no banner. Meanwhile its
+values are given as unconfirmed, so that a limit never has to wait for them.
+"""
+
+import math
+import re
+from collections import deque
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+
+from ...core.constants import Array
+from ...core.errors import InputError
+from ..options import quoted
+from . import odd_lines, words
+from .blocks import read_block
+from .kinds import SETTLED, Kinds
+from .names import Namer
+from .parser import DecimalMark, Line, LineParser
+from .recorder import Readings, Recorder
+from .shape import Shape
+from .tokens import visible, without_thousands
+from .turns import Turns
+
+_MOST_HELD = 40  # lines
+_CAPTION = re.compile(r"[\s>#*-]*([^\W\d][\w ()\[\]/%°-]{0,40}?)\s*[:=]?")
+
+
+@dataclass(frozen=True)
+class LineOptions:
+    columns: tuple[str, ...] = ()  # names for values that have no labels
+    wanted: Mapping[str, str] = field(default_factory=dict)  # columns in use, with their units where known
+    units: tuple[str, ...] = ()  # a value that can be converted to one of these is
+    decimal_mark: DecimalMark = "auto"
+    lines_per_reading: int = 1
+    clock: str = ""  # the column that counts time, and so may pass through a converter's rail
+    joined: bool = False  # whether lines that take turns share a row
+
+
+class LineReader:
+    def __init__(self, options: LineOptions) -> None:
+        self.options = options
+        self.kinds = Kinds()
+        self.namer = Namer(options.columns, options.wanted)
+        self._out = Recorder(options.wanted, options.units, options.clock, joined=options.joined)
+        self.units = self._out.units
+        self.turns = Turns(options.lines_per_reading) if options.lines_per_reading > 1 else None
+        self.expected: set[str] = set()  # labels that are known to repeat
+        self._parser = LineParser(options.decimal_mark)
+        self._held: deque[Line] = deque()
+        self._number = 0
+        self._above = self._greeting = ""
+        self._interruptions: set[str] = set()
+
+    @property
+    def cells(self) -> int:
+        """How many numbers `take` would give, counting the missing ones."""
+        return self._out.rows.cells
+
+    def feed(self, text: str) -> None:
+        """Read whole lines, each ending in LF."""
+        start, usual = 0, None
+        while (end := text.find("\n", start)) >= 0:
+            self._number += 1
+            usual = self._read_line(visible(text[start:end])) or usual
+            start = end + 1
+            while usual and self._is_routine(usual) and (block := read_block(usual.shape, text, start)):
+                values, start = block
+                self._record_block(usual, values)
+
+    def skip(self, piece: str) -> None:
+        """Take note of what may be only the end of a line."""
+        self._above = visible(piece)
+        self._set_aside(self._number, self._above, self._parser.parse(self._above))
+
+    def pause(self) -> None:
+        """After a silence, a first line is believed unless it is a lone number, as a setting would be."""
+        last = self._held[-1] if self._held and not self.kinds.trusted else None
+        if last and (last.bare_shape or last.shape).is_bare:
+            has_unit = last.shape.slots[0].unit and not last.above.endswith(":")
+            if has_unit or len(last.values) > 1:
+                self.finish()
+
+    def finish(self) -> None:
+        """Decide on the lines that are held, as no more will come."""
+        if self._held and not self.kinds.trusted:
+            self._drop_caption()
+            last = self._held[-1]
+            if last.shape.is_bare and self.namer.fits(last.shape):
+                self._trust(last)
+        self._release(everything=True)
+
+    def take(self) -> Readings:
+        """What has been read since the last call."""
+        return self._out.take()
+
+    def _read_line(self, text: str) -> Line | None:
+        """Gives the line back if those like it can now be read in a block."""
+        if not text:
+            return None
+        above, self._above = self._above, ""
+        lessons = self._parser.lessons
+        line = self._parser.parse(text, self._number)
+        if self._parser.lessons > lessons:
+            self._read_held_lines_again()
+        if line is None:
+            self._read_text(text)
+            return None
+        if line.shape.kind not in self.kinds.trusted and "," in text:
+            line = self._with_thousands(line) or line
+        line.above = above
+        if above and not self._use_line_above(line):
+            return None
+        if self.turns and line.shape.is_bare:
+            self._take_turn(line, self.turns)
+            return None
+        self._learn(line)
+        return line if self._is_routine(line) else None
+
+    def _is_routine(self, line: Line) -> bool:
+        """Whether lines like it need no judging just now."""
+        is_waiting = self._held or self._above or line.bare_shape
+        return self.kinds.settled and not is_waiting and line.shape.kind in self.kinds.trusted
+
+    def _with_thousands(self, line: Line) -> Line | None:
+        """`1,000.5 g` is one value where `999.5 g` has come before it."""
+        plain = self._parser.parse(without_thousands(line.text), line.number)
+        if not plain or plain.shape.kind not in self.kinds.trusted:
+            return None
+        return plain if all(slot.unit or slot.sure for slot in plain.shape.slots) else None
+
+    def _read_text(self, text: str) -> None:
+        self._above = text
+        if _caption(text) not in self.kinds.labels:
+            self._set_aside(self._number, text, None)
+        if self.turns and (text == self._greeting or not self._out.columns):
+            self._greeting = text
+            self.turns.restart()
+        if not self.kinds.trusted and words.is_prose(text) and not words.is_status(text.strip()):
+            self._drop_lone_numbers()
+
+    def _use_line_above(self, line: Line) -> bool:
+        """The text above a line may be its header or its label. False if it marks the line as a setting."""
+        if any(line.shape.kind.labels):
+            return True
+        caption = _caption(line.above)
+        is_label = caption in self.kinds.labels or caption in self.namer.wanted
+        is_header = re.search(r"[,;\t]", line.above) and len(line.values) > 1
+        if words.announces_setting(line.above) and not is_label and not is_header and line.shape.is_bare:
+            self._out.add_text(line.number, line.text)
+            return False
+        if not self.kinds.settled:
+            self.namer.learn_header(line)
+        may_be_label = is_label or (caption and not self.kinds.main and not self.turns)
+        if may_be_label and line.shape.is_bare and len(line.values) == 1:
+            line.bare_shape, line.shape = line.shape, line.shape.captioned(caption)
+        return True
+
+    def _learn(self, line: Line) -> None:
+        kinds, shape = self.kinds, line.shape
+        if shape.kind in kinds.trusted:
+            kinds.count(line)
+        elif all(map(math.isnan, line.values)):
+            self._set_aside(line.number, line.text, line)
+            return
+        elif kinds.trusted and (overload := odd_lines.lone_overload(line)):
+            self._release(everything=True)
+            self._record_overload(line, overload)
+            return
+        else:
+            if shape.is_bare and len(line.values) == 1:
+                self._drop_caption()
+            kinds.count(line)
+            self._judge(line)
+        self._held.append(line)
+        self._release()
+        if self._held:
+            self._show_held(line)
+
+    def _judge(self, line: Line) -> None:
+        kinds, shape = self.kinds, line.shape
+        if not self.namer.fits(shape):
+            if kinds.counts[shape.kind] >= SETTLED and not kinds.trusted:
+                raise _misfit(line, self.namer.declared)
+            return
+        labels = shape.kind.labels
+        has_sure_labels = not shape.kind.by_place and shape.slots[0].sure
+        is_awaited = has_sure_labels and self.namer.is_wanted(shape) and kinds.labels.isdisjoint(labels)
+        is_repeated = kinds.has_earned_trust(shape) and not self._is_counting_down(line)
+        if is_awaited or is_repeated or self.expected.issuperset(labels):
+            self._trust(line)
+
+    def _trust(self, line: Line) -> None:
+        if not self.kinds.settled:
+            self._parser.check_decimal_mark(line)
+        self.kinds.trust(line)
+
+    def _drop_caption(self) -> None:
+        """A second bare value shows that the text above the first was no label."""
+        last = self._held[-1] if self._held else None
+        if last and last.bare_shape and last.shape.kind not in self.kinds.trusted:
+            last.shape, last.bare_shape = last.bare_shape, None
+            self.kinds.count(last)
+
+    def _drop_lone_numbers(self) -> None:
+        """Numbers that stand alone amid start-up text are part of it, unless that text keeps coming."""
+        held = self._held
+        if not held or self._above in self._interruptions or len(self._interruptions) > _MOST_HELD:
+            return
+        while (
+            held and held[-1].shape.is_bare and len(held[-1].values) == 1 and not held[-1].shape.slots[0].unit
+        ):
+            self._interruptions.add(self._above)
+            line = held.pop()
+            self.kinds.counts[line.shape.kind] -= 1
+            self._out.add_text(line.number, line.text)
+
+    def _is_counting_down(self, line: Line) -> bool:
+        if self.kinds.trusted:
+            return False
+        values = [held.values for held in self._held if held.shape.kind == line.shape.kind] + [line.values]
+        first = values[0][0]
+        counted = [[first - step] for step in range(len(values))]
+        return first in (3, 5, 10) and values == counted and line.values[0] >= 0
+
+    def _read_held_lines_again(self) -> None:
+        held, self._held = self._held, deque()
+        for old in held:
+            if line := self._parser.parse(old.text, old.number):
+                self._learn(line)
+
+    def _release(self, *, everything: bool = False) -> None:
+        held, trusted = self._held, self.kinds.trusted
+        while held:
+            if held[0].shape.kind in trusted:
+                self._record(held.popleft())
+            elif everything or self.kinds.settled or self._is_overtaken():
+                self._salvage(held.popleft())
+            else:
+                return
+
+    def _is_overtaken(self) -> bool:
+        """Whether the readings have gone round once without the oldest held line's kind coming again."""
+        later = [line.shape for line in self._held if line.shape.kind in self.kinds.trusted]
+        gone_round = len({shape.kind for shape in later}) < len(later)
+        is_awaited = any(self.namer.is_wanted(shape) for shape in later)
+        return gone_round or is_awaited or len(self._held) > _MOST_HELD
+
+    def _names(self, shape: Shape) -> tuple[str, ...]:
+        return self.namer.names(shape, numbered=self.kinds.is_numbered(shape.kind))
+
+    def _record(self, line: Line) -> None:
+        shape = line.shape
+        row = self._out.converted(line, self._names(shape))
+        if not shape.is_simple:
+            usual = self.kinds.trusted[shape.kind]
+            for name, slot, usual_slot in zip(list(row), shape.slots, usual.slots, strict=False):
+                if slot.touched and not usual_slot.touched:
+                    self._out.show({name: row[name]})
+                    row[name] = math.nan
+        self._out.add(line, row)
+
+    def _record_block(self, usual: Line, values: Array) -> None:
+        self._out.add_block(self._number + 1, usual.shape, self._names(usual.shape), values)
+        self._number += len(values)
+        self.kinds.count(usual, len(values))
+
+    def _record_overload(self, line: Line, overload: float) -> None:
+        """Where there are several columns, any may be meant: limits are told, and nothing is stored."""
+        columns = [name for name in self._out.columns if name != self.options.clock]
+        if len(columns) == 1:
+            self._out.add(line, {columns[0]: overload})
+        else:
+            self._out.show(dict.fromkeys(columns, overload))
+            self._out.add_text(line.number, line.text)
+
+    def _take_turn(self, line: Line, turns: Turns) -> None:
+        turn = turns.take()
+        if turn is None:
+            return
+        self._parser.check_decimal_mark(line)
+        declared = self.namer.declared
+        name = declared[turn] if turn < len(declared) else str(turn + 1)
+        is_clean = len(line.values) == 1 and not line.shape.slots[0].touched
+        self._out.add(line, self._out.converted(line, [name]) if is_clean else {name: math.nan})
+
+    def _salvage(self, line: Line) -> None:
+        main = self.kinds.main
+        if main and (mended := odd_lines.like_main(line, main, self._parser)):
+            self._record(mended)
+            return
+        whole = self._with_known_labels(line, whole_only=True)
+        if whole:
+            self._out.add(line, whole)
+        else:
+            self._set_aside(line.number, line.text, line)
+        self._show_odd(line)
+
+    def _with_known_labels(self, line: Line, *, whole_only: bool) -> dict[str, float]:
+        """The last value on a line that stops early may have lost its last digits."""
+        names = self.namer.names(line.shape, numbered=False)
+        known = odd_lines.labelled_values(line, names, self.kinds.labels | self.namer.wanted)
+        chosen = [""] * len(names)
+        for index in known:
+            slot = line.shape.slots[index]
+            ends_as_usual = index == len(names) - 1 and slot.label in self.kinds.last_labels
+            is_followed = slot.closed or (index < len(names) - 1 and line.shape.slots[index + 1].sure)
+            if is_followed or ends_as_usual or not whole_only:
+                chosen[index] = names[index]
+        return self._out.converted(line, chosen)
+
+    def _show_held(self, line: Line) -> None:
+        main, shape = self.kinds.main, line.bare_shape or line.shape
+        if line.shape.kind in self.kinds.trusted:
+            self._out.show(self._out.converted(line, self._names(line.shape)))
+        elif main and (mended := odd_lines.like_main(line, main, self._parser)):
+            self._out.show(self._out.converted(mended, self._names(mended.shape)))
+        elif not main and shape.kind.by_place and not shape.gaps[0].strip()[:1].islower():
+            if shape.is_bare or not shape.kind.words_among or len(line.values) > 1:
+                self._out.show_line(line, self._names(shape))
+        else:
+            self._show_odd(line)
+
+    def _show_odd(self, line: Line) -> None:
+        self._out.show(self._with_known_labels(line, whole_only=False))
+        if main := self.kinds.main:
+            leading = replace(line, values=odd_lines.leading_values(line, main))
+            self._out.show_line(leading, self._names(main.shape))
+
+    def _set_aside(self, number: int, text: str, line: Line | None) -> None:
+        labels = line.shape.kind.labels if line else ()
+        is_piece = any(known.endswith(label) for known in self.kinds.labels for label in labels if label)
+        if words.is_prose(text) and not is_piece and not (line and line.shape.is_bare):
+            self._out.add_text(number, text)
+        elif re.search(r"[\w\ufffd]", text):  # a rule of dashes is neither
+            self._out.add_damaged(number, text)
+
+
+def _caption(text: str) -> str:
+    """The label that a line of text would give to a lone value below it."""
+    match = _CAPTION.fullmatch(text[:100])
+    return match[1] if match and not words.is_status(match[1]) else ""
+
+
+def _misfit(line: Line, declared: tuple[str, ...]) -> InputError:
+    example = quoted(line.text.strip())
+    if not line.shape.kind.by_place:
+        return InputError(
+            f"Its lines carry labels of their own, as in {example}, and none is among its columns. "
+            "Leave the columns empty."
+        )
+    return InputError(
+        f"Its lines have {len(line.values)} values, as in {example}, but its columns have {len(declared)} "
+        "names. Give one name for each value."
+    )

@@ -1,0 +1,53 @@
+"""Bytes from a port to whole lines of text."""
+
+import re
+
+LONGEST_LINE = 4096  # characters
+DAMAGE = "\ufffd"
+
+_LINE_ENDS = bytes.maketrans(b"\r\x03", b"\n\n")  # some scales end a reading with ETX
+_BLANK_LINES = re.compile(r"\n\n+")
+_UNDECODED = re.compile("[\udc80-\udcff]")
+_LATIN_1 = {chr(0xDC00 + ord(sign)): sign for sign in "°²³µ"}  # as small instruments send them
+
+
+class LineSplitter:
+    """Gives whole lines only, each ending in LF. Blank lines are left out."""
+
+    def __init__(self) -> None:
+        self.mid_line = True  # what comes next may be the end of a line whose start was missed
+        self._rest = b""
+
+    def feed(self, data: bytes) -> tuple[str, list[str]]:
+        """The lines that `data` completes, and the pieces that cannot be trusted to be whole."""
+        data = data.replace(b"\r\n", b"\n").translate(_LINE_ENDS)
+        whole, end, self._rest = (self._rest + data).rpartition(b"\n")
+        text, pieces = _decode(whole + end), []
+        if text and self.mid_line:
+            piece, _, text = text.partition("\n")
+            pieces.append(piece)
+            self.mid_line = False
+        if len(self._rest) > LONGEST_LINE:
+            pieces.append(_decode(self._rest[:80]) + DAMAGE)
+            self._rest, self.mid_line = b"", True
+        if "\n\n" in text:
+            text = _BLANK_LINES.sub("\n", text)
+        return text, [piece for piece in pieces if piece.strip()]
+
+    @property
+    def unfinished(self) -> str:
+        """What has come since the last line ended."""
+        return _decode(self._rest)
+
+
+def last_lines(text: str, count: int = 10) -> list[str]:
+    """The end of `text`, for the operator to look at."""
+    return [line[:200] for line in text.rsplit("\n", count + 1)[-count - 1 :] if line]
+
+
+def _decode(data: bytes) -> str:
+    try:
+        return data.decode("utf-8")
+    except UnicodeDecodeError:
+        text = data.decode("utf-8", "surrogateescape")
+    return _UNDECODED.sub(lambda byte: _LATIN_1.get(byte[0], DAMAGE), text)
