@@ -68,7 +68,7 @@ class Rig:
     procedures: Sequence[Path] = ()
     plans: Sequence[Path] = ()  # test matrices, as CSV
     examples: Sequence[Example] = ()
-    panel: str = ""  # module:Class, a RigPanel; a name, so that only the window imports Qt
+    panel: str = ""  # module:Class, a widget with `show_results(live, runs)`; only the window imports it
     # Each kind of device that it tests, with the settings that only that kind has.
     kinds: Mapping[str, Sequence[str]] = field(default_factory=dict)
     works_by_hand: bool = False  # it can be run with no instruments at all

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
 
+from .cure import Cure
 from .errors import InputError
 from .fields import Field, Value, find
 from .uncertainty import Uncertain
@@ -34,9 +35,7 @@ class Settings(Mapping[str, Value]):
         """A number that the work cannot do without."""
         value = self.optional(name)
         if value is None:
-            field = self.field(name)
-            unit = f", in {field.unit} or with a unit" if field.unit else ""
-            raise InputError(f"The setting '{name}' ({field.label}) is missing: set {name}=VALUE{unit}.")
+            raise InputError(f"{self.field(name).label} is missing.", cures=[Cure(name)])
         return value
 
     def value(self, name: str) -> float:

@@ -90,16 +90,20 @@ def analyze(
     return Runs((run for run in batch.analyses if not run.set_aside), batch.failures)
 
 
-def report(runs: PathText | Iterable[Analysis], *, to: PathText, title: str = "") -> Path:
+def report(runs: PathText | Iterable[Analysis], *, to: PathText, title: str = "", people: str = "") -> Path:
     """Write an `.html` or `.pdf` report on a run, on a folder of runs, or on what `analyze` gave."""
     from ..results.reporting import write_report
 
     if isinstance(runs, str | PathLike):
         batch = analyze_all([Path(runs)], keep_samples=True)
-        write_report(batch.analyses, Path(to), failures=batch.failures, title=title)
+        write_report(batch.analyses, Path(to), failures=batch.failures, title=title, people=people)
     else:
         write_report(
-            list(runs), Path(to), failures=runs._failures if isinstance(runs, Runs) else (), title=title
+            list(runs),
+            Path(to),
+            failures=runs._failures if isinstance(runs, Runs) else (),
+            title=title,
+            people=people,
         )
     return Path(to)
 

@@ -7,11 +7,13 @@ from flumebench.app.api import Batch, Driver, DriverOptions
 class PolledMeter(Driver):
     """A voltmeter that answers each "?" with one line."""
 
+    title = "Polled voltmeter"
+
     class Options(DriverOptions):
         port: str
 
     def open(self) -> None:
-        self.link = serial.Serial(self.options.port, 9600, timeout=0.1)
+        self.link = serial.serial_for_url(self.options.port, 9600, timeout=0.1)
 
     def read(self) -> Batch:
         self.link.reset_input_buffer()

@@ -13,22 +13,33 @@ LOAD = fb.Field("load", "Load", "ohm", positive=True, default=10.0)
 POWER = fb.Field("power", "Power", "W")
 
 
+def divide(run: fb.Run) -> list[fb.Stretch]:
+    return fb.find_stretches([fb.Level(run.signals["voltage"], idle_below=0.05)], cycle=0.5)
+
+
 def reduce(run: fb.Run) -> fb.Result:
     result = fb.Result([VOLTAGE, POWER], warnings=fb.check_signals(run, [VOLTAGE]))
-    signal = run.signals["voltage"]
-    if len(signal.values) > 10:
+    steady = [stretch.span for stretch in run.stretches if stretch.kind == "steady"]
+    result.window = max(steady, key=lambda span: span[1] - span[0], default=None)
+    signal = run.signals["voltage"].between(*result.window) if result.window else None
+    if signal and len(signal.values) > 10:
         volts = signal.calibrated(fb.mean_of_series(signal.values**2, "Voltage scatter") ** 0.5)
         result.metrics = {"voltage": volts, "power": volts**2 / run.settings.number("load")}
+    if len(steady) > 1:
+        message = "The voltage held more than one level, and only the longest is used."
+        result.warnings.append(fb.Finding("levels", message, "doubtful", "voltage", tuple(steady)))
     return result
 
 
 def summarize(runs: Sequence[fb.Reduced]) -> fb.Result:
-    measured = [each for each in runs if "power" in each.result.metrics]
-    loads = np.array([each.run.settings.value("load") for each in measured])
-    powers = [each.result.metrics["power"] for each in measured]
-    values, errors = np.array([p.value for p in powers]), np.array([p.u95 for p in powers])
-    points = fb.Series("Measured", loads, values, y_error=errors)
-    return fb.Result([], plots=[fb.Plot("power-load", "Power against load", LOAD, POWER, [points])])
+    rows = [(run.quantities["load"], run.quantities["power"]) for run in runs if "power" in run.quantities]
+    loads, powers, errors = np.reshape(
+        [(load.value, power.value, power.u95) for load, power in rows], (-1, 3)
+    ).T
+    plot = fb.Plot(
+        "power-load", "Power against load", LOAD, POWER, [fb.Series("Runs", loads, powers, y_error=errors)]
+    )
+    return fb.Result([], plots=[plot], tables=[fb.Table("loads", "Each load", [LOAD, POWER], rows)])
 
 
 class Dynamo(fb.Simulator):
@@ -53,6 +64,8 @@ RIG = fb.Rig(
         needs=[("voltage",)],
         settings=[FLOW, LOAD],
         metrics=[VOLTAGE, POWER],
+        lead="power",
+        divide=divide,
         reduce=reduce,
         summarize=summarize,
         formulas=[("Power", "P = V² / R, with V the RMS voltage")],
@@ -62,4 +75,6 @@ RIG = fb.Rig(
     load="load",
     readouts=["voltage", "power"],
     procedures=[Path(__file__).with_name("procedure.toml")],
+    examples=[fb.Example("a made-up log", Path(__file__).with_name("example.dyn"))],
+    panel="dynamo_bench.panel:PowerBar",
 )

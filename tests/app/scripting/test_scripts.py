@@ -105,7 +105,12 @@ def test_every_public_name_says_what_it_does():
             ):
                 yield f"{name}.{member}", value
 
-    said = {name: value.__doc__ or "" for public in fb.__all__ for name, value in members(public)}
+    said = {
+        name: value.__doc__ or ""
+        for public in fb.__all__
+        if not public.isupper()
+        for name, value in members(public)
+    }
     assert [name for name, text in said.items() if not text or text.startswith(f"{name}(")] == []
 
 

@@ -30,7 +30,23 @@ def test_installed(operator):
     assert operator.saved_runs(1)[0].result.metrics["shaft_speed"].value > 1
 
 
-def test_plugin(operator, cli, tmp_path):
+def test_worked_plugin(operator, tmp_path):
+    from dynamo_bench.panel import PowerBar
+    from dynamo_bench.rig import RIG
+
+    api.check_rig("dynamo")
+    api.check_rig("float")
+    (example,) = api.analyze(RIG.examples[0].path, rig="dynamo")
+    assert float(example.result.metrics["power"]) == pytest.approx(3**2 / 10, rel=0.01)
+    with api.connect("float", simulate=True, fast=True, seed=1) as session:
+        heaving = session.record(30, tmp_path / "run")
+    assert float(heaving.result.metrics["response"]) == pytest.approx(0.8, rel=0.03)
+    operator.start("dynamo")
+    operator.finish_step("1")
+    operator.wait(lambda: operator.window.findChild(PowerBar).value() == 100)
+
+
+def test_first_plugin(operator, cli, tmp_path):
     operator.start("dynamo")
     assert [lane.field.name for lane in operator.window.testing.charts.chart.lanes] == ["voltage"]
     for answer in ("1", None, None):

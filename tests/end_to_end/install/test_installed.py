@@ -10,7 +10,7 @@ from pathlib import Path
 
 import pytest
 
-from support.paths import ROOT
+from support.paths import FIXTURES, ROOT
 
 PLUGIN = ROOT / "docs" / "example-plugin"
 PIP = [sys.executable, "-m", "pip", "--disable-pip-version-check"]
@@ -35,7 +35,17 @@ def copy(source, target, *names):
 
 
 def source_tree(folder):
-    names = ("app", "devices", "analysis", "resources", "docs", "__init__.py", "pyproject.toml", "README.md", "LICENSE")
+    names = (
+        "app",
+        "devices",
+        "analysis",
+        "resources",
+        "docs",
+        "__init__.py",
+        "pyproject.toml",
+        "README.md",
+        "LICENSE",
+    )
     return copy(ROOT, folder / "source", *names)
 
 
@@ -73,9 +83,12 @@ def test_installed_outside_the_checkout_it_opens_and_runs_a_simulated_test(tmp_p
     assert "1 passed" in scenario(Path(paths["scripts"], "python"), "test_installed", tmp_path)
 
 
-def test_the_worked_plugin_gets_everything_with_no_change_to_flumebench(tmp_path):
-    assert len((PLUGIN / "dynamo_bench" / "meter.py").read_text(encoding="utf-8").splitlines()) < 25
-    assert len((PLUGIN / "dynamo_bench" / "rig.py").read_text(encoding="utf-8").splitlines()) < 80
-    package = copy(PLUGIN, tmp_path / "plugin", "dynamo_bench", "pyproject.toml")
+@pytest.mark.parametrize(
+    ("plugin", "name"), [(FIXTURES / "plugin-1", "test_first_plugin"), (PLUGIN, "test_worked_plugin")]
+)
+def test_a_plugin_gets_everything_with_no_change_to_flumebench(tmp_path, plugin, name):
+    assert len((plugin / "dynamo_bench" / "meter.py").read_text(encoding="utf-8").splitlines()) < 30
+    assert len((plugin / "dynamo_bench" / "rig.py").read_text(encoding="utf-8").splitlines()) < 90
+    package = copy(plugin, tmp_path / "plugin", "dynamo_bench", "pyproject.toml")
     run(*PIP, "install", *OFFLINE, "--target", tmp_path / "site", package)
-    assert "1 passed" in scenario(sys.executable, "test_plugin", tmp_path, PYTHONPATH=str(tmp_path / "site"))
+    assert "1 passed" in scenario(sys.executable, name, tmp_path, PYTHONPATH=str(tmp_path / "site"))
