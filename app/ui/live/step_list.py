@@ -30,7 +30,7 @@ class StepList(QListWidget):
 
     def refresh(self) -> None:
         logbook, colours = self._logbook, theme.colours
-        if self._drawn == (now := (id(logbook.state), logbook.visits, logbook.session.settings, colours)):
+        if self._drawn == (now := (logbook.state, logbook.session.settings, colours)):
             return
         self._drawn = now
         for index, step in enumerate(self._steps):

@@ -11,7 +11,6 @@ from ....analysis.core.extras import channel_field
 from ....analysis.storage.checklist_state import ChecklistState
 from ....devices.bench import Bench
 from ...folders import data_folder
-from ...operation.calibration.draft import missing_channels
 from ...operation.setup import Setup
 from ...rig import Rig
 from ..state.preferences import DeviceMemory, recall, remember
@@ -95,6 +94,8 @@ class InstrumentChoice(QFrame):
         self.changed.emit()
 
     def use(self, path: Path) -> None:
+        from ...operation.calibration.draft import missing_channels
+
         self.real.setChecked(True)
         self.bench_file = None
         self.edit.setEnabled(False)

@@ -11,8 +11,6 @@ from PySide6.QtWidgets import QGridLayout, QWidget
 
 from ....analysis.core.errors import InputError
 from ....analysis.storage.checklist_state import ChecklistState
-from ...operation.calibration.draft import Draft
-from ...operation.calibration.target import CalibrationTarget, PracticeTarget, RunningTarget
 from ...operation.presets import is_own
 from ...operation.setup import Setup, suited_procedure
 from ...rig import Rig, load_rigs
@@ -29,6 +27,7 @@ from .naming import Naming
 from .procedure import ProcedureChoice
 
 if TYPE_CHECKING:
+    from ...operation.calibration.target import CalibrationTarget
     from .bench_editor.editor import BenchEditor
     from .calibration.window import FitWindow
 
@@ -128,6 +127,8 @@ class SetupView(QWidget):
 
     def calibrate(self) -> None:
         """The test under way; or else the chosen bench, or the simulator for practice."""
+        from ...operation.calibration.target import RunningTarget
+
         logbook = self._test.logbook
         if logbook and self._test.testing:
             target = RunningTarget(logbook)
@@ -154,6 +155,7 @@ class SetupView(QWidget):
                 )
 
     def _edit(self, path: Path | None) -> None:
+        from ...operation.calibration.draft import Draft
         from .bench_editor.editor import BenchEditor
 
         with self.instruments.message.catching():
@@ -181,6 +183,8 @@ class SetupView(QWidget):
         return ""
 
     def _practise(self) -> None:
+        from ...operation.calibration.target import PracticeTarget
+
         with self.instruments.message.catching():
             self._open_wizard(PracticeTarget(self.rig, self.device.preset))
 

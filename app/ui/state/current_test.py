@@ -1,8 +1,11 @@
 """The test under way, as the window's parts see it. They talk to this, not to each other."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
@@ -12,8 +15,6 @@ from ....analysis.storage.checklist_state import Names
 from ....analysis.storage.edits import Edit, add_edits
 from ....analysis.storage.folder import find_runs
 from ....devices.acquisition import messages as m
-from ...operation.campaign.campaign import Campaign
-from ...operation.campaign.runner import Runner
 from ...operation.checklist.checklist import Checklist
 from ...operation.checklist.logbook import Logbook
 from ...operation.checklist.procedure import read_procedure
@@ -23,6 +24,10 @@ from ...operation.setup import Setup, lasting_fields, setup_to_resume
 from .devices import DeviceShelf
 from .preferences import DeviceMemory, note_recent, recall, remember
 from .results import LiveResults, SavedResults
+
+if TYPE_CHECKING:
+    from ...operation.campaign.campaign import Campaign
+    from ...operation.campaign.runner import Runner
 
 TICK_MS = 40
 
@@ -134,6 +139,8 @@ class CurrentTest(QObject):
 
     def open_campaign(self, campaign: Campaign) -> None:
         """It takes the place of any other, and waits to be resumed."""
+        from ...operation.campaign.runner import Runner  # late, so that the window starts quickly
+
         assert self.session
         self.close_campaign()
         self.runner = Runner(campaign, self.session)

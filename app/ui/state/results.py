@@ -1,10 +1,13 @@
 """Reducing the test's data off the window's thread: the newest seconds, and each run as it is saved."""
 
+from __future__ import annotations
+
 import time
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject, Signal
 
@@ -13,9 +16,11 @@ from ....analysis.core.results import Result
 from ....analysis.storage.edits import edits_path
 from ....analysis.storage.finish import INFO
 from ...operation.session import Session
-from ...results.analyzing import Analysis, SourceOptions, set_aside, summarize
-from ...results.batch import Outcome, attempt, in_context
 from ..widgets.tasks import Report, Task
+
+if TYPE_CHECKING:
+    from ...results.analyzing import Analysis
+    from ...results.batch import Outcome
 
 _EVERY = 0.4
 _REST = 8  # times as long as a reduction took, so that a heavy one leaves the processor to others
@@ -99,6 +104,10 @@ class SavedResults(QObject):
 
     def add(self, *folders: Path) -> None:
         """Reduce new runs, or ones that have been edited."""
+        # Late, so that the window starts quickly.
+        from ...results.analyzing import SourceOptions, set_aside, summarize
+        from ...results.batch import attempt, in_context
+
         self._waiting = list(dict.fromkeys([*self._waiting, *folders]))
         self._stamps |= {folder: _stamp(folder) for folder in folders}
         alone, waiting = dict(self._alone), list(self._waiting)
