@@ -44,8 +44,8 @@ class RunsSoFar(QWidget):
         self.list.setAccessibleName("Runs")
         self.list.setRootIsDecorated(False)
         self.list.setUniformRowHeights(True)
-        self.list.setHeaderLabels(["Run", "Verdict", "Condition", "Result"])
-        self.list.setColumnHidden(2, not self._session.rig.controls)
+        self.list.setHeaderLabels(["Run", "Verdict", "Result", "Condition"])
+        self.list.setColumnHidden(3, not self._session.rig.controls)
         self.list.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.list.setMinimumHeight(60)
         self.list.itemSelectionChanged.connect(self._show_buttons)
@@ -82,9 +82,9 @@ class RunsSoFar(QWidget):
             item = self.list.topLevelItem(index)
             assert item
             verdict, why = _verdict(outcome)
-            for place, text in enumerate((outcome.name, verdict, *_condition_and_result(outcome))):
+            for place, text in enumerate((outcome.name, verdict, *_result_and_condition(outcome))):
                 item.setText(place, text)
-                item.setToolTip(place, tip_text(f"{why} Double-click to see it in Review.".strip()))
+                item.setToolTip(place, tip_text(f"{text}. {why} Double-click to see it in Review.".strip()))
             looks = {"good": colours.good, "doubtful": colours.doubtful, "left out": colours.muted}
             item.setForeground(1, QColor(looks.get(verdict, colours.repeat)))
         for place in range(3):
@@ -159,17 +159,17 @@ class RunsSoFar(QWidget):
         self.length.revert()
 
 
-def _condition_and_result(outcome: Outcome) -> tuple[str, str]:
+def _result_and_condition(outcome: Outcome) -> tuple[str, str]:
     if outcome.analysis is None:
         return "", ""
     run, result = outcome.analysis.run, outcome.analysis.result
     controls = [displayed(field) for field in load_rig(run.rig).control_fields]
     condition, field = condition_of(run, controls), result.lead_field
     if result.idle:
-        return condition, "No output expected"
+        return "No output expected", condition
     if field is None or field.name not in result.metrics:
-        return condition, ""
-    return condition, f"{field.label} {displayed(field).format(result.metrics[field.name])}"
+        return "", condition
+    return f"{field.label} {displayed(field).format(result.metrics[field.name])}", condition
 
 
 def _verdict(outcome: Outcome) -> tuple[str, str]:

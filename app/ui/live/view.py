@@ -17,6 +17,7 @@ from .campaign.view import CampaignView
 from .charts import LiveCharts
 from .checklist import ChecklistView
 from .panel import RigPanel
+from .plugin_panel import PluginPanel
 from .runs import RunsSoFar
 
 _ABOUT = (
@@ -114,8 +115,11 @@ class TestingView(QWidget):
     def _panel(self, session: Session) -> RigPanel:
         if session.rig.panel:
             try:
-                panel: RigPanel = resolve_name(session.rig.panel)(self._test, session)
-                return panel
+                kind = resolve_name(session.rig.panel)
+                if issubclass(kind, RigPanel):
+                    panel: RigPanel = kind(self._test, session)
+                    return panel
+                return PluginPanel(self._test, session, kind())
             except Exception as error:  # a plugin's panel is a convenience; the test can go on without it
                 text = (
                     f"The rig's own panel failed, so the standard one is shown. See {log_unexpected(error)}."
