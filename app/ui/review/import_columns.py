@@ -60,7 +60,7 @@ class ColumnRow(QObject):
         lines = (
             row(self._per, self.scale, None),
             row(label("At zero it reads"), self.zero, self._zero_unit, None),
-            row(label("or its mean from"), self.zero_start, label("to"), self.zero_end, label("s"), None),
+            row(label("or take its mean from"), self.zero_start, label("to"), self.zero_end, label("s"), None),
         )
         self.calibration = holder(column(*lines, margin=6, spacing=3), "chosen")
         self._open = scale.is_calibration or bool(scale.zero or use.zero_span)
@@ -168,6 +168,7 @@ class ColumnTable(QWidget):
 def _box(name: str, text: str, width: int) -> QLineEdit:
     box = line_edit(name, text)
     box.setFixedWidth(width)
+    box.setCursorPosition(0)
     return box
 
 
