@@ -63,6 +63,7 @@ _MEANINGS = {
     "mmps": ("mm/s",),
     "mps": ("m/s",),
     "ω": ("ohm",),
+    "kohm": ("kiloohm",),
     "rps": ("turn/s",),
     "tr/min": ("rpm",),
     "r/min": ("rpm",),
@@ -123,6 +124,7 @@ _EVERYDAY = "|".join(
         r"rad|radians?|deg|degrees?|°|rev|revs|turns|rpm|rps|k?hz|[mk]?v|m?volts?|m?a|amps?|[mk]?w|watts?|j",
         r"(?:milli|centi|kilo)(?:met(?:er|re)|gram(?:me)?|newton|volt|amp|ampere|watt)s?|gram(?:me)?s?|gf",
         r"pounds?|ounces?|foot|amperes?|hertz|pascals?|joules?|celsius|percent|revolutions?|lit(?:er|re)s?",
+        r"[uµμ][va]|[uµμ]m|[km](?:ohms?|ω)",
         r"[hkm]?pa|m?bar|psi|ohms?|ω|°[cf]|deg ?[cf]|degrees [cf]|%|m?l|m?mps",
     ]
 )
@@ -208,7 +210,7 @@ def pretty(unit: str) -> str:
 
 @cache
 def _conversion(unit: str, target: str, declared: bool) -> tuple[float, float] | None:
-    (base, size), (target_base, target_size) = (_TO_SI.get(each, (each, 1.0)) for each in (unit, target))
+    (base, size), (target_base, target_size) = (_TO_SI.get(name, (name, 1.0)) for name in (unit, target))
     if base == target_base:
         return size / target_size, 0.0
     if {base, target_base} <= _BASES:

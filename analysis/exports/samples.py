@@ -74,16 +74,16 @@ def _one_table(contents: Contents) -> list[Column]:
         return _columns(join("", contents.datasets))
     if len(contents.datasets) == 1:
         return _columns(contents.datasets[0])
-    rows = max(len(each.columns[0].values) for each in contents.datasets)
-    labels = _distinct(re.sub(r"[:()]", " ", each.name).strip() for each in contents.datasets)
+    rows = max(len(dataset.columns[0].values) for dataset in contents.datasets)
+    labels = _distinct(re.sub(r"[:()]", " ", dataset.name).strip() for dataset in contents.datasets)
     return [
         Column(
             f"{label}: {each.name}",
-            each.unit,
-            np.pad(each.values, (0, rows - len(each.values)), constant_values=np.nan),
+            column.unit,
+            np.pad(column.values, (0, rows - len(column.values)), constant_values=np.nan),
         )
         for label, dataset in zip(labels, contents.datasets, strict=True)
-        for each in _columns(dataset)
+        for column in _columns(dataset)
     ]
 
 
@@ -98,9 +98,10 @@ def _distinct(names: Iterable[str]) -> list[str]:
 
 
 def _headings(columns: Sequence[Column]) -> list[str]:
-    names = _distinct(each.name for each in columns)
+    names = _distinct(column.name for column in columns)
     return [
-        heading_of(Column(name, each.unit, each.values)) for name, each in zip(names, columns, strict=True)
+        heading_of(Column(name, column.unit, column.values))
+        for name, column in zip(names, columns, strict=True)
     ]
 
 
@@ -108,10 +109,12 @@ def _arrow(columns: Sequence[Column], names: Sequence[str], simulated: bool) -> 
     import pyarrow as pa
 
     fields = [
-        pa.field(name, pa.float64(), metadata={"unit": each.unit})
-        for name, each in zip(names, columns, strict=True)
+        pa.field(name, pa.float64(), metadata={"unit": column.unit})
+        for name, column in zip(names, columns, strict=True)
     ]
-    table = pa.table([pa.array(each.values, from_pandas=True) for each in columns], schema=pa.schema(fields))
+    table = pa.table(
+        [pa.array(column.values, from_pandas=True) for column in columns], schema=pa.schema(fields)
+    )
     return table.append_column(SIMULATED, pa.repeat(True, len(table))) if simulated else table
 
 
@@ -125,7 +128,7 @@ def _csv(contents: Contents, path: Path, progress: Progress) -> None:
     from pyarrow import csv
 
     columns = _one_table(contents)
-    names = [as_text(each) for each in _headings(columns)]
+    names = [as_text(heading) for heading in _headings(columns)]
     table = _arrow(columns, names, contents.simulated)
     with path.open("wb") as file:
         if not "".join(names).isascii():
@@ -149,26 +152,26 @@ def _xlsx(contents: Contents, path: Path, progress: Progress) -> None:
 
     most = EXCEL_ROWS - 1
     parts = [
-        (each, start)
-        for each in contents.datasets
-        for start in range(0, len(each.columns[0].values) or 1, most)
+        (dataset, start)
+        for dataset in contents.datasets
+        for start in range(0, len(dataset.columns[0].values) or 1, most)
     ]
     titles = _distinct(
-        re.sub(r"[\\/*?:\[\]'\x00-\x1f]", " ", each.name)[:26].strip() or "Data" for each, _ in parts
+        re.sub(r"[\\/*?:\[\]'\x00-\x1f]", " ", dataset.name)[:26].strip() or "Data" for dataset, _ in parts
     )
-    total, done = sum(len(each.columns[0].values) for each in contents.datasets), 0
+    total, done = sum(len(dataset.columns[0].values) for dataset in contents.datasets), 0
     marks = {SIMULATED: True} if contents.simulated else {}
     book = Workbook(write_only=True)
     try:
         for title, (dataset, start) in zip(titles, parts, strict=True):
             sheet, columns = book.create_sheet(title), _columns(dataset)
             sheet.freeze_panes = "A2"
-            sheet.append([_text_cell(sheet, each) for each in [*_headings(columns), *marks]])
+            sheet.append([_text_cell(sheet, heading) for heading in [*_headings(columns), *marks]])
             end = min(start + most, len(columns[0].values))
             for first in range(start, end, _BLOCK // 10):
                 progress(done / total)
                 block = np.column_stack(
-                    [each.values[first : min(first + _BLOCK // 10, end)] for each in columns]
+                    [column.values[first : min(first + _BLOCK // 10, end)] for column in columns]
                 )
                 for row in np.where(np.isfinite(block), block, np.array(None)).tolist():
                     sheet.append([*row, *marks.values()])
@@ -193,13 +196,13 @@ def _mat(contents: Contents, path: Path, progress: Progress) -> None:
     for name, dataset in zip(_identifiers(contents.datasets, SIMULATED), contents.datasets, strict=True):
         columns = _columns(dataset)
         named = dict(zip(_identifiers(columns, "units"), columns, strict=True))
-        struct: dict[str, object] = {key: each.values for key, each in named.items()}
-        variables[name] = struct | {"units": {key: each.unit for key, each in named.items()}}
+        struct: dict[str, object] = {key: column.values for key, column in named.items()}
+        variables[name] = struct | {"units": {key: column.unit for key, column in named.items()}}
     progress(0.0)
     with path.open("wb") as file:
         savemat(file, variables, oned_as="column", long_field_names=True)
 
 
 def _identifiers(items: Sequence[Column | Dataset], reserved: str) -> list[str]:
-    plain = (re.sub(r"\W+", "_", each.name, flags=re.ASCII).strip("_")[:55] for each in items)
+    plain = (re.sub(r"\W+", "_", item.name, flags=re.ASCII).strip("_")[:55] for item in items)
     return _distinct([reserved, *(name if name[:1].isalpha() else f"x{name}" for name in plain)])[1:]

@@ -26,11 +26,11 @@ def settings_from_name(file_name: str, reduction: Reduction) -> dict[str, str]:
         if not units.is_common(unit) or lost_point:
             continue
         fields = [
-            each
-            for each in reduction.settings
-            if each.kind == "number" and each.unit and units.compatible(unit, each.unit)
+            field
+            for field in reduction.settings
+            if field.kind == "number" and field.unit and units.compatible(unit, field.unit)
         ]
-        named = [each for each in fields if _is_named(each, words(file_name[: match.start()]))]
+        named = [field for field in fields if _is_named(field, words(file_name[: match.start()]))]
         if len(fitting := named or list(filter(_goes_without_saying, fields))) == 1:
             text = f"{float(number):.12g} {unit}"
             with suppress(InputError):
@@ -45,5 +45,5 @@ def _goes_without_saying(field: Field) -> bool:
 
 
 def _is_named(field: Field, before: list[str]) -> bool:
-    names = [words(each) for each in (field.name, *field.aliases)]
+    names = [words(spelling) for spelling in (field.name, *field.aliases)]
     return any(before[-len(name) :] == name or before[-1:] == name[:1] for name in names)

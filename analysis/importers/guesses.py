@@ -49,11 +49,11 @@ def guess(
     repeats: bool = False,
 ) -> Guesses:
     """`rivals` are not guessed, but a column named for one of them is given to nothing else."""
-    usable = [place for place, each in enumerate(columns) if place not in taken and is_input(each)]
+    usable = [place for place, column in enumerate(columns) if place not in taken and is_input(column)]
     fits = {(role.name, place): _fit(columns[place], role) for role in roles for place in usable}
     claims = {
         place: max(
-            [_fit(columns[place], each) for each in rivals] + [fits[role.name, place] for role in roles]
+            [_fit(columns[place], rival) for rival in rivals] + [fits[role.name, place] for role in roles]
             or [0]
         )
         for place in usable
@@ -75,7 +75,7 @@ def named_exactly(
 ) -> list[tuple[str, int]]:
     """The fields that have one column of their own name, in a unit that suits, with its place."""
     found = guess(columns, fields, taken=taken).found
-    by_name = {each.name: each for each in fields}
+    by_name = {field.name: field for field in fields}
     return [(name, place) for name, place in found if _fit(columns[place], by_name[name]) >= BY_NAME]
 
 
@@ -114,15 +114,15 @@ def _settle(
 def _numbers(names: Sequence[str]) -> list[int]:
     """The numbers of names that differ in nothing else, such as Probe 1 and Probe 2."""
     parts = [re.fullmatch(r"(\D*)([0-9]{1,3})(\D*)", name) for name in names]
-    matches = [each for each in parts if each]
-    alike = len(matches) == len(names) and len({(each[1], each[3]) for each in matches}) == 1
-    numbers = [int(each[2]) for each in matches]
+    matches = [part for part in parts if part]
+    alike = len(matches) == len(names) and len({(match[1], match[3]) for match in matches}) == 1
+    numbers = [int(match[2]) for match in matches]
     return numbers if alike and len(set(numbers)) == len(numbers) else []
 
 
 def _fit(column: Column, role: Field) -> float:
     own = _english(column.name) - set(words(column.unit)) or _english(column.name)
-    names = [found for each in (role.name, role.label, *role.aliases) if (found := _english(each))]
+    names = [found for spelling in (role.name, role.label, *role.aliases) if (found := _english(spelling))]
     level = BY_NAME if own in names else BY_WORD if any(name <= own for name in names) else BY_UNIT
     if column.unit and units.compatible(column.unit, role.unit):
         return level + 0.5 * (level == BY_NAME and own == names[0]) if role.unit or level > BY_UNIT else 0

@@ -63,7 +63,7 @@ READ_FIELDS = (
 def split_options(assignments: Mapping[str, str]) -> tuple[ReadOptions, dict[str, str]]:
     """The reading options among `--set` pairs, and the pairs that are left."""
     rest = dict(assignments)
-    given = {each.name: each.parse(rest.pop(each.name)) for each in READ_FIELDS if each.name in rest}
+    given = {field.name: field.parse(rest.pop(field.name)) for field in READ_FIELDS if field.name in rest}
     plain = {name: value.value if isinstance(value, Uncertain) else value for name, value in given.items()}
     return validate(ReadOptions, plain), rest
 
@@ -124,5 +124,5 @@ def on_lines(lines: Sequence[int]) -> str:
 
 def quoted(text: str) -> str:
     """Text from a file, short and plain enough for a message."""
-    plain = "".join(each if each.isprintable() else " " for each in text[:60])
+    plain = "".join(letter if letter.isprintable() else " " for letter in text[:60])
     return f"'{plain}…'" if len(text) > 60 else f"'{plain}'"

@@ -19,7 +19,7 @@ from .options import ReadLog, quoted
 from .table.clock import CLOCK
 from .table.headings import is_time_name, split_heading
 from .table.reader import SIMULATED, column_of_texts
-from .table.timebase import join, timed
+from .table.timebase import is_steady, join, timed
 
 Group = tuple[str, ...]
 
@@ -28,6 +28,7 @@ WIDEST_MATRIX = 64  # a wider one is a profile or an image, not a table
 _UNIT_KEYS = ("units", "unit", "unit_string")
 _RATE_KEYS = ("fs", "rate", "samplerate", "samplingrate", "samplefrequency", "samplingfrequency")
 _STEP_KEYS = ("dt", "tinterval", "sampleinterval", "samplinginterval")
+_LABEL_KEYS = ("names", "columns", "labels", "header", "headers", "colheaders", "channels", "channelnames")
 _NAMELESS = ("data", "value", "values", "y")  # such an array goes by the name of its group
 _TIME_NAME = re.compile(r"t\d+|t_\w+|tt")  # as scripts name them
 _SINCE = re.compile(r"(?i)(\w+) since (.+)")  # the CF conventions' unit of dates
@@ -87,14 +88,26 @@ def read_variables(
     singles = {(v.group, _key(v.name)): v.data for v in variables if v.data.size == 1}
     log.simulated |= _number(singles.get(((), SIMULATED))) == 1
     arrays = [variable for variable in variables if variable.data.size > 1]
+    if not arrays and not left_out:  # a table of one row
+        arrays = [variable for variable in variables if variable.data.size and variable.data.ndim]
+    labels = {
+        (v.group, len(v.data)): v
+        for v in arrays
+        if _key(v.name) in _LABEL_KEYS and v.data.dtype.kind in "OSU"
+    }
     time_lengths = {(v.group, v.data.size) for v in arrays if _is_time_name(v.name)}
     tables: dict[tuple[Group, int, str], _Table] = {}
     unread = list(left_out)
     for variable in arrays:
+        if any(variable is names for names in labels.values()):
+            continue
         columns = list(_columns(variable, singles, time_lengths, log))
         if not columns:
-            unread.append(variable.name)
+            if variable.data.dtype.kind not in "OSU":  # text has been noted
+                unread.append(variable.name)
             continue
+        if len(columns) > 1 and variable.data.ndim > 1:
+            columns = _named(columns, labels.get((variable.group, len(columns))), bool(time_lengths))
         along = variable.dimension if _is_time_name(variable.dimension) else ""
         step = _stated_step(variable, singles)
         key = variable.group, len(columns[0].values), f"{along} {step}"
@@ -118,7 +131,7 @@ def _is_time_name(name: str) -> bool:
 
 
 def _tells_time(column: Column) -> bool:
-    if column.unit == CLOCK:
+    if column.unit == CLOCK or column.is_time:
         return True
     return _is_time_name(column.name) and (not column.unit or units.seconds_in(column.unit) is not None)
 
@@ -141,7 +154,7 @@ def _columns(
     time_lengths: set[tuple[Group, int]],
     log: ReadLog,
 ) -> Iterator[Column]:
-    data = np.squeeze(variable.data)
+    data = np.atleast_1d(np.squeeze(variable.data))
     if data.dtype.names:
         for name in data.dtype.names:
             yield from _columns(replace(variable, name=name, data=data[name]), singles, time_lengths, log)
@@ -170,11 +183,28 @@ def _columns(
             yield column
 
 
+def _named(columns: list[Column], labels: Variable | None, timed_elsewhere: bool) -> list[Column]:
+    """A matrix's columns under the names listed beside it. With none, the first may prove to be time."""
+    if labels is not None:
+        headings = [split_heading(as_text(label)) for label in labels.data]
+        return [
+            Column(name or column.name, unit or column.unit, column.values)
+            for (name, unit), column in zip(headings, columns, strict=True)
+        ]
+    first = columns[0]
+    rises = (
+        bool((np.diff(first.values) > 0).all()) and is_steady(first.values, 0.05) and len(first.values) > 3
+    )
+    is_time = rises and bool((first.values % 1).any()) and not first.unit and not timed_elsewhere
+    return [replace(first, is_time=is_time), *columns[1:]]
+
+
 def _heading(variable: Variable, singles: Mapping[tuple[Group, str], Any]) -> tuple[str, str]:
     """The unit may be an attribute, a text beside the array, or part of its name."""
     group, key = variable.group, _key(variable.name)
     nameless = bool(group) and key in _NAMELESS
-    name, unit = split_heading(group[-1] if nameless else variable.name)
+    label = as_text(singles.get((group, "label"), singles.get((group, "name"), "")))
+    name, unit = split_heading((label or group[-1]) if nameless else variable.name)
     stated = [value for key, value in variable.attributes.items() if key.lower() in _UNIT_KEYS]
     for word in _UNIT_KEYS[:2]:
         stated += [singles.get(((*group, word), key), ""), singles.get((group, key + word), "")]

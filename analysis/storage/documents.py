@@ -44,7 +44,7 @@ def validate(model: type[Model], data: object, place: Place = ()) -> Model:
         return model.model_validate(data)
     except ValidationError as error:
         # A misspelt key is also a missing one; the misspelling is the better thing to report.
-        first = min(error.errors(), key=lambda each: each["type"] != "extra_forbidden")
+        first = min(error.errors(), key=lambda complaint: complaint["type"] != "extra_forbidden")
     where = (*place, *first["loc"])
     key = next((part for part in reversed(where) if isinstance(part, str)), "the file")
     if first["type"] == "extra_forbidden":
@@ -134,7 +134,7 @@ def _keys_at(model: type[BaseModel], place: Place) -> list[str]:
     for part in place:
         if isinstance(part, str) and part in model.model_fields:
             model = next(iter(models_in(model.model_fields[part].annotation)), model)
-    return [each.alias or name for name, each in model.model_fields.items()]
+    return [field.alias or name for name, field in model.model_fields.items()]
 
 
 def _line_of(text: str, place: Place) -> int:

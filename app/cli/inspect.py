@@ -24,7 +24,7 @@ def command(
 ) -> None:
     """Say what a file or run holds, and how it was read."""
     contents = read_contents(path, assignments)
-    datasets = [_describe(each) for each in contents.datasets]
+    datasets = [_describe(dataset) for dataset in contents.datasets]
     if as_json:
         print_json(
             {
@@ -33,7 +33,9 @@ def command(
                 "simulated": contents.simulated,
                 "datasets": datasets,
                 "assumptions": contents.assumptions,
-                "warnings": [{"code": each.code, "message": str(each)} for each in contents.warnings],
+                "warnings": [
+                    {"code": finding.code, "message": str(finding)} for finding in contents.warnings
+                ],
             }
         )
     else:
@@ -45,7 +47,7 @@ def read_contents(path: Path, assignments: list[str] | None) -> Contents:
     given = dict(pairs("--set", assignments))
     options, others = split_options(given)
     if others:
-        raise unknown("reading option", next(iter(others)), [each.name for each in READ_FIELDS])
+        raise unknown("reading option", next(iter(others)), [field.name for field in READ_FIELDS])
     if not path.is_dir():
         return read_file(path, options)
     from ...analysis.storage.folder import RunFolder, find_runs, is_run
@@ -68,14 +70,14 @@ def _describe(dataset: Dataset) -> dict[str, Any]:
         "name": dataset.name,
         "rows": len(dataset.columns[0].values),
         "rate": None if time is None else finite(sample_rate(time[np.isfinite(time)])),
-        "columns": [_summary(each) for each in dataset.columns],
+        "columns": [_summary(column) for column in dataset.columns],
     }
 
 
 def _summary(column: Column) -> dict[str, Any]:
     known = column.values[np.isfinite(column.values)]
     found = (known.mean(), known.min(), known.max()) if len(known) else (np.nan,) * 3
-    figures = {key: finite(float(each)) for key, each in zip(("mean", "min", "max"), found, strict=True)}
+    figures = {key: finite(float(figure)) for key, figure in zip(("mean", "min", "max"), found, strict=True)}
     return {"name": column.name, "unit": column.unit, "count": len(known), **figures}
 
 

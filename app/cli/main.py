@@ -77,7 +77,9 @@ def _run_command(name: str, arguments: list[str]) -> int:
     except typer.Abort:
         raise KeyboardInterrupt from None
     except typer.TyperException as error:
-        options = [option for each in command.params for option in each.opts if option.startswith("--")]
+        options = [
+            option for parameter in command.params for option in parameter.opts if option.startswith("--")
+        ]
         raise InputError(f"{error.format_message()} Options: {', '.join(options)}.") from None
     return min(status, FAILED) if isinstance(status, int) else DONE
 

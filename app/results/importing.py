@@ -156,7 +156,7 @@ def save_pasted(text: str) -> Path:
     folder = data_folder() / "Pasted"
     folder.mkdir(parents=True, exist_ok=True)
     names = (folder / f"pasted-{datetime.now():%Y-%m-%d}-{number}.tsv" for number in count(1))
-    path = next(each for each in names if not each.exists())
+    path = next(name for name in names if not name.exists())
     write_whole(path, text.replace("\r\n", "\n"))
     return path
 

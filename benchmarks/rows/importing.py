@@ -3,6 +3,7 @@
 import subprocess
 import sys
 from functools import partial
+from itertools import islice
 
 import numpy as np
 
@@ -36,3 +37,9 @@ def measure(scratch):
         yield Figure(what, ms(ours), f"pandas: {ms(theirs)}", ours / theirs, at_most=2)
     ours, theirs = peak(inspect), peak(script)
     yield Figure("Peak memory for that file", mb(ours), f"pandas: {mb(theirs)}", ours / theirs)
+    analyze = [sys.executable, "-P", "-m", "flumebench.app", "analyze", "--rig", "logger"]
+    short = scratch / "short.csv"
+    with path.open(encoding="utf-8") as file:
+        short.write_text("".join(islice(file, 1000)), encoding="utf-8")
+    extra, size = peak([*analyze, path]) - peak([*analyze, short]), path.stat().st_size
+    yield Figure("Memory that analysing it adds", mb(extra), f"The file: {mb(size)}", extra / size, at_most=4)

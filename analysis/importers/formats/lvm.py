@@ -29,21 +29,21 @@ class _Segment:
     def number(self, key: str, place: int) -> float:
         """A channel's entry. Under a time column for each channel, it stands one place to the left."""
         cells = self.header.get(key, [])
-        found = next((parse_number(each, ",") for each in cells[place:0:-1] if each), None)
+        found = next((parse_number(cell, ",") for cell in cells[place:0:-1] if cell), None)
         return found[0] if found else np.nan
 
 
-def _read(source: Source, reading: ReadLog) -> list[Dataset]:
-    text, name = source.text(reading), source.name
+def _read(source: Source, log: ReadLog) -> list[Dataset]:
+    text, name = source.text(log), source.name
     grid = Grid.of_text(
         text.replace('"', "″"), "," if re.search(r"(?m)^Separator\WComma", text[:2000]) else "\t"
     )
     datasets: list[Dataset] = []
     for _, alike in groupby(
-        _segments(grid), lambda each: (each.header["X_Value"], each.header.get("Y_Unit_Label"))
+        _segments(grid), lambda segment: (segment.header["X_Value"], segment.header.get("Y_Unit_Label"))
     ):
         datasets += _read_segments(
-            grid, list(alike), f"{name} {len(datasets) + 1}" if datasets else name, reading
+            grid, list(alike), f"{name} {len(datasets) + 1}" if datasets else name, log
         )
         check_limit(len(datasets), "data sets")
     return datasets
@@ -65,59 +65,63 @@ def _segments(grid: Grid) -> list[_Segment]:
     return segments
 
 
-def _read_segments(grid: Grid, segments: list[_Segment], name: str, reading: ReadLog) -> list[Dataset]:
+def _read_segments(grid: Grid, segments: list[_Segment], name: str, log: ReadLog) -> list[Dataset]:
     header = segments[0].header
     names = header["X_Value"]
     multi = names.count("X_Value") > 1
     given = header.get("Y_Unit_Label", []) + [""] * len(names)
     timelike = header.get("X_Dimension", ["", "Time"])[1:2] == ["Time"]
-    headings = [Heading(*split_heading(each)) for each in names]
+    headings = [Heading(*split_heading(name)) for name in names]
     headings = [
-        Heading(each.name, "s" * timelike)
-        if each.name == "X_Value"
-        else Heading(each.name, given[place] or each.unit)
-        for place, each in enumerate(headings)
+        Heading(heading.name, "s" if timelike else "")
+        if heading.name == "X_Value"
+        else Heading(heading.name, given[place] or heading.unit)
+        for place, heading in enumerate(headings)
     ]
-    body = grid.take(np.concatenate([each.rows for each in segments]))
-    columns = read_cells(body, headings, reading)
+    body = grid.take(np.concatenate([segment.rows for segment in segments]))
+    columns = read_cells(body, headings, log)
     if names[-1] == "Comment" and not np.isfinite(columns[-1].values).any():
         columns.pop()
     if not timelike:
         return timed(
             name,
-            [Column(each.name.replace("X_Value", "X"), each.unit, each.values) for each in columns],
-            reading,
+            [Column(column.name.replace("X_Value", "X"), column.unit, column.values) for column in columns],
+            log,
         )
     if multi:
-        return timed(name, columns, reading)
+        return timed(name, columns, log)
     time = columns[0].values
     if not np.isfinite(time).any():
         columns = columns[1:]
-        steps = [each.number("Delta_X", 1) for each in segments]
-        starts = [np.nan_to_num(each.number("X0", 1)) for each in segments]
+        steps = [segment.number("Delta_X", 1) for segment in segments]
+        starts = [np.nan_to_num(segment.number("X0", 1)) for segment in segments]
         time = np.concatenate(
-            [a + np.arange(len(each.rows)) * b for each, a, b in zip(segments, starts, steps, strict=True)]
+            [
+                a + np.arange(len(segment.rows)) * b
+                for segment, a, b in zip(segments, starts, steps, strict=True)
+            ]
         )
-        reading.assume(f"Rows are {steps[0]:g} s apart, as the header says; it may have rounded that.")
-    return timed(name, columns, reading, _continued(time, segments, reading))
+        log.assume(f"Rows are {steps[0]:g} s apart, as the header says; it may have rounded that.")
+    return timed(name, columns, log, _continued(time, segments, log))
 
 
-def _continued(time: Array, segments: list[_Segment], reading: ReadLog) -> Array:
+def _continued(time: Array, segments: list[_Segment], log: ReadLog) -> Array:
     """Segments that each count from zero are one record, if their clocks say that they follow on."""
     if len(segments) < 2:
         return time
     stamps = (
-        " ".join("".join(each.header.get(key, [])[1:2]) for key in ("Date", "Time")) for each in segments
+        " ".join("".join(segment.header.get(key, [])[1:2]) for key in ("Date", "Time"))
+        for segment in segments
     )
-    clocks = read_stamps(Grid.of_rows(["-", each] for each in stamps).column(1), reading)
-    parts = np.split(time.copy(), np.cumsum([len(each.rows) for each in segments])[:-1])
+    clocks = read_stamps(Grid.of_rows(["-", stamp] for stamp in stamps).column(1), log)
+    parts = np.split(time.copy(), np.cumsum([len(segment.rows) for segment in segments])[:-1])
     for index in range(1, len(parts)):
         before, part = parts[index - 1], parts[index]
         start = before[0] + clocks[index] - clocks[index - 1]
         length = before[-1] - before[0]
         if part[0] <= before[-1] < start and (start - before[-1] <= length or len(before) == 1):
             part += start - part[0]
-            reading.assume("Segments are placed one after another by the clock times in their headers.")
+            log.assume("Segments are placed one after another by the clock times in their headers.")
     return np.concatenate(parts)
 
 

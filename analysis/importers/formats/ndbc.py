@@ -32,9 +32,9 @@ _KNOWN = {
 }
 
 
-def _read(source: Source, reading: ReadLog) -> list[Dataset]:
+def _read(source: Source, log: ReadLog) -> list[Dataset]:
     """A spectrum is a row, with a column for each frequency, named in Hz."""
-    text = source.text(reading)
+    text = source.text(log)
     grid = Grid.of_text(text.replace("#", " "), " ")
     names, *others = grid.head(2)
     dated = 5 if names[4:5] == ["mm"] else 4
@@ -42,7 +42,7 @@ def _read(source: Source, reading: ReadLog) -> list[Dataset]:
     body = grid.take(slice(1 + bool(given), None))
     usable = body.column(0).matching(r"^\d+$") & (body.widths >= dated)
     # Files of directions have the same layout as those of density.
-    density = not any(re.match(r"(alpha|r)[12]_", each) for each in names)
+    density = not any(re.match(r"(alpha|r)[12]_", name) for name in names)
     if "(" in text and usable.any():
         # Real-time spectra give each value's frequency after it, in brackets.
         first = body.row(int(np.argmax(usable)))
@@ -55,19 +55,19 @@ def _read(source: Source, reading: ReadLog) -> list[Dataset]:
         rows = body.take(usable)
     if not usable.all():
         lines = on_lines(body.lines[~usable].tolist())
-        reading.warn("skipped-lines", f"Skipped for having no date, or other columns than the rest: {lines}.")
+        log.warn("skipped-lines", f"Skipped for having no date, or other columns than the rest: {lines}.")
     spectral = any(map(_is_frequency, names))
-    reading.format = "NDBC spectra" if spectral else "NDBC records"
+    log.format = "NDBC spectra" if spectral else "NDBC records"
     if spectral and density:
-        reading.assume(f"Columns named by a frequency in Hz hold spectral density in {SPECTRAL_UNIT}.")
-    reading.assume("MM, and 99, 999 or 9999 according to the column, mean missing.")
+        log.assume(f"Columns named by a frequency in Hz hold spectral density in {SPECTRAL_UNIT}.")
+    log.assume("MM, and 99, 999 or 9999 according to the column, mean missing.")
     headings = [
         Heading(name, _unit(name, given[n : n + 1]) if density else "") for n, name in enumerate(names)
     ]
-    columns = read_cells(rows, headings, reading)
+    columns = read_cells(rows, headings, log)
     for column in columns[dated:]:
         column.values[np.isin(column.values, _KNOWN.get(column.name, ("", (999, 9999)))[1])] = np.nan
-    return timed(source.name, columns, reading, _time(columns[:dated]))
+    return timed(source.name, columns, log, _time(columns[:dated]))
 
 
 def _is_frequency(name: str) -> bool:
@@ -82,8 +82,8 @@ def _unit(name: str, given: list[str]) -> str:
 
 
 def _time(columns: list[Column]) -> Array:
-    year, month, day, *clock = (np.nan_to_num(each.values) for each in columns)
-    days = np.array([day_number(*map(int, each)) for each in zip(year, month, day, strict=True)])
+    year, month, day, *clock = (np.nan_to_num(column.values) for column in columns)
+    days = np.array([day_number(*map(int, date)) for date in zip(year, month, day, strict=True)])
     seconds = days * DAY + sum(values * scale for values, scale in zip(clock, (3600, 60), strict=False))
     return np.asarray(seconds - np.nanmin(seconds, initial=np.inf))
 

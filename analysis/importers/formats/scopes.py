@@ -24,58 +24,58 @@ _INTERVALS = ("sample interval", "sampling interval", "sample period", "xinc", "
 _RATES = ("sample rate", "sampling rate", "sample frequency", "sampling frequency")
 
 
-def read_any_tables(grid: Grid, name: str, reading: ReadLog, bulk: Bulk | None = None) -> list[Dataset]:
+def read_any_tables(grid: Grid, name: str, log: ReadLog, bulk: Bulk | None = None) -> list[Dataset]:
     """Every table in a grid of no known format, helped by any instrument's settings round it."""
     rows = grid.head(12)
     if len(rows) >= 4 and rows[0][:1] == ["TOA5"]:
-        reading.format = "Campbell TOA5"
+        log.format = "Campbell TOA5"
         given = ["" if unit in ("TS", "RN") else unit for unit in rows[2]]
-        headings = with_units([Heading(each) for each in rows[1]], given)
-        return read_table(TableLayout(name, headings, grid.take(slice(4, None)), bulk=bulk), reading)
+        headings = with_units([Heading(row) for row in rows[1]], given)
+        return read_table(TableLayout(name, headings, grid.take(slice(4, None)), bulk=bulk), log)
     for index, (row, later) in enumerate(zip(rows, rows[2:], strict=False)):
         if "".join(row[:1]).lower() == "record length" and len(later) > 4 and is_value(later[3]):
             if bulk:
                 raise IrregularError
-            return _read_beside_settings(grid.take(slice(index, None)), name, reading)
+            return _read_beside_settings(grid.take(slice(index, None)), name, log)
     datasets = []
-    for number, table in enumerate(find_tables(grid, name, reading)):
+    for number, table in enumerate(find_tables(grid, name, log)):
         if bulk and number:
             raise IrregularError
-        datasets += _read_under_settings(replace(table, bulk=bulk), reading)
+        datasets += _read_under_settings(replace(table, bulk=bulk), log)
     return datasets
 
 
-def _read_beside_settings(grid: Grid, name: str, reading: ReadLog) -> list[Dataset]:
-    reading.format = SCOPE
+def _read_beside_settings(grid: Grid, name: str, log: ReadLog) -> list[Dataset]:
+    log.format = SCOPE
     first = grid.row(0)
     starts = [place for place, cell in enumerate(first) if cell == first[0]]
     datasets = []
     for start, end in zip(starts, [*starts[1:], int(grid.widths.max())], strict=True):
         settings = grid.columns_between(start, start + 2).head(HEAD)
-        for table in find_tables(grid.columns_between(start + _SETTINGS_WIDTH, end), name, reading):
-            datasets += _read_under_settings(replace(table, above=settings), reading)
+        for table in find_tables(grid.columns_between(start + _SETTINGS_WIDTH, end), name, log):
+            datasets += _read_under_settings(replace(table, above=settings), log)
     return (
-        [join(name, datasets, reading)]
-        if len(starts) == len(datasets) and all(each.time is not None for each in datasets)
+        [join(name, datasets, log)]
+        if len(starts) == len(datasets) and all(dataset.time is not None for dataset in datasets)
         else datasets
     )
 
 
-def _read_under_settings(table: TableLayout, reading: ReadLog) -> list[Dataset]:
+def _read_under_settings(table: TableLayout, log: ReadLog) -> list[Dataset]:
     settings = _settings(table.above)
     headings = list(table.headings)
     if vertical := settings.get("vertical units") or settings.get("yunits"):
-        reading.format = SCOPE
+        log.format = SCOPE
         headings = _with_scope_units(headings or _sources(table, settings), vertical, settings)
     # Rigol writes the time base in the header: Start over its value, or t0 = value.
-    for place, each in enumerate(headings):
-        match = re.fullmatch(r"(?i)(start|increment|t0|tinc)(?: ?= ?(.*))?", each.name)
+    for place, heading in enumerate(headings):
+        match = re.fullmatch(r"(?i)(start|increment|t0|tinc)(?: ?= ?(.*))?", heading.name)
         if match and not table.body.column(place).filled().any():
-            reading.format = SCOPE
-            settings[match[1].lower()] = [match[2] or each.unit]
+            log.format = SCOPE
+            settings[match[1].lower()] = [match[2] or heading.unit]
             headings[place] = Heading("")
-    time = _stated_time(table, headings, settings, reading)
-    return read_table(replace(table, headings=headings), reading, time)
+    time = _stated_time(table, headings, settings, log)
+    return read_table(replace(table, headings=headings), log, time)
 
 
 def _settings(rows: Rows) -> dict[str, list[str]]:
@@ -91,7 +91,9 @@ def _settings(rows: Rows) -> dict[str, list[str]]:
 def _sources(table: TableLayout, settings: dict[str, list[str]]) -> list[Heading]:
     count = len(table.body.row(0))
     names = settings.get("source") or [f"CH{number}" for number in range(1, max(count, 2))]
-    return [Heading(name) for name in ["Time"] * (count > len(names)) + names]
+    if count > len(names):
+        names = ["Time", *names]
+    return [Heading(name) for name in names]
 
 
 def _with_scope_units(
@@ -101,27 +103,29 @@ def _with_scope_units(
     horizontal = next(iter(settings.get("horizontal units") or settings.get("xunits") or ["s"]))
     horizontal = "s" if units.seconds_in(horizontal) else horizontal  # Siglent's "us" is of the grid alone
     found = []
-    for each in headings:
-        if is_time_name(each.name) or units.seconds_in(each.unit):
-            found.append(replace(each, unit=each.unit or horizontal))
+    for heading in headings:
+        if is_time_name(heading.name) or units.seconds_in(heading.unit):
+            found.append(replace(heading, unit=heading.unit or horizontal))
         else:
             unit = given.pop(0) if len(given) > 1 else "".join(given)
-            found.append(each if units.is_common(each.unit) else replace(each, unit=unit))
+            found.append(heading if units.is_common(heading.unit) else replace(heading, unit=unit))
     return found
 
 
 def _stated_time(
-    table: TableLayout, headings: list[Heading], settings: dict[str, list[str]], reading: ReadLog
+    table: TableLayout, headings: list[Heading], settings: dict[str, list[str]], log: ReadLog
 ) -> Array | None:
     """The time base that the settings give, where no column does."""
 
     def number(*labels: str) -> tuple[float, str] | None:
-        return next((parse_number(settings[each][0]) for each in labels if settings.get(each)), None)
+        return next((parse_number(settings[label][0]) for label in labels if settings.get(label)), None)
 
-    if not headings or any(is_time_name(each.name) or units.seconds_in(each.unit) for each in headings):
+    if not headings or any(
+        is_time_name(heading.name) or units.seconds_in(heading.unit) for heading in headings
+    ):
         return None
     step = 0.0
-    if (interval := number(*_INTERVALS)) and (interval[1] or reading.format == SCOPE):
+    if (interval := number(*_INTERVALS)) and (interval[1] or log.format == SCOPE):
         step = interval[0] * (units.seconds_in(interval[1] or "s") or 0)
     elif (rate := number(*_RATES)) and rate[0] > 0 and rate[1].lower() in ("", "hz", "khz"):
         step = (1e-3 if rate[1].lower() == "khz" else 1) / rate[0]
@@ -130,6 +134,6 @@ def _stated_time(
     index = np.arange(table.row_count, dtype=float)
     if headings[0].unit.lower() == "sequence" and (first := parse_number(table.body.row(0)[0])):
         index += first[0]
-    reading.assume(f"Rows are {step:g} s apart, as the header says.")
-    start = number("start", "t0") if reading.format == SCOPE else None
+    log.assume(f"Rows are {step:g} s apart, as the header says.")
+    start = number("start", "t0") if log.format == SCOPE else None
     return (start[0] if start else 0.0) + index * step

@@ -23,9 +23,9 @@ _CELL_BYTES = 40
 _MISSED = re.compile(r"Z(\d{1,9}) \d+:")
 
 
-def _read_text(source: Source, reading: ReadLog) -> list[Dataset]:
+def _read_text(source: Source, log: ReadLog) -> list[Dataset]:
     """Each data set has the mark, a file name, its own name, then names, short names and units."""
-    grid = Grid.of_text(source.text(reading), "\t")
+    grid = Grid.of_text(source.text(log), "\t")
     starts = np.flatnonzero(grid.column(0).matching(f"^{_TEXT_MARK}")).tolist()
     check_limit(len(starts), "data sets")
     datasets = []
@@ -43,16 +43,14 @@ def _read_text(source: Source, reading: ReadLog) -> list[Dataset]:
         if last == names + 2 or (last == names + 1 and last + 1 in header):
             headings = with_units(headings, header[last])
         body = block.take(block.lines > block.lines[0] + last)
-        datasets += read_table(
-            TableLayout(" ".join(header.get(names - 1, ["Data"])), headings, body), reading
-        )
+        datasets += read_table(TableLayout(" ".join(header.get(names - 1, ["Data"])), headings, body), log)
     return datasets
 
 
-def _read_xml(source: Source, reading: ReadLog) -> list[Dataset]:
+def _read_xml(source: Source, log: ReadLog) -> list[Dataset]:
     from defusedxml import ElementTree
 
-    text = source.text(reading)
+    text = source.text(log)
     if "<DataSet" not in text:
         raise InputError("It is XML or HTML, but not from Logger Pro. Export the data as CSV.")
     try:
@@ -66,35 +64,35 @@ def _read_xml(source: Source, reading: ReadLog) -> list[Dataset]:
         columns = element.findall("DataColumn")
         check_limit(len(columns), "columns")
         headings = [
-            Heading(each.findtext("DataObjectName", "").strip(), each.findtext("ColumnUnits", "").strip())
-            for each in columns
+            Heading(column.findtext("DataObjectName", "").strip(), column.findtext("ColumnUnits", "").strip())
+            for column in columns
         ]
-        cells = [_cells(each.findtext("ColumnCells", ""), len(columns), reading) for each in columns]
-        reading.reserve(_CELL_BYTES * len(cells) * max(map(len, cells), default=0))
+        cells = [_cells(column.findtext("ColumnCells", ""), len(columns), log) for column in columns]
+        log.reserve(_CELL_BYTES * len(cells) * max(map(len, cells), default=0))
         name = element.findtext("DataSetName") or element.findtext("DataObjectName") or "Data"
         body = Grid.of_rows(zip_longest(*cells, fillvalue=""))
-        datasets += read_table(TableLayout(name.strip(), headings, body), reading)
-        if any(re.search(r"Z(?!1 )\d+ \d+:", each.findtext("ColumnCells", "")) for each in columns) and (
-            len({len(each) for each in cells} - {0}) > 1
+        datasets += read_table(TableLayout(name.strip(), headings, body), log)
+        if any(re.search(r"Z(?!1 )\d+ \d+:", column.findtext("ColumnCells", "")) for column in columns) and (
+            len({len(cell) for cell in cells} - {0}) > 1
         ):
             text = (
                 f"Columns of {quoted(name)} have gaps and differ in length. Check them against a CSV export."
             )
-            reading.warn("uneven-gaps", text, "doubtful")
+            log.warn("uneven-gaps", text, "doubtful")
         if empty := [
-            each.name for each, found in zip(headings, cells, strict=True) if not found and len(body)
+            heading.name for heading, found in zip(headings, cells, strict=True) if not found and len(body)
         ]:
-            reading.assume(
+            log.assume(
                 f"The file stores no values for: {', '.join(empty)}. Its CSV export has calculated columns."
             )
     return datasets
 
 
-def _cells(text: str, width: int, reading: ReadLog) -> list[str]:
+def _cells(text: str, width: int, log: ReadLog) -> list[str]:
     cells: list[str] = []
     for line in text.removeprefix("\n").rstrip().splitlines():
         if missed := _MISSED.fullmatch(line.strip()):
-            reading.reserve(_CELL_BYTES * int(missed[1]) * width)
+            log.reserve(_CELL_BYTES * int(missed[1]) * width)
             cells += [""] * int(missed[1])
         else:
             cells.append(line)

@@ -104,7 +104,7 @@ class Cells:
     def groups(self, pattern: str) -> dict[str, Cells]:
         """The named groups of a pattern that every cell matches."""
         found = self._call("extract_regex", pattern)
-        return {each.name: Cells(found.field(each.name)) for each in found.type}
+        return {group.name: Cells(found.field(group.name)) for group in found.type}
 
     def floats(self) -> Array:
         """Raises ValueError unless every cell is a plain number."""
@@ -117,7 +117,7 @@ class Cells:
     def mapped(self, function: Callable[[str], float]) -> Array:
         """`function` of each cell, called once for each distinct text."""
         coded = self._array.dictionary_encode()
-        results = np.array([function(each) for each in coded.dictionary.to_pylist()], dtype=float)
+        results = np.array([function(text) for text in coded.dictionary.to_pylist()], dtype=float)
         return np.asarray(results[_numpy(coded.indices)])
 
     def _bytes(self) -> tuple[NDArray[np.uint8], Indices]:

@@ -37,7 +37,7 @@ def has_date(text: str) -> bool:
     return bool(re.match(_DATE, text, re.IGNORECASE))
 
 
-def read_stamps(cells: Cells, reading: ReadLog) -> Array:
+def read_stamps(cells: Cells, log: ReadLog) -> Array:
     """Dates count from the first one's midnight, and bare times from zero. What is neither is NaN."""
     if len(cells) and has_date(cells[0]):
         with suppress(ValueError):
@@ -49,7 +49,7 @@ def read_stamps(cells: Cells, reading: ReadLog) -> Array:
     if len(readable):
         parts = cells.take(readable).groups(_STAMP)
         _refuse_hundredths(cells.take(readable))
-        seconds[readable] = _days(parts["date"], reading) * DAY + _clock(parts, reading)
+        seconds[readable] = _days(parts["date"], log) * DAY + _clock(parts, log)
     return seconds
 
 
@@ -81,7 +81,7 @@ def _refuse_hundredths(cells: Cells) -> None:
         )
 
 
-def _clock(parts: dict[str, Cells], reading: ReadLog) -> Array:
+def _clock(parts: dict[str, Cells], log: ReadLog) -> Array:
     first, second, third = (
         parts[key].mapped(lambda text: float(text or 0)) for key in ("first", "second", "third")
     )
@@ -92,11 +92,11 @@ def _clock(parts: dict[str, Cells], reading: ReadLog) -> Array:
     short = ~parts["third"].filled() & ~parts["date"].filled() & (half < 0)
     if short.any():
         stopwatch = parts["fraction"].filled().any() or parts["third"].filled().any()
-        if reading.options.time_unit != "h":
+        if log.options.time_unit != "h":
             seconds = np.where(short, first * 60 + second + fraction, seconds)
-        if not stopwatch and reading.options.time_unit == "auto":
+        if not stopwatch and log.options.time_unit == "auto":
             text = "Times such as 12:34 were read as minutes and seconds. They may be hours and minutes."
-            reading.warn("assumed-time", text, cures=[Cure("time_unit", "h")])
+            log.warn("assumed-time", text, cures=[Cure("time_unit", "h")])
     return np.where((second < 60) & (third <= 60), seconds, np.nan)  # a leap second is the 60th
 
 
@@ -105,13 +105,13 @@ def _zone_offset(zone: str) -> float:
     return int(f"{match[1]}1") * (int(match[2]) * 3600 + int(match[3] or 0) * 60) if match else 0.0
 
 
-def _days(dates: Cells, reading: ReadLog) -> Array:
+def _days(dates: Cells, log: ReadLog) -> Array:
     if not dates.filled().any():
         return np.zeros(len(dates))
-    day_first, month_first = (dates.mapped(partial(_day, day_first=each)) for each in (True, False))
-    order = reading.options.date_order
+    day_first, month_first = (dates.mapped(partial(_day, day_first=first)) for first in (True, False))
+    order = log.options.date_order
     if order == "auto":
-        unread = [int(np.isnan(each).sum()) for each in (day_first, month_first)]
+        unread = [int(np.isnan(days).sum()) for days in (day_first, month_first)]
         dotted = dates.matching(r"^\d+\.").any()  # no country writes the month first with dots
         order = "day-first" if unread[0] < unread[1] or dotted else "month-first"
         same = np.allclose(_from_first(day_first), _from_first(month_first), rtol=0, equal_nan=True)

@@ -21,6 +21,7 @@ ROW_NAMES = "row.names"  # the heading that is given to the names of R's rows
 
 # Stand-ins for a separator and a line end inside quotes, and the separator of cells that came ready split.
 _HELD, _BREAK, _JOIN = "\x02", "\x03", "\x04"
+_COUNTER = re.compile(r"(?i)#|[in]|n[or]\.?|id|index|row|run|trial|sample|point|record|number|count")
 
 
 @dataclass(frozen=True)
@@ -51,7 +52,7 @@ class Grid:
             cells = cells.replaced(_HELD, separator).replaced(_BREAK, " ")
             broken = np.flatnonzero(lines.matching(_BREAK))
             extra = np.zeros(len(lines), np.int64)
-            extra[broken] = [each.count(_BREAK) for each in lines.take(broken).texts()]
+            extra[broken] = [text.count(_BREAK) for text in lines.take(broken).texts()]
             numbers += np.cumsum(extra) - extra
         mark = rf"\x{ord(separator):02x}"
         wordy = ~lines.matching(rf"(?:^|{mark})\s*[-+−(]?[.,]?\pN")
@@ -96,7 +97,7 @@ class Grid:
     def row(self, index: int) -> list[str]:
         """A row's cells, up to the last that is not empty."""
         width = min(self.widths[index], 10 * LIMITS["columns"])  # Excel may pad a row with empty cells
-        cells = [each.strip() for each in self.cells.texts(self.starts[index], width)]
+        cells = [text.strip() for text in self.cells.texts(self.starts[index], width)]
         while cells and not cells[-1]:
             cells.pop()
         check_limit(len(cells) if width == self.widths[index] else width, "columns")
@@ -136,17 +137,17 @@ def is_word(cell: str) -> bool:
     return not (is_missing(cell) or is_failed(cell) or is_value(cell))
 
 
-def read_grid(text: str, reading: ReadLog) -> Grid:
-    separator = SEPARATORS.get(reading.options.separator, "")
+def read_grid(text: str, log: ReadLog) -> Grid:
+    separator = SEPARATORS.get(log.options.separator, "")
     if declared := re.match(r'"?sep=(.)"?[,;\t]*(?=\n)', text):  # a hint for Excel
         text, separator = text[declared.end() :], separator or declared[1]
     if not separator or separator not in SEPARATORS.values():
-        separator = find_separator(text, reading.options)
-        name = next(name for name, each in SEPARATORS.items() if each == separator)
+        separator = find_separator(text, log.options)
+        name = next(name for name, mark in SEPARATORS.items() if mark == separator)
         if separator != "," and separator in text:
-            reading.assume(f"Columns are separated by {name}s.")
+            log.assume(f"Columns are separated by {name}s.")
     if _has_row_names(text[:5000], separator):
-        reading.assume("The first cell of each row is its name, as R writes tables.")
+        log.assume("The first cell of each row is its name, as R writes tables.")
         text = f"{ROW_NAMES}{separator}{text}"
     return Grid.of_text(text, separator)
 
@@ -166,8 +167,10 @@ def _has_row_names(start: str, separator: str) -> bool:
     if all(line.startswith('"') for line in [header, *lines]) and not any(is_stamp(row[0]) for row in rows):
         return True
     counted = [row[0] for row in rows] == [str(number) for number in range(1, len(rows) + 1)]
-    if not counted or len(rows) < 3 or not is_time_name(names[0]):
+    if not counted or len(rows) < 3 or _COUNTER.fullmatch(names[0].strip()):
         return False
+    if not is_time_name(names[0]):
+        return separator in " \t"
     times = [(parse_number(row[1]) or (np.nan, ""))[0] for row in rows]  # or the count is the time
     return bool((np.diff(times) > 0).all()) and "." in start
 
@@ -191,12 +194,12 @@ def find_separator(text: str, options: ReadOptions) -> str:
         digits = sum(sum(map(str.isdigit, cell)) for cell in cells if is_value(cell))
         return digits, sum(len(row) > 1 for row in rows) * (separator != " ")
 
-    merits = {each: merit(each) for each in SEPARATORS.values()}
+    merits = {separator: merit(separator) for separator in SEPARATORS.values()}
     whole = sum(sum(map(str.isdigit, line)) for line in lines if is_value(line.strip(' "')))
     best = max(digits for digits, _ in merits.values())
     # Words in a column of notes hold digits too, so a near tie goes to the more trusted separator.
-    close = [each for each, (digits, _) in merits.items() if digits >= 0.7 * best]
-    chosen = max(close, key=lambda each: merits[each][1]) if not best else close[0]
+    close = [mark for mark, (digits, _) in merits.items() if digits >= 0.7 * best]
+    chosen = max(close, key=lambda mark: merits[mark][1]) if not best else close[0]
     if chosen == " " and (whole >= best and not _is_spaced(lines)):
         return "\t"
     if chosen == " " and merits[","][0] and merits[","][1] == len(lines) and not _is_spaced(lines):

@@ -18,6 +18,7 @@ _TIME_WORD = re.compile(
     "temps|heure|tempo|tijd|tid|aika|czas|cas|ido|zaman|время|χρονοσ|时间|時間|時刻"
 )
 _WORDS = ("min", "in", "turns", "revs", "day", "days", "bar")  # likelier than the units of the same spelling
+_COUNTERS = {"millis": "ms", "ms": "ms", "micros": "us"}  # an Arduino's clocks
 _TIME_NAMES = frozenset({"t", "x axis", "x value", "tout", "second", "seconds", "sec", "secs", "ms"})
 
 
@@ -38,11 +39,12 @@ def split_heading(text: str) -> tuple[str, str]:
     for match in _SUFFIX.finditer(text):
         name, unit = text[: match.start()], re.sub("_per_|_(?=s$)", "/", text[match.end() :])
         # "Probe A" and "Force min" end in letters that need not be units.
-        lone = len(unit) == 1 and "/" not in match[0] and unit not in "sNV%" + "mW" * (match[0] != " ")
+        sure_letters = "sNV%" if match[0] == " " else "sNV%mW"
+        lone = len(unit) == 1 and "/" not in match[0] and unit not in sure_letters
         if name and units.is_common(unit) and not lone and (unit.lower() not in _WORDS or "/" in match[0]):
             return (text, unit) if match[0] in ("_", " ") else (name, unit)
-    if text.lower() in ("millis", "micros"):
-        return text, "ms" if text.lower() == "millis" else "us"
+    if text.lower() in _COUNTERS:
+        return text, _COUNTERS[text.lower()]
     return text, text if len(text) > 2 and units.is_common(text) and text.lower() not in _WORDS else ""
 
 
@@ -69,7 +71,9 @@ def _tidy(text: str) -> str:
 def words(text: str) -> list[str]:
     """The words and numbers in a name, without case or accents: `TorqueArm2` is torque, arm, 2."""
     text = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text)
-    plain = "".join(each for each in unicodedata.normalize("NFKD", text) if not unicodedata.combining(each))
+    plain = "".join(
+        letter for letter in unicodedata.normalize("NFKD", text) if not unicodedata.combining(letter)
+    )
     return re.findall(r"[^\W\d_]+|\d+", plain.casefold())
 
 
@@ -85,11 +89,14 @@ def heading_of(column: Column) -> str:
 def find_column(columns: Sequence[Column], wanted: str) -> int:
     """The place of a column given by its header, with or without its unit, or by a number from 1."""
     name, unit = split_heading(wanted)
-    exact = [wanted in (each.name, heading_of(each)) for each in columns]
+    exact = [wanted in (column.name, heading_of(column)) for column in columns]
     alike = [
-        (each.name.casefold(), each.unit.casefold()) == (name.casefold(), unit.casefold()) for each in columns
+        (column.name.casefold(), column.unit.casefold()) == (name.casefold(), unit.casefold())
+        for column in columns
     ]
-    bare = [wanted.casefold() in (each.name.casefold(), without_unit(each).casefold()) for each in columns]
+    bare = [
+        wanted.casefold() in (column.name.casefold(), without_unit(column).casefold()) for column in columns
+    ]
     for matches in (exact, alike, bare):
         found = [index for index, match in enumerate(matches) if match]
         if len(found) > 1:

@@ -31,7 +31,7 @@ class TableLayout:
         return int(self.bulk.used_rows(self.body.lines).sum()) if self.bulk else len(self.body)
 
 
-def find_tables(grid: Grid, name: str, reading: ReadLog) -> Iterator[TableLayout]:
+def find_tables(grid: Grid, name: str, log: ReadLog) -> Iterator[TableLayout]:
     """Each table, top to bottom. A new header ends one and begins the next."""
     count = 0
     while len(grid):
@@ -39,14 +39,14 @@ def find_tables(grid: Grid, name: str, reading: ReadLog) -> Iterator[TableLayout
         anchor = _first_values(rows)
         if anchor is None or (anchor > HEAD - 10 and len(grid) > HEAD):
             skipped = len(grid) if len(grid) <= HEAD else HEAD - 20
-            reading.assume("Lines of text with no table under them are left out.")
+            log.assume("Lines of text with no table under them are left out.")
             grid = grid.take(slice(skipped, None))
             continue
         places = _places_of_values(rows[anchor : anchor + 30])
         top, start, headings = _header(rows, anchor, places, grid.separator)
         end = _end(grid, start, anchor, places, rows[top:start])
         if top:
-            reading.assume(f"The table begins on line {grid.lines[top]}; what is above is not data.")
+            log.assume(f"The table begins on line {grid.lines[top]}; what is above is not data.")
         check_limit(count := count + 1, "data sets")
         yield TableLayout(
             name if count == 1 else f"{name} {count}", headings, grid.take(slice(start, end)), rows[:top]
@@ -56,7 +56,9 @@ def find_tables(grid: Grid, name: str, reading: ReadLog) -> Iterator[TableLayout
 
 def with_units(headings: Sequence[Heading], row: Sequence[str]) -> list[Heading]:
     given = [bare_unit(cell) for cell in row] + [""] * len(headings)
-    return [replace(each, unit=unit or each.unit) for each, unit in zip(headings, given, strict=False)]
+    return [
+        replace(heading, unit=unit or heading.unit) for heading, unit in zip(headings, given, strict=False)
+    ]
 
 
 def _first_values(rows: Rows) -> int | None:
@@ -135,7 +137,11 @@ def _header(rows: Rows, anchor: int, places: list[int], separator: str) -> tuple
             return start, start, []  # a sentence, whose words are no names
     headings = read_headings(texts)
     if last and (runs := _runs_above(rows[last - 1], headings)):
-        return last - 1, start, [replace(each, run=run) for each, run in zip(headings, runs, strict=True)]
+        return (
+            last - 1,
+            start,
+            [replace(heading, run=run) for heading, run in zip(headings, runs, strict=True)],
+        )
     return last, start, headings
 
 
@@ -164,7 +170,7 @@ def _runs_above(row: Sequence[str], headings: Sequence[Heading]) -> list[str]:
     runs: list[str] = []
     for cell in [*row, *[""] * len(headings)][: len(headings)]:
         runs.append(cell or (runs[-1] if runs else ""))
-    timed = {run for run, each in zip(runs, headings, strict=True) if is_time_name(each.name)}
+    timed = {run for run, heading in zip(runs, headings, strict=True) if is_time_name(heading.name)}
     return runs if len(timed) > 1 and timed == set(runs) and len(timed) < len(runs) else []
 
 

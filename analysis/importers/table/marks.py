@@ -46,6 +46,11 @@ def without_marks(column: Column, log: ReadLog) -> Column:
     return replace(column, values=np.where(missing, np.nan, values), overloaded=overloads / len(values))
 
 
+def may_be_marks(values: Array) -> Mask:
+    """The values that must reach `without_marks` as they were written."""
+    return np.asarray(np.isin(values, _USUAL) | (np.abs(values) > OVERLOAD))
+
+
 def _equal(values: Array, mark: float) -> Mask:
     found = values == mark
     return np.asarray(found if mark.is_integer() else found | (values == float(np.float32(mark))))

@@ -78,17 +78,17 @@ def parse_number(text: str, mark: str = ".") -> tuple[float, str] | None:
         thousands = digits[last] != mark and not exponent and _GROUPED[digits[last]].fullmatch(digits)
         if not thousands:
             whole, fraction = digits[:last], digits[last + 1 :]
-    if whole and not whole.isdigit() and not any(each.fullmatch(whole) for each in _GROUPED.values()):
+    if whole and not whole.isdigit() and not any(grouped.fullmatch(whole) for grouped in _GROUPED.values()):
         return None
     if fraction and not fraction.isdigit():
         return None
     return float(f"{sign}{''.join(filter(str.isdigit, whole))}.{fraction}{exponent}"), unit
 
 
-def read_columns(columns: Sequence[Cells], headed: Sequence[str], reading: ReadLog) -> list[Numbers]:
+def read_columns(columns: Sequence[Cells], headed: Sequence[str], log: ReadLog) -> list[Numbers]:
     """The columns of one table, which share a decimal mark. `headed` are the units in their headings."""
-    if reading.options.decimal_mark == "comma" or any(each.contains(",") for each in columns):
-        marks = decimal_marks(columns, reading)
+    if log.options.decimal_mark == "comma" or any(column.contains(",") for column in columns):
+        marks = decimal_marks(columns, log)
     else:
         marks = ["."] * len(columns)
     return column_by_column(_read, max(map(len, columns), default=0), columns, marks, headed)
@@ -125,12 +125,12 @@ def _plain(cells: Cells) -> Array | None:
     return None
 
 
-def decimal_marks(columns: Sequence[Cells], reading: ReadLog, sure: bool = False) -> list[str]:
+def decimal_marks(columns: Sequence[Cells], log: ReadLog, sure: bool = False) -> list[str]:
     """Each column's decimal mark. Where it must be `sure`, a likely reading is not good enough."""
-    if reading.options.decimal_mark != "auto":
-        return ["," if reading.options.decimal_mark == "comma" else "."] * len(columns)
-    shown = [_mark_shown(each) for each in columns]
-    usual = {each for each in shown if each}
+    if log.options.decimal_mark != "auto":
+        return ["," if log.options.decimal_mark == "comma" else "."] * len(columns)
+    shown = [_mark_shown(column) for column in columns]
+    usual = {mark for mark in shown if mark}
     for cells, mark in zip(columns, shown, strict=True):
         if mark:
             continue
@@ -141,9 +141,9 @@ def decimal_marks(columns: Sequence[Cells], reading: ReadLog, sure: bool = False
         if usual != {"."} or sure:
             raise DoubtfulMarkError(example)
         text = f"The comma in {quoted(example)} is taken to mark thousands, not decimals."
-        reading.warn("thousands", text, cures=[Cure("decimal_mark", "comma")])
+        log.warn("thousands", text, cures=[Cure("decimal_mark", "comma")])
     if "," in usual:
-        reading.assume("A comma in a number is its decimal mark.")
+        log.assume("A comma in a number is its decimal mark.")
     return [mark or ("," if usual == {","} else ".") for mark in shown]
 
 
@@ -163,10 +163,10 @@ def _read(cells: Cells, mark: str, unit: str) -> Numbers:
     others = np.flatnonzero(~plain)
     rest = cells.take(others)
     found = {text: parse_number(text, mark) for text in set(rest.texts())}
-    typed = Counter(each[1] for each in found.values() if each and each[1])
+    typed = Counter(number[1] for number in found.values() if number and number[1])
     # Among bare numbers, only the heading's unit is sure to mean the same as none.
     if not unit and typed and len(others) > np.isfinite(values).sum():
-        unit = min(typed, key=lambda each: (-typed[each], each))
+        unit = min(typed, key=lambda spelling: (-typed[spelling], spelling))
 
     def read(text: str) -> float:
         number, beside = found[text] or (math.nan if is_missing(text) else math.inf, "")

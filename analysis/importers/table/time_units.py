@@ -31,7 +31,7 @@ def in_seconds(column: Column, log: ReadLog) -> Array | None:
     steps = np.diff(known)
     step = float(np.median(np.abs(steps[steps != 0]))) if steps.any() else 0.0
     for unit, scale in _SINCE_1970.items():
-        if 9e8 < known[0] * scale < 4e9 and (step * scale <= 60 or _is_logging_interval(step * scale)):
+        if 9e8 < known[0] * scale < 4e9 and (step * scale < 31 or _is_logging_interval(step * scale)):
             log.assume(f"{name} counts {unit} since 1970.")
             return np.asarray((column.values - known.min()) * scale + 1e9)
     dated = [how for how, (first, last) in _DAY_NUMBERS.items() if first < known[0] < last]

@@ -89,8 +89,8 @@ class Plan:
         if shuffle is None:
             return entries
         draw = random.Random(shuffle).random  # the one method whose sequence Python promises to keep
-        tests = iter(sorted((each for each in entries if each.point.kind == "test"), key=lambda _: draw()))
-        return [next(tests) if each.point.kind == "test" else each for each in entries]
+        tests = iter(sorted((entry for entry in entries if entry.point.kind == "test"), key=lambda _: draw()))
+        return [next(tests) if entry.point.kind == "test" else entry for entry in entries]
 
     def extends(self, earlier: Plan) -> bool:
         """Whether it only adds rows at the end, or repeats."""
@@ -141,7 +141,7 @@ def parse_plan(text: str, rig: Rig, source: str = "The plan") -> Plan:
         raise InputError(f"{source} has headings but no rows.")
     if (count := sum(point.repeats for point in points)) > MOST_RUNS:
         raise InputError(f"{source} has {count} runs, and a campaign takes {MOST_RUNS} at most.")
-    return Plan(text, source, {each.field.name: each.heading for each in columns.values()}, points)
+    return Plan(text, source, {column.field.name: column.heading for column in columns.values()}, points)
 
 
 @dataclass(frozen=True)
@@ -170,8 +170,8 @@ def _key(heading: str) -> str:
 
 def _columns(row: Row, rig: Rig, source: str) -> dict[int, _Column]:
     fields = [*OWN_COLUMNS, *rig.reduction.settings]
-    known = {_key(text): each for each in fields for text in (each.label, *each.aliases)}
-    known |= {each.name: each for each in fields}
+    known = {_key(text): field for field in fields for text in (field.label, *field.aliases)}
+    known |= {field.name: field for field in fields}
     columns: dict[int, _Column] = {}
     for index, heading in enumerate(cell.strip() for cell in row.cells):
         if not heading:
@@ -179,7 +179,7 @@ def _columns(row: Row, rig: Rig, source: str) -> dict[int, _Column]:
         name, unit = (heading, "") if heading in known else (_key(heading), split_heading(heading)[1])
         try:
             if name not in known:
-                raise unknown("setting", name, [each.name for each in fields])
+                raise unknown("setting", name, [field.name for field in fields])
             if known[name] is not NOTE and any(column.field is known[name] for column in columns.values()):
                 raise InputError(f"{known[name].name} has a column already.")
             unit = known[name].unit if unit in ("", "-") else unit
@@ -209,9 +209,10 @@ def _point(number: int, row: Row, columns: Mapping[int, _Column], rig: Rig, sour
                 source, row.line, column.heading, error.message.removeprefix(f"{name}: ")
             ) from None
     own = Settings(
-        OWN_COLUMNS, {each.name: given.pop(each.name) for each in OWN_COLUMNS if each.name in given}
+        OWN_COLUMNS,
+        {own_field.name: given.pop(own_field.name) for own_field in OWN_COLUMNS if own_field.name in given},
     )
-    kind = next(each for each in KINDS if each == own.text(KIND.name))
+    kind = next(kind for kind in KINDS if kind == own.text(KIND.name))
 
     def number_in(column: Field) -> float | None:
         return own.value(column.name) if column.name in own else None

@@ -51,6 +51,17 @@ def test_a_matrix_gives_a_column_for_each_channel_at_the_stated_rate(read, turne
     assert (table(dataset), plain(dataset.time)) == ({"eta 1 ()": FORCE, "eta 2 ()": TIME}, [0, 0.25, 0.5])
 
 
+def test_a_matrix_takes_its_names_from_a_list_or_its_time_from_its_first_column(read):
+    data = np.column_stack([np.arange(4) / 2, [1, 2, 3, 5]])
+    named = only(read(mat({"data": data, "names": np.array(["t (ms)", "Force (N)"], object)})))
+    assert (table(named)["Force (N)"], named.time[1]) == ([1, 2, 3, 5], 0.0005)
+    assert plain(only(read(mat({"data": data}))).time) == [0, 0.5, 1, 1.5]
+
+
+def test_a_parquet_table_of_one_row(read):
+    assert table(only(read(pandas.DataFrame({"Mass (g)": [100]}).to_parquet()))) == {"Mass (g)": [100]}
+
+
 def test_vectors_of_two_lengths_keep_their_own_times(read):
     dataset = only(read(mat({"t1": TIME, "force": FORCE, "t2": [0.25, 0.5], "speed": [7, 8]})))
     assert plain(dataset.time) == [0, 0.25, 0.5, 1]

@@ -99,6 +99,22 @@ def test_a_column_of_units_follows_a_meters_range(read):
     assert "line 5" in contents.warnings[0].message
 
 
+def test_units_may_stand_before_their_numbers_and_leave_marks_alone(read):
+    text = columns("t (s),Range,Reading", range(5), ["mV", "µV", "V", "V", "V"], [1, 900, 2, -9999, "9.9E37"])
+    assert table(only(read(text)))["Reading (V)"] == [0.001, 0.0009, 2, None, None]
+
+
+def test_minutes_under_a_heading_of_seconds_are_doubted(read):
+    contents = read(columns("Mass (g),Time (s)", [1, 2, 3], ["2:45", "5:00", "7:15"]))
+    assert [finding.message[:6] for finding in contents.warnings if finding.verdict == "doubtful"] == [
+        "'2:45'"
+    ]
+
+
+def test_r_without_quotes_or_times(read):
+    assert table(only(read("mass rise\n1 100 1.5\n2 200 2.5\n3 300 NA\n")))["mass ()"] == [100, 200, 300]
+
+
 def test_a_column_of_letters_is_not_one_of_units(read):
     assert "Count ()" in table(only(read(columns("Count,Group", [1, 2, 3], "AAV"))))
 
