@@ -78,7 +78,7 @@ def _one_table(contents: Contents) -> list[Column]:
     labels = _distinct(re.sub(r"[:()]", " ", dataset.name).strip() for dataset in contents.datasets)
     return [
         Column(
-            f"{label}: {each.name}",
+            f"{label}: {column.name}",
             column.unit,
             np.pad(column.values, (0, rows - len(column.values)), constant_values=np.nan),
         )

@@ -179,8 +179,12 @@ def _holds_trials(
     telling = {role for role, place in listed.found if not is_time_name(dataset.columns[place].name)}
     if not telling:
         return False
+    # A clock whose unit is still to be asked shows samples as well as one in seconds.
+    clocks = (column.values for column in dataset.columns if column.is_time)
+    time = next(clocks, None) if dataset.time is None else dataset.time
+    regular = time is not None and len(time) > _MOST_TRIALS and is_steady(time, 0.2)
     if dataset.time is None:
-        return True
+        return not regular or len(telling) > 1
     unmet = bool(reduction.missing(given | {role for role, _ in sampled.found}))
     signs = unmet + (len(telling) > 1)
-    return signs >= (2 if is_steady(dataset.time, 0.2) and len(dataset.time) > _MOST_TRIALS else 1)
+    return signs >= (2 if regular else 1)

@@ -116,7 +116,7 @@ def roles_of(
 ) -> list[tuple[str, str]]:
     """The uses as `--map` takes them, or an InputError for whatever would stop the file being analysed."""
     roles = role_fields(reduction, len(uses), contents.rows)
-    pairs = []
+    pairs: list[tuple[str, str]] = []
     for place, use in enumerate(uses):
         if not use.name:
             continue

@@ -107,7 +107,7 @@ def _parts(name: str, columns: Sequence[Column], log: ReadLog, time: Array | Non
     if time is None or log.options.time_column:
         source = _time_column(columns, log)
         time = None if source is None else in_seconds(source, log)
-    plain = _marked(columns, None if time is None else source)
+    plain = _marked(columns, source)
     if rate:
         log.assume(f"Rows are in order, at the given rate of {rate:g} Hz.")
         return [Dataset(name, plain, np.arange(len(plain[0].values)) / rate)]

@@ -57,10 +57,11 @@ class ColumnRow(QObject):
         self.zero_start = _box(f"Start of the zero of {heading}", start, 50)
         self.zero_end = _box(f"End of the zero of {heading}", end, 50)
         self._per, self._zero_unit = label(), label()
+        span = self.zero_start, label("to"), self.zero_end, label("s")
         lines = (
             row(self._per, self.scale, None),
             row(label("At zero it reads"), self.zero, self._zero_unit, None),
-            row(label("or take its mean from"), self.zero_start, label("to"), self.zero_end, label("s"), None),
+            row(label("or take its mean from"), *span, None),
         )
         self.calibration = holder(column(*lines, margin=6, spacing=3), "chosen")
         self._open = scale.is_calibration or bool(scale.zero or use.zero_span)

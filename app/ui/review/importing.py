@@ -197,7 +197,7 @@ class ImportPage(Page):
         self._show_rig(keep=not first)
 
     def _dataset(self, found: Preview) -> Dataset:
-        return found.contents.datasets[self.dataset.currentData()]
+        return found.contents.datasets[self.dataset.currentIndex()]
 
     def _same_columns(self) -> bool:
         shown = [(boxes.column.name, boxes.column.unit) for boxes in self.columns.rows]

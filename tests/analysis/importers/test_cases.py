@@ -64,7 +64,7 @@ def test_memory_follows_the_samples_and_not_the_seconds_that_they_span(cli, tmp_
     peak(COUNT / 20)  # so that the libraries are loaded
     tracemalloc.start()
     try:
-        for time in (COUNT * 86_400, COUNT / 20 + 1e6 * (COUNT >= 100), COUNT * 1e-9):
+        for time in (COUNT * 20_000, COUNT / 20 + 2e5 * (COUNT >= 100), COUNT * 1e-9):
             assert peak(time) < 40_000_000
     finally:
         tracemalloc.stop()

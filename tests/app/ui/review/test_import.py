@@ -35,8 +35,8 @@ def test_the_real_turbine_gives_its_authors_efficiency(reviewer, samples, tmp_pa
     assert "'Untitled' has no unit" in page.problem.message.text()
     reviewer.type(page.columns.rows[4].unit, "deg")
     reviewer.click(page.apply_all)
-    reviewer.type(reviewer.view.traces.start, "13")
-    reviewer.type(reviewer.view.traces.end, "30")
+    reviewer.type(reviewer.view.traces.window_row.start, "13")
+    reviewer.type(reviewer.view.traces.window_row.end, "30")
     form = reviewer.tab("Settings").form
     reviewer.click(form.more)
     given = {"flow_speed": "1", "swept_area": "1", "friction_torque": "0.4658", "friction_slope": "0.016625"}
