@@ -105,7 +105,7 @@ def _draw(figure: Figure, chart: Chart) -> None:
             name = series.group or series.label
             artists = entries.setdefault(name, [])
             artists += _add(axes, plot, series, list(entries).index(name))
-        _dress(axes, plot, letters=round(13 * (height - 0.4) / rows))
+        _dress(axes, plot, letters=round(12 * (height - 0.4) / rows))
         if chart.side_by_side or axes is stack[-1]:
             axes.set_xlabel(textwrap.fill(printable(plot.x.heading), 90 // columns))
     _annotate(stack, chart)
@@ -141,7 +141,7 @@ def _add(axes: Axes, plot: Plot, series: Series, index: int) -> list[Artist]:
 def _dress(axes: Axes, plot: Plot, letters: int) -> None:
     heading = printable(plot.y.heading)
     unit = heading.removeprefix(printable(plot.y.label)).strip()
-    lines = textwrap.wrap(heading, max(letters, 12))
+    lines = textwrap.wrap(heading, max(letters, 9), break_long_words=False)
     if len(lines) > _MOST_LABEL_LINES:  # the unit is never what is lost
         lines[_MOST_LABEL_LINES - 1 :] = [f"… {unit}"]
     axes.set_ylabel("\n".join(lines))

@@ -22,14 +22,17 @@ _SAME_X, _NEAR_Y = 0.02, 0.1  # of an axis; a point may be the mean of several r
 
 
 def quantities_of(analyses: Sequence[Analysis]) -> dict[str, Field]:
-    """All that can be plotted, by name: the settings that differ, every metric, and the runs' order."""
+    """All that can be plotted, by name: the settings that differ most, every metric, and the runs' order."""
     runs = [analysis.run for analysis in analyses]
     controls = [field.name for field in varied_controls(runs)]
+    levels = {
+        field: len({value.value for run in runs if (value := run.settings.optional(field.name))})
+        for field in (runs[0].settings.fields if runs else ())
+    }
     settings = {
         AS_SET + field.name: replace(field, label=f"{field.label}, as set")
-        for run in runs[:1]
-        for field in sorted(run.settings.fields, key=lambda field: field.name not in controls)
-        if len({value.value for other in runs if (value := other.settings.optional(field.name))}) > 1
+        for field in sorted(levels, key=lambda field: (field.name not in controls, -levels[field]))
+        if levels[field] > 1
     }
     metrics = {
         field.name: field

@@ -1,6 +1,6 @@
 """What runs, edits and results are of, in the same words for the list, legends, exports and reports."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from contextlib import suppress
 from functools import lru_cache
 from pathlib import PurePath
@@ -112,17 +112,15 @@ def connection_of(options: Mapping[str, object]) -> str:
     return ", ".join(f"{key.replace('_', ' ')} {value}" for key, value in plain.items())
 
 
-def left_out_notes(result: Result) -> list[str]:
-    """Why metrics have no value: a sentence for each reason that no finding gives already."""
-    said = {finding.message for finding in result.warnings}
+def left_out_notes(result: Result, names: Collection[str] | None = None) -> list[str]:
+    """Why these metrics, or any, have no value: a sentence for each reason."""
     lacking = grouped(
         (result.left_out[field.name], in_sentence(field.label))
         for field in result.fields
-        if field.name in result.left_out and field.name not in result.metrics
+        if field.name in result.left_out.keys() - result.metrics.keys()
+        and (names is None or field.name in names)
     )
-    return [
-        f"No {listed(labels, 'or')}. {reason}" for reason, labels in lacking.items() if reason not in said
-    ]
+    return [f"No {listed(labels, 'or')}. {reason}" for reason, labels in lacking.items()]
 
 
 def exact_note(metrics: Sequence[Uncertain]) -> str:
@@ -136,7 +134,7 @@ def exact_note(metrics: Sequence[Uncertain]) -> str:
 def in_sentence(label: str) -> str:
     """A label without its capital, unless that belongs to a symbol such as RMS or Hm0."""
     first_word = label.partition(" ")[0].rstrip(",")
-    return label[:1].lower() + label[1:] if first_word[1:].islower() and first_word.isalpha() else label
+    return label[:1].lower() + label[1:] if first_word[1:].islower() and first_word[-1].isalpha() else label
 
 
 def listed(words: Sequence[str], conjunction: str) -> str:

@@ -22,7 +22,7 @@ from .subject import Subject, says_something
 MOST_ROWS = 150
 BY_PEOPLE = ("mark", "note")
 
-_MOST_LANES, _MOST_COLUMNS, _MOST_BUDGETS = 6, 7, 2
+_MOST_LANES, _MOST_COLUMNS, _MOST_BUDGETS = 6, 8, 2
 _LEAST_SHARE = 0.005
 _ROUNDING = 1e-9  # the share that is left of a source that cancels
 
@@ -31,7 +31,7 @@ def results(subject: Subject) -> Iterator[Block]:
     """Across the runs, or of the only one. The main curve has been shown already."""
     result = subject.result
     caption = "Results across the runs that count." if subject.several else "Results."
-    yield from _numbers(result, caption)
+    yield from _numbers(subject, result, caption)
     yield from _figures(subject.curves[1:])
     for table in result.tables:
         if len(table.rows) > 1 or not result.metrics:  # one row would only repeat the results
@@ -57,8 +57,9 @@ def one_run(subject: Subject) -> Iterator[Block]:
         about = [device_of(featured.run), condition_of(featured.run, labelled=True)]
         why = "the nearest to the answer" if subject.headline else "the first"
         name = subject.name(featured)
-        yield Text(f"Of the runs with the best verdict, {name} is {why}. {' · '.join(filter(None, about))}")
-        yield from _numbers(featured.result, f"Results of {name}.")
+        whose = f"{name} ({'; '.join(filter(None, about))})" if any(about) else name
+        yield Text(f"Of the runs with the best verdict, {whose} is {why}.")
+        yield from _numbers(subject, featured.result, f"Results of {name}.")
         yield from _own_plots(subject, featured)
     yield from _traces(subject, featured)
 
@@ -152,7 +153,8 @@ def _budget(field: Field, metric: Uncertain) -> Iterator[Sequence[str]]:
         yield f"{len(small)} smaller sources", "", amount(math.hypot(*small)), "under 1% each"
 
 
-def _numbers(result: Result, caption: str) -> Iterator[Block]:
+def _numbers(subject: Subject, result: Result, caption: str) -> Iterator[Block]:
+    """Of the metrics with no value, only those that a reader would look for are explained."""
     rows = []
     for field in result.fields:
         if (metric := result.metrics.get(field.name)) is not None:
@@ -160,22 +162,24 @@ def _numbers(result: Result, caption: str) -> Iterator[Block]:
             rows.append((field.label, field.format(metric), *(largest or ["—"])))
     if rows:
         yield TextTable(caption, ("Result", "Value ± 95% uncertainty", "Largest source of uncertainty"), rows)
-    yield from (Text(note, "muted") for note in left_out_notes(result))
+    expected = {result.lead, "efficiency", *subject.rig.readouts}
+    yield from (Text(note, "muted") for note in left_out_notes(result, expected))
 
 
 def _grids(table: Table) -> Iterator[Block]:
-    """Empty columns are dropped, and a table too wide for the page goes on below with its first column."""
+    """Empty columns are dropped, and a table too wide for the page goes on below, after its keys."""
     rows = table.rows[:MOST_ROWS]
     filled = [
         index for index in range(len(table.columns)) if any(row[index] not in (None, "") for row in rows)
     ]
     if not filled:
         return
-    first, *rest = filled
-    parts = math.ceil(len(rest) / (_MOST_COLUMNS - 1)) or 1
+    first_tells_apart = len({str(row[filled[0]]) for row in rows}) == len(rows)
+    keys, rest = (filled[:1], filled[1:]) if first_tells_apart else (filled[:2], filled[2:])
+    parts = math.ceil(len(rest) / (_MOST_COLUMNS - len(keys))) or 1
     cut = f" The first {MOST_ROWS} of {len(table.rows)} rows." if len(rows) < len(table.rows) else ""
     for number, part in enumerate(np.array_split(np.array(rest, int), parts)):
-        columns = [(index, table.columns[index]) for index in (first, *part)]
+        columns = [(index, table.columns[index]) for index in (*keys, *part)]
         yield TextTable(
             f"{table.title}, continued.{cut}" if number else f"{table.title}.{cut}",
             [field.heading for _, field in columns],

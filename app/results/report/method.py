@@ -167,11 +167,13 @@ def _some(texts: Sequence[str]) -> str:
 
 
 def _setting(subject: Subject, field: Field) -> str:
-    """Its values in words, or nothing where it is unset, or nought by default, in every run."""
+    """Its values in words, or nothing where it is unset, automatic, or nought by default, in every run."""
     having = [analysis.run for analysis in subject.analyses if field.name in analysis.run.settings]
     values = [run.settings[field.name] for run in having]
     plain = [value.value if isinstance(value, Uncertain) else value for value in values]
     if not any(plain) and not field.default and field.name not in subject.rig.controls:
+        return ""
+    if field.kind == "choice" and set(plain) == {"auto"}:
         return ""
     numbers = sorted((value for value in values if isinstance(value, Uncertain)), key=float)
     texts = list(dict.fromkeys(filter(None, map(field.format, numbers or values))))

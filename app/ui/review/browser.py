@@ -133,7 +133,7 @@ class Browser(QWidget):
         widths = []
         for place in range(tree.columnCount()):
             tree.setColumnHidden(place, not any(item.text(place) for item in self._items))
-            heading = tree.fontMetrics().horizontalAdvance(tree.headerItem().text(place)) + 14
+            heading = tree.fontMetrics().size(0, tree.headerItem().text(place)).width() + 14
             widths.append(
                 0 if tree.isColumnHidden(place) else max(heading, tree.sizeHintForColumn(place) + 2)
             )
@@ -158,7 +158,7 @@ class Browser(QWidget):
         runs = [outcome.analysis.run for outcome in outcomes if outcome.analysis]
         varied, several_devices = varied_controls(runs), len(set(map(device_of, runs))) > 1
         usual = self._usual_field()
-        self.tree.headerItem().setText(2, usual.heading if usual else "Result")
+        self.tree.headerItem().setText(2, usual.heading.replace(" (", "\n(") if usual else "Result")
         for outcome in outcomes:
             source, name, several = outcome.source, outcome.name, sizes[outcome.source] > 1
             short = name.removeprefix(source.stem).lstrip(": ") if several else name

@@ -140,7 +140,7 @@ class CurvesPage(Page):
         self.plots.show_plots(plots, extra=(ANY_TITLE, ANY) if offers_any else None)
         self.axes.setVisible(is_any)
         if is_any:
-            self.plots.view.show_plot(self.axes.plot(runs))
+            self.plots.view.show_plot(self.axes.plot(runs), fit_wanted=bool(self.axes.chosen[2]))
         self.to_report.refresh()
 
     def _asked(self) -> tuple[AskedPlot, str] | None:

@@ -34,7 +34,7 @@ from .trace_tools import FilterRow, WindowRow
 
 _MOST_LANES = 8
 _MARGIN = 0.015  # of the run, each side, so that the window's edges can be taken hold of
-_HOW = "Drag to measure, scroll to zoom, Shift-drag to move."
+_HOW = "Drag to measure; scroll to zoom."
 
 
 class TracesPage(SamplesPage):
@@ -51,7 +51,9 @@ class TracesPage(SamplesPage):
         self.show_filters = button("Filter", lambda: self.refresh())
         self.show_filters.setCheckable(True)
         self.used = label(look="muted", wrap=True)
-        self.fit = button("Zoom out", self._show_all, tip="Or double-click a trace")
+        self.fit = button(
+            "Zoom out", self._show_all, tip="Or double-click a trace. Shift-drag moves the view"
+        )
         self.to_report = ToReportButton(library, self._asked)
         self.cursor_time = label(look="muted")
         self.cursor_time.setFixedWidth(84)
@@ -87,7 +89,7 @@ class TracesPage(SamplesPage):
         self.window_row.show_window(window, self._span)
         self.window_row.whole.setEnabled(any(windows))
         used = analyses[0].result.used_spans if len(analyses) == 1 else ()
-        self.used.setText(f"{used_text(used)}, underlined in green. {_HOW}" if used else _HOW)
+        self.used.setText(f"{used_text(used)} (green). {_HOW}" if used else _HOW)
         self.chart.set_window((window or self._span) if len(windows) == 1 else None, used)
         self._annotate()
         self.to_report.refresh()

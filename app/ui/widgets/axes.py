@@ -49,15 +49,23 @@ class PlainAxis(pg.AxisItem):  # type: ignore[misc]
 class StripAxis(PlainAxis):
     """The y axis of one strip in a stack. No label comes near an end, where it would meet a neighbour's."""
 
-    _CLEAR, _APART = 7, 17  # pixels
+    _CLEAR, _APART, _TIGHT = 7, 17, 12  # pixels
 
     def tickValues(self, low: float, high: float, pixels: float) -> list[tuple[float, list[float]]]:
         if not (high > low and pixels > 0):
             return []
         pixel = (high - low) / pixels
-        least = max(self._APART, pixels / 6) * pixel
-        decade = 10.0 ** math.floor(math.log10(least))
-        spacing = next(step * decade for step in (1, 2, 5, 10) if step * decade >= least)
-        first = math.ceil((low + self._CLEAR * pixel) / spacing)
-        last = math.floor((high - self._CLEAR * pixel) / spacing)
-        return [(spacing, [count * spacing for count in range(first, last + 1)])]
+        bottom, top = low + self._CLEAR * pixel, high - self._CLEAR * pixel
+        spacing = _round_step(max(self._APART, pixels / 6) * pixel, (1, 2, 5, 10))
+        if len(_multiples(spacing, bottom, top)) < 2:  # one label gives no scale
+            spacing = _round_step(self._TIGHT * pixel, (1, 2, 3, 4, 5, 6, 8, 10))
+        return [(spacing, _multiples(spacing, bottom, top))]
+
+
+def _round_step(least: float, steps: Sequence[int]) -> float:
+    decade = 10.0 ** math.floor(math.log10(least))
+    return next((step * decade for step in steps if step * decade >= least), 10 * decade)
+
+
+def _multiples(step: float, low: float, high: float) -> list[float]:
+    return [count * step for count in range(math.ceil(low / step), math.floor(high / step) + 1)]

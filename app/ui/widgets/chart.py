@@ -296,7 +296,7 @@ def _shade(span: Span, fill: object, edge: object) -> pg.LinearRegionItem:
 
 def _underline(span: Span) -> pg.LinearRegionItem:
     bar = _shade(span, translucent(theme.colours.good, 170), pg.mkPen(None))
-    bar.setSpan(0, 0.035)
+    bar.setSpan(0, 0.06)
     return bar
 
 

@@ -116,4 +116,4 @@ class TraceExplorer(QWidget):
         across = dict(lanes[x].traces)
         traces = {name: (across[name], trace) for name, trace in lanes[y].traces if name in across}
         plot = channels_plot(lanes[x].field, lanes[y].field, traces, self.span, degree)
-        self.plot.show_plot(replace(plot, simulated=self.simulated))
+        self.plot.show_plot(replace(plot, simulated=self.simulated), fit_wanted=bool(degree))

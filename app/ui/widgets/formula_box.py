@@ -84,7 +84,7 @@ class FormulaBox(QWidget):
         except InputError as error:
             if isinstance(error, FormulaError):
                 self.line.mistake = error.start, error.end
-            self.message.say(error.message)
+            self.message.say(error.message.partition(" Choose from:")[0])  # the names stand below
         set_look(self.line, "invalid" if text.strip() and self.formula is None else "")
         self.line.update()
         self.checked.emit()

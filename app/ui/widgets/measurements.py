@@ -14,7 +14,7 @@ from .chart import StripChart
 from .table import TableView
 from .tasks import Task
 
-_HEADINGS = ("Channel", "Mean", "Std dev", "Lowest", "Highest", "Slope (/s)", "Frequency (Hz)")
+_HEADINGS = ("Channel", "Mean", "Std dev", "Min", "Max", "Slope (/s)", "Freq. (Hz)")
 _MOST_ROWS = 5  # on show at once
 _ONLY_OUTLINED = "So far back, the live charts keep only outlines. Measure it in Review."
 
@@ -64,7 +64,7 @@ class Measurements(QWidget):
             "measured", "", [Field(text, text) for text in _HEADINGS], [[n, *v] for n, v in numbers]
         )
         self.table.show_text(_HEADINGS, [[name, *_texts(values)] for name, values in numbers], copied)
-        self.table.fit_rows(_MOST_ROWS)
+        self.table.fit_rows(_MOST_ROWS, wrapped=0)
         self.show()
 
     def _zoom(self) -> None:

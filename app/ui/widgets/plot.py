@@ -28,6 +28,7 @@ __all__ = ["PlotChooser", "PlotView", "style_axis"]
 _SYMBOLS = ("o", "s", "t1", "d", "t", "p", "star", "h")  # so that colour is never the only difference
 _MOST_IN_LEGEND, _MOST_EQUATIONS = 12, 4
 _LONE_RANGE = 0.01  # the least of an axis, in its unit, about a point that has no other to scale it by
+_NO_FIT = "There are too few points for this fit."
 _OFF_CENTRE = 45  # pixels by which the y axis may push the x label towards the corner
 _BELOW_AXIS = 40  # pixels of the canvas that the y label cannot use
 
@@ -59,6 +60,7 @@ class PlotView(QWidget):
         self.equations = label(look="muted", wrap=True)
         self.equations.setAlignment(Qt.AlignmentFlag.AlignHCenter)
         self.equations.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        self.equations.hide()
         self._legend = label(wrap=True)
         self._legend.setTextFormat(Qt.TextFormat.RichText)
         self._legend.setAlignment(Qt.AlignmentFlag.AlignHCenter)
@@ -74,7 +76,10 @@ class PlotView(QWidget):
         theme.changed.connect(self._restyle)
         self._restyle()
 
-    def show_plot(self, plot: Plot | None) -> None:
+    def show_plot(self, plot: Plot | None, *, fit_wanted: bool = False) -> None:
+        equations = "\n".join(fits_of(plot)[:_MOST_EQUATIONS]) if plot else ""
+        self.equations.setText(equations or (_NO_FIT if fit_wanted else ""))
+        self.equations.setVisible(bool(self.equations.text()))
         if plot is None or self.plot is None or plot.name != self.plot.name:
             self._item.enableAutoRange()
         self.plot = plot and replace(plot, x=displayed(plot.x), y=displayed(plot.y))
@@ -163,8 +168,6 @@ class PlotView(QWidget):
         self._empty.setVisible(plot is None)
         groups = list(dict.fromkeys(series.group or series.label for series in plot.series)) if plot else []
         self._legend.setVisible(len(groups) > 1 or bool(_peaks(plot)))
-        self.equations.setText("\n".join(fits_of(plot)[:_MOST_EQUATIONS]) if plot else "")
-        self.equations.setVisible(bool(self.equations.text()))
         if plot is None:
             return
         self.canvas.setAccessibleName(plot.title)

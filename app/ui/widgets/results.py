@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from PySide6.QtCore import Signal
+from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QWidget
 
 from ....analysis.core import units
@@ -10,13 +11,13 @@ from ....analysis.core.fields import Field
 from ....analysis.core.results import VERDICTS, Finding, Result, Table
 from ....analysis.core.uncertainty import Uncertain
 from ...results.labels import in_sentence, left_out_notes
-from .builders import clear, column, holder, label, scrolling
+from .builders import button, clear, column, holder, label, scrolling
 from .cures import ProblemView
 from .display_units import displayed
 from .table import TableView
 
 _COPIED = Field("result", "Result"), Field("value", "Value"), Field("unit", "Unit")
-_MOST_METRICS, _MOST_SOURCES = 12, 8  # rows on show; the rest scroll
+_FEWEST_METRICS, _MOST_SOURCES = 6, 7  # rows on show; the rest scroll
 _LEAST_SHARE = 1e-9  # what is left of a source that cancels
 
 
@@ -65,7 +66,11 @@ class ResultView(QWidget):
         self._budget_title = label(look="muted", wrap=True)
         self._listed: list[tuple[Field, Uncertain]] = []
         self._chosen = ""
-        parts = self.warnings, self.metrics, self._budget_title, self.budget, self.notes
+        self.left_out = label(look="muted", wrap=True)
+        self.left_out.hide()
+        self.why = button("Why are some results missing?", self._toggle_reasons, "link")
+        self._others = self.warnings, self.why, self._budget_title, self.budget, self.notes
+        parts = self.warnings, self.metrics, self.why, self.left_out, *self._others[2:]
         self.setLayout(column(scrolling(holder(column(*parts, None, spacing=4)))))
         self.show_result(None)
 
@@ -85,16 +90,37 @@ class ResultView(QWidget):
             Table("results", "Results", _COPIED, copied),
         )
         self.metrics.explain(result.fields)
-        self.metrics.fit_rows(_MOST_METRICS, wrapped=0)
         self.metrics.setVisible(bool(self._listed))
         harmless = [finding for finding in result.warnings if finding.verdict == "good"]
         self.warnings.show_findings([found for found in result.warnings if found not in harmless], fields)
-        lacking = [Finding("left-out", note) for note in left_out_notes(result)]
-        self.notes.show_findings([*harmless, *lacking], fields)
+        self.notes.show_findings(harmless, fields)
+        reasons = left_out_notes(result)
+        self.left_out.setText("\n".join(reasons))
+        self.why.setVisible(bool(reasons and self._listed))
+        if not self._listed or not reasons or left_out_notes(result, [result.lead]):
+            self.left_out.setVisible(bool(reasons))
         names = [field.name for field, _ in self._listed]
         index = next((names.index(name) for name in (self._chosen, result.lead) if name in names), 0)
         self.metrics.selectRow(index)
         self._show_budget(index)
+        self._fit_metrics()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._fit_metrics()
+
+    def _toggle_reasons(self) -> None:
+        self.left_out.setVisible(self.left_out.isHidden())
+
+    def _fit_metrics(self) -> None:
+        """The metrics take the height that the rest leave, so that the budget stays in sight."""
+        heights = [
+            part.heightForWidth(self.width()) if part.hasHeightForWidth() else part.minimumSizeHint().height()
+            for part in self._others
+            if not part.isHidden() and part is not self.budget
+        ]
+        row = self.metrics.verticalHeader().defaultSectionSize()
+        room = self.height() - sum(heights) - (0 if self.budget.isHidden() else self.budget.maximumHeight())
+        self.metrics.fit_rows(max(room // row - 2, _FEWEST_METRICS), wrapped=0)  # less heading and spacing
 
     def _show_budget(self, index: int) -> None:
         rows: list[tuple[str, str, str]] = []

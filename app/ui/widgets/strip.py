@@ -68,9 +68,10 @@ class Strip:
         self.cursor = pg.InfiniteLine(pen=theme.colours.muted)
         self.cursor.hide()
         item.addItem(self.cursor, ignoreBounds=True)
-        self._caption = pg.TextItem(color=theme.colours.text)
+        self._caption = pg.TextItem(color=theme.colours.text, fill=theme.colours.surface)
+        self._caption.textItem.document().setDocumentMargin(1)
         self._caption.setParentItem(item.vb)
-        self._caption.setPos(2, -3)
+        self._caption.setPos(2, 1)
         self._caption.textItem.setCacheMode(_CACHED)
         self.read_out(None)
 

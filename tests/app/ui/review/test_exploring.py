@@ -18,6 +18,7 @@ def test_a_point_says_its_value_and_opens_its_run(reviewer, runs):
     view.grab()  # a plot takes its scale when it is painted
     spot = view.position_of(2, true_power(2))
     hover(view.canvas, spot)
+    print(view.tip.text())
     _, power, torque, run = view.tip.text().splitlines()
     assert float(power.split()[1]) == pytest.approx(15, rel=0.005) and torque.endswith("N·m")
     assert run == "Click to open run-2"
