@@ -11,7 +11,7 @@ from ...analysis.core.results import Plot
 from ...analysis.core.uncertainty import Uncertain
 from .analyzing import Analysis
 from .free_plots import runs_plot
-from .labels import condition_of, device_of, varied_controls
+from .labels import condition_of, device_of, given_fields, varied_controls
 
 ORDER = Field("order", "Run, in order", kind="integer")
 AS_SET = "set:"  # before a setting's name, since a metric may have the same one
@@ -34,12 +34,9 @@ def quantities_of(analyses: Sequence[Analysis]) -> dict[str, Field]:
         for field in sorted(levels, key=lambda field: (field.name not in controls, -levels[field]))
         if levels[field] > 1
     }
-    metrics = {
-        field.name: field
-        for analysis in analyses
-        for field in analysis.result.fields
-        if field.name in analysis.result.metrics
-    }
+    metrics: dict[str, Field] = {}
+    for field in given_fields(analysis.result for analysis in analyses):
+        metrics.setdefault(field.name, field)
     return {**settings, **metrics, ORDER.name: ORDER}
 
 
@@ -51,6 +48,7 @@ def plot_across(
         (analysis, across, up)
         for number, analysis in enumerate(analyses, 1)
         if (across := _value(analysis, x[0], number)) and (up := _value(analysis, y[0], number))
+        if not (_means_otherwise(analysis, *x) or _means_otherwise(analysis, *y))
     ]
     apart = _controls_to_separate([(analysis, across.value) for analysis, across, _ in rows])
     several_devices = len({device_of(analysis.run) for analysis in analyses}) > 1
@@ -84,6 +82,12 @@ def _value(analysis: Analysis, name: str, number: int) -> Uncertain | None:
     if name.startswith(AS_SET):
         return analysis.run.settings.optional(name.removeprefix(AS_SET))
     return analysis.quantities.get(name)
+
+
+def _means_otherwise(analysis: Analysis, name: str, field: Field) -> bool:
+    """Whether the run has a metric of this name under another label, as a sweep has its mean power."""
+    metrics = [own for own in analysis.result.fields if own.name == name and name in analysis.result.metrics]
+    return any(own.label != field.label for own in metrics)
 
 
 def _places(analysis: Analysis, plot: Plot, number: int) -> list[tuple[float | None, float]]:

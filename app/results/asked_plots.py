@@ -27,6 +27,7 @@ from .traces import SourceTraces
 
 OF_SAMPLES = ("traces", "channels", "spectrum", "phase")
 
+_MOST_NAMES = 32
 _FREQUENCY = Field("frequency", "Frequency", "Hz")
 _PHASE = Field("phase", "Phase in the revolution or wave", "rad", display="deg")
 
@@ -37,7 +38,7 @@ class AskedPlot(Stored):
     """`names` are the rig's own curve, the channels of traces, x and y, or the one channel."""
 
     kind: Literal["curve", "runs", "traces", "channels", "spectrum", "phase"]
-    names: tuple[str, ...] = Constraint(min_length=1)
+    names: tuple[str, ...] = Constraint(min_length=1, max_length=_MOST_NAMES)
     degree: int = Constraint(default=0, ge=0, le=3)  # of the fit
     span: tuple[FiniteFloat, FiniteFloat] | None = None  # in seconds
     logarithmic: bool = False
@@ -73,6 +74,8 @@ def chart_of_samples(asked: AskedPlot, runs: Sequence[Sampled]) -> Chart:
     samples = [traces for traces, _ in having]
     fields = [samples[0].tracks[name].field for name in asked.names]
     span = asked.span or samples[0].span or (0.0, 1.0)
+    if not span[0] < span[1]:
+        raise InputError("Its seconds must end after they start.")
     simulated = any(traces.simulated for traces in samples)
     if asked.kind == "traces":
         lanes = [[(run.legend, run.tracks[name].trace) for run in samples] for name in asked.names]

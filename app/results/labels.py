@@ -1,6 +1,6 @@
 """What runs, edits and results are of, in the same words for the list, legends, exports and reports."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from contextlib import suppress
 from functools import lru_cache
 from pathlib import PurePath
@@ -110,6 +110,18 @@ def connection_of(options: Mapping[str, object]) -> str:
     """An instrument's entry in a bench file, as `driver arduino, port COM3`."""
     plain = {key: value for key, value in options.items() if value and isinstance(value, str | int | float)}
     return ", ".join(f"{key.replace('_', ' ')} {value}" for key, value in plain.items())
+
+
+def given_fields(results: Iterable[Result]) -> list[Field]:
+    """Each metric that has a value in some result. One that a result labels otherwise stands apart."""
+    given = (field for result in results for field in result.fields if field.name in result.metrics)
+    return list({(field.name, field.heading): field for field in given}.values())
+
+
+def metric_of(result: Result, field: Field) -> Uncertain | None:
+    """The result's value for one of `given_fields`, if it means the same by that name."""
+    is_same = any((own.name, own.heading) == (field.name, field.heading) for own in result.fields)
+    return result.metrics.get(field.name) if is_same else None
 
 
 def left_out_notes(result: Result, names: Collection[str] | None = None) -> list[str]:

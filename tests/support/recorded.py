@@ -52,5 +52,21 @@ def brake_run(
     return write_run(folder, "prony-brake", time, channels, raw, given, **more)
 
 
+def sweep_run(folder):
+    """The same shaft, with its brake tightened steadily almost to a stall."""
+    noise = np.random.default_rng(0).normal
+    time = np.arange(60 * RATE) / RATE
+    torque = 0.9 * STALL_TORQUE * time / time[-1]
+    speed = FREE_SPEED * (1 - torque / STALL_TORQUE)
+    raw = {"load": torque / ARM + noise(0, 0.05, len(time)), "speed": speed + noise(0, 0.01, len(time))}
+    channels = {
+        "force": Channel(source="board.load", unit="N"),
+        "speed": Channel(source="board.speed", unit="rad/s"),
+    }
+    return write_run(
+        folder, "prony-brake", time, channels, raw, {"arm": ARM, "flow_speed": 1.0, "swept_area": 0.2}
+    )
+
+
 def true_power(torque):
     return torque * FREE_SPEED * (1 - torque / STALL_TORQUE)

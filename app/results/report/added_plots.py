@@ -19,7 +19,7 @@ from .subject import Subject
 def plot_edits(analyses: Sequence[Analysis]) -> list[tuple[Edit, list[Analysis]]]:
     """Each plot that was added, with the runs that it was added to."""
     found = grouped(
-        ((edit.at, edit.name), (edit, analysis))
+        ((edit.at.timestamp(), edit.name), (edit, analysis))
         for analysis in analyses
         for edit in latest(analysis.edits, "plot").values()
         if edit.value
@@ -39,7 +39,7 @@ def added_plots(subject: Subject) -> Iterator[Block]:
                 if not any(plot.name == chart.plots[0].name for plot in subject.curves):
                     yield _captioned(chart, f"{edit.note}.")
         except InputError as error:
-            yield Text(f"The plot '{edit.note}' is left out. {error.message}", "muted")
+            yield Text(f"The plot '{edit.note or edit.name}' is left out. {error.message}", "muted")
 
 
 def _sampled(analyses: Sequence[Analysis]) -> list[Sampled]:

@@ -11,7 +11,7 @@ from ....analysis.storage.campaign_state import is_campaign, read_campaign
 from ....analysis.storage.edits import Edit
 from ..analyzing import Analysis
 from ..campaign_verdicts import on_curve, tag_of
-from ..labels import device_of, edit_text, exact_note
+from ..labels import device_of, edit_text, exact_note, metric_of
 from .findings import BY_PEOPLE, marks_of, warnings
 from .subject import Subject, counted, when
 
@@ -99,7 +99,7 @@ def _metric_cell(subject: Subject, analysis: Analysis, field: Field) -> str:
     is_usual = field.name == subject.rig.reduction.lead_field.name
     if is_usual and analysis.result.lead not in ("", field.name):
         return "—"
-    return field.format(analysis.result.metrics.get(field.name), unit=False)
+    return field.format(metric_of(analysis.result, field), unit=False)
 
 
 def _left_out(subject: Subject) -> Iterator[Block]:

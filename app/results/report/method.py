@@ -102,14 +102,16 @@ def formulas(subject: Subject) -> Iterator[Block]:
     results = [subject.result, *(analysis.result for analysis in subject.analyses)]
     declared = {field.label for result in results for field in result.fields}
     given = {field.label for result in results for field in result.fields if field.name in result.metrics}
-    choices = {choice for field in subject.rig.reduction.settings for choice in field.choices}
     chosen = {value for run in runs for value in run.settings.values() if isinstance(value, str)}
+    titles = [title for title, _ in subject.rig.reduction.formulas]
+    variants = grouped((match[1], match[2]) for title in titles if (match := _FOR_A_CHOICE.fullmatch(title)))
     rows = []
     for title, formula in subject.rig.reduction.formulas:
         match = _FOR_A_CHOICE.fullmatch(title)
-        label, choice = match.groups() if match and match[2] in choices else (title, "")
-        if label not in declared - given and choice in ("", *chosen):
-            rows.append((label, formula))
+        label, choice = match.groups() if match else (title, "")
+        for_another = choice not in chosen and not chosen.isdisjoint(variants.get(label, ()))
+        if label not in declared - given and not for_another:
+            rows.append((title, formula))
     own = ((label_of(run, name), f"{name} = {text}") for run in runs for name, text in run.formulas.items())
     yield TextTable("", (), [*rows, *dict.fromkeys(own), ("Uncertainty", UNCERTAINTY)])
 

@@ -13,7 +13,7 @@ from ...rig import Rig
 from ..analyzing import Analysis, summarize
 from ..batch import Outcome
 from ..headline import Headline, headline_of, on_curves
-from ..labels import device_of, distinct_names
+from ..labels import device_of, distinct_names, given_fields
 
 _MOST_NAMED = 12
 _LONGEST_FIT = 100  # points; a longer line was measured
@@ -57,12 +57,9 @@ class Subject:
     @cached_property
     def key_metrics(self) -> list[Field]:
         """The metrics that some run has, the most telling first. Other channels follow the rig's two."""
-        given = {
-            field.name: field
-            for analysis in self.analyses
-            for field in analysis.result.fields
-            if field.name in analysis.result.metrics
-        }
+        fields = given_fields(analysis.result for analysis in self.analyses)
+        fields.sort(key=lambda field: field in self.rig.reduction.metrics)  # the rig's own label wins
+        given = {field.name: field for field in fields}
         leads = [self.rig.reduction.lead_field.name, *(analysis.result.lead for analysis in self.analyses)]
         extras = [name for analysis in self.analyses for name in analysis.run.extras]
         wanted = dict.fromkeys([*leads, "efficiency", *extras, *self.rig.readouts])

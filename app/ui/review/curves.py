@@ -14,6 +14,7 @@ from ...results.across_runs import run_behind
 from ...results.analyzing import Analysis
 from ...results.asked_plots import AskedPlot
 from ...results.headline import on_curves
+from ...results.report.subject import says_something
 from ...rig import Rig
 from ..state.preferences import recall, remember
 from ..widgets import files
@@ -141,7 +142,9 @@ class CurvesPage(Page):
         self.axes.setVisible(is_any)
         if is_any:
             self.plots.view.show_plot(self.axes.plot(runs), fit_wanted=bool(self.axes.chosen[2]))
-        self.to_report.refresh()
+        shown = self.plots.view.plot
+        is_predicted = any(plot.name == self.plots.choice.currentData() for plot in predicted)
+        self.to_report.refresh(is_predicted or bool(shown and not is_any and says_something(shown)))
 
     def _asked(self) -> tuple[AskedPlot, str] | None:
         plot = self.plots.view.plot
@@ -149,7 +152,7 @@ class CurvesPage(Page):
             return self.axes.asked, plot.title
         if plot and any(own.name == plot.name for own in self._own):
             return AskedPlot(kind="curve", names=(plot.name,)), plot.title
-        return None  # a comparison goes into the report by itself
+        return None
 
     def _run_behind(self, point: PlottedPoint) -> Analysis | None:
         runs = on_curves(self.library.analyses)

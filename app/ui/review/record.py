@@ -14,7 +14,7 @@ from .library import Library
 from .page import Page
 
 _TALLEST = 20  # rows; a longer table scrolls by itself
-_WRAPPED = {"Run": 1, "Checklist": 0, "Settings": 0, "Events": 2}  # the column with the longest text
+_WRAPPED = {"Run": 1, "Checklist": 2, "Events": 2}  # the column with the longest text
 
 
 class RecordPage(Page):

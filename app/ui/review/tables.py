@@ -7,7 +7,7 @@ from ....analysis.core.fields import Field
 from ....analysis.core.results import Table
 from ....analysis.core.run import Run
 from ...results.batch import Outcome
-from ...results.labels import condition_of, device_of, name_of_test
+from ...results.labels import condition_of, device_of, given_fields, metric_of, name_of_test
 from ...rig import load_rig
 from ..widgets.builders import button, column, combo, fill, row
 from ..widgets.table import TableView
@@ -22,40 +22,33 @@ def runs_table(outcomes: Sequence[Outcome]) -> Table:
     runs = [analysis.run for analysis in analyses]
     namers = {"Device": device_of, "Test": name_of_test}
     namers = {title: namer for title, namer in namers.items() if any(map(namer, runs))}
-    metrics = {f.name: f for one in analyses for f in one.result.fields if f.name in one.result.metrics}
-    labels = {field.label for field in metrics.values()}
-    settings = _telling_settings(runs)
-    columns = [
-        *(Field(title.lower(), title, kind="text") for title in ("Run", *namers, "Verdict")),
-        *(replace(f, label=f"{f.label}, as set") if f.label in labels else f for f in settings),
-        *metrics.values(),
-    ]
+    leads = {analysis.result.lead for analysis in analyses}
+    metrics = given_fields(analysis.result for analysis in analyses)
+    metrics.sort(key=lambda field: field.name not in leads)
+    labels = {field.label for field in metrics}
+    varied, held = (
+        [replace(field, label=f"{field.label}, as set") if field.label in labels else field for field in part]
+        for part in _telling_settings(runs)
+    )
+    texts = [Field(title.lower(), title, kind="text") for title in ("Run", *namers, "Verdict")]
     rows = []
     for outcome in outcomes:
         analysis = outcome.reduced
         run = analysis.run if analysis else None
         name = f"{outcome.name} (simulated)" if run and run.simulated else outcome.name
         names = [namer(run) if run else "" for namer in namers.values()]
-        given = [run.settings.get(field.name) if run else None for field in settings]
-        found = [analysis.result.metrics.get(metric) if analysis else None for metric in metrics]
-        rows.append([name, *names, run_status(outcome)[0], *given, *found])
-    return Table("runs", "Each run", columns, rows)
+        before, after = ([run.settings.get(f.name) if run else None for f in part] for part in (varied, held))
+        found = [metric_of(analysis.result, metric) if analysis else None for metric in metrics]
+        rows.append([name, *names, run_status(outcome)[0], *before, *found, *after])
+    return Table("runs", "Each run", [*texts, *varied, *metrics, *held], rows)
 
 
-def _telling_settings(runs: Sequence[Run]) -> list[Field]:
-    """The controls that were given, and the settings that differ between the runs."""
-    controls = {
-        field.name
-        for run in runs
-        for field in load_rig(run.rig).control_fields
-        if condition_of(run, [field], labelled=True)
-    }
+def _telling_settings(runs: Sequence[Run]) -> tuple[list[Field], list[Field]]:
+    """The settings that differ between the runs, and the controls that were held."""
     declared = {field.name: field for run in runs for field in run.settings.fields}
-    return [
-        field
-        for name, field in declared.items()
-        if name in controls or len({field.format(run.settings.get(name)) for run in runs}) > 1
-    ]
+    varied = [f for f in declared.values() if len({f.format(run.settings.get(f.name)) for run in runs}) > 1]
+    controls = load_rig(runs[0].rig).control_fields if runs else []
+    return varied, [f for f in controls if f not in varied and condition_of(runs[0], [f], labelled=True)]
 
 
 class TablesPage(Page):

@@ -20,13 +20,17 @@ class ToReportButton(QWidget):
         self.button = button(
             "", self._toggle, "link", tip="It is drawn afresh each time that a report is made"
         )
+        self.button.setStyleSheet("background: none;")
         self.setLayout(row(self.button))
         self.refresh()
 
-    def refresh(self) -> None:
-        edit = self._edit()
+    def refresh(self, always_in: bool = False) -> None:
+        """A plot that is `always_in` the report cannot be taken out."""
+        edit = None if always_in else self._edit()
         self.setEnabled(edit is not None)
-        self.button.setText("✓ In the report" if edit and self._added(edit) else "Add to report")
+        self.button.setText(
+            "✓ In the report" if always_in or (edit and self._added(edit)) else "Add to report"
+        )
 
     def _edit(self) -> Edit | None:
         asked = self._ask() if self._library.analyses else None

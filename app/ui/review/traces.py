@@ -99,7 +99,7 @@ class TracesPage(SamplesPage):
         self.chart.reset.connect(self._show_all)
         self.chart.clicked.connect(self._pin)
         self.chart.pointed.connect(self._show_time)
-        self.explorer.changed.connect(self.to_report.refresh)
+        self.explorer.changed.connect(lambda: self.to_report.refresh())
         self.chart.moved.connect(lambda *_: self.to_report.refresh())
         displayed.changed.connect(self._draw)
 
@@ -123,7 +123,8 @@ class TracesPage(SamplesPage):
         samples = self._drawn or ()
         firsts = {name: track for traces in reversed(samples) for name, track in traces.tracks.items()}
         usual = [name for name, track in firsts.items() if not track.optional]
-        usual.sort(key=lambda name: not firsts[name].field.unit)  # dates and counts have none
+        # Where not all fit, the rig's own result stays. Dates and counts, which have no unit, go first.
+        usual.sort(key=lambda name: (not firsts[name].of_rig, not firsts[name].field.unit))
         lanes = []
         for name, first in firsts.items():
             having = [

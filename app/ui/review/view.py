@@ -79,7 +79,7 @@ class ReviewView(QWidget):
             "Curves": self.comparing,
             "Traces": self.traces,
             "Spectrum": self.spectrum,
-            "Phase average": self.phase,
+            "Phase": self.phase,
             "Tables": self.tables,
             "Settings": self.settings,
             "Channels": self.channels,

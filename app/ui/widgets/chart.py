@@ -20,7 +20,7 @@ __all__ = ["Lane", "StripChart"]
 
 _SHORTEST_SPAN = 1e-9
 _MOST_SPANS = 100  # shaded in one strip
-_TIME_AXIS_HEIGHT, _SPACING = 40, 4  # pixels
+_TIME_AXIS_HEIGHT, _SPACING, _UNDERLINE_HEIGHT = 40, 4, 4  # pixels
 _ENLARGED = 3  # times as tall as the others
 _READING_HOLD = 0.25  # seconds; a number that changes any faster cannot be read
 
@@ -37,6 +37,15 @@ class _Window(pg.LinearRegionItem):  # type: ignore[misc]
             if right > left:
                 veil = translucent(theme.colours.window, 175)
                 painter.fillRect(QRectF(left, view.top(), right - left, view.height()), veil)
+
+
+class _Underline(pg.LinearRegionItem):  # type: ignore[misc]
+    """A green bar along the foot of a strip."""
+
+    def paint(self, painter: QPainter, *_: object) -> None:
+        bar = QRectF(self.boundingRect())
+        bar.setHeight(_UNDERLINE_HEIGHT * self.pixelHeight())
+        painter.fillRect(bar, translucent(theme.colours.good, 200))
 
 
 class _StripBox(pg.ViewBox):  # type: ignore[misc]
@@ -166,7 +175,7 @@ class StripChart(QWidget):
             box.sigRangeChangedManually.connect(lambda _, box=box: self._dragged(*box.viewRange()[0]))
             axes = {"left": StripAxis("left")}
             item = self.canvas.addPlot(row=index, col=0, viewBox=box, axisItems=axes, enableMenu=False)
-            colours = [names.index(lane.field.name) for lane in lanes]
+            colours = range(len(lanes)) if len(lanes) > 1 else [names.index(name)]
             self.strips.append(Strip(lanes, colours, item, self.choices.ranges.get(name)))
         if self.strips:
             self._add_time_axis()
@@ -218,7 +227,9 @@ class StripChart(QWidget):
                 strip.item.removeItem(extra)
             spans = [span for lane in strip.lanes for span in lane.spans][:_MOST_SPANS]
             strip.extras = [_shade(span, suspect, edge) for span in spans]  # a single spike is all edge
-            strip.extras += [_underline(span) for span in self.used[:_MOST_SPANS]]
+            strip.extras += [
+                _Underline(span, pen=pg.mkPen(None), movable=False) for span in self.used[:_MOST_SPANS]
+            ]
             strip.extras += [_mark(*mark, labelled=strip is self.strips[-1]) for mark in self.marks]
             if self._window:
                 strip.extras.append(self._region(self._window))
@@ -292,12 +303,6 @@ class StripChart(QWidget):
 
 def _shade(span: Span, fill: object, edge: object) -> pg.LinearRegionItem:
     return pg.LinearRegionItem(span, brush=fill, pen=edge, movable=False)
-
-
-def _underline(span: Span) -> pg.LinearRegionItem:
-    bar = _shade(span, translucent(theme.colours.good, 170), pg.mkPen(None))
-    bar.setSpan(0, 0.06)
-    return bar
 
 
 def _mark(moment: float, text: str, *, labelled: bool) -> pg.InfiniteLine:

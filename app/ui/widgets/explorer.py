@@ -19,7 +19,7 @@ from .samples_table import SamplesTable
 from .strip_choices import StripChoices
 from .strip_menu import StripsButton
 
-STRIPS, AGAINST, TABLE = "Against time", "One against another", "As a table"
+STRIPS, AGAINST, TABLE = "Against time", "X against Y", "As a table"
 
 _HOLD_MS = 300  # between redrawings of the plot or the table, while the chart scrolls
 

@@ -1,5 +1,6 @@
 """A read-only table that copies to a spreadsheet."""
 
+import textwrap
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
@@ -13,6 +14,7 @@ from ....analysis.exports.spreadsheet import as_clipboard_text
 from .builders import button, row, tip_text
 from .display_units import displayed
 
+_HEADING_LETTERS = 16  # on a line
 _NARROWEST = 70  # pixels, of a column that wraps
 
 Index = QModelIndex | QPersistentModelIndex
@@ -122,7 +124,10 @@ class TableView(QTableView):
             [f.format(value, unit=False) for f, value in zip(table.columns, row, strict=True)]
             for row in table.rows
         ]
-        self.show_text([field.heading for field in table.columns], rows, table)
+        headings = [
+            textwrap.fill(field.heading, _HEADING_LETTERS, break_long_words=False) for field in table.columns
+        ]
+        self.show_text(headings, rows, table)
 
     def show_text(
         self, headings: Sequence[str], rows: Sequence[Sequence[str]], copied: Table | None = None

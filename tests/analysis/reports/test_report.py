@@ -1,4 +1,5 @@
 import shutil
+import subprocess
 from datetime import UTC, date, datetime
 
 import pytest
@@ -11,7 +12,7 @@ from flumebench.analysis.storage.documents import write_json
 from flumebench.analysis.storage.edits import Edit, add_edits
 from flumebench.app.results.analyzing import analyze
 from flumebench.app.rig import load_rigs
-from support.recorded import LOAD_CELL, brake_run, true_power
+from support.recorded import LOAD_CELL, brake_run, sweep_run, true_power
 from support.reports import Page, pdf_pages
 
 AT = datetime(2024, 5, 1, 14, 20, tzinfo=UTC)
@@ -147,7 +148,7 @@ def test_each_rig_reports_the_numbers_that_analyze_gives(rig, cli, report, tmp_p
     assert number(page.row(field.label)[1]) == pytest.approx(
         field.shown(metrics[field.name]["value"]), rel=0.02
     )
-    assert any(formula in page.text for _, formula in rig.reduction.formulas) or not rig.reduction.formulas
+    assert all(page.row(name) for name, _ in rig.reduction.formulas if name == field.label)
     assert page.drawings and all("SIMULATED" in each for each in page.drawings)
 
 
@@ -196,3 +197,71 @@ def test_bad_input_is_one_message_and_writes_nothing(cli, tmp_path, target, more
     outcome = cli("report", run, "--to", tmp_path / target, *more)
     assert outcome.status == 2 and message in outcome.err
     assert {path: path.read_bytes() for path in tmp_path.rglob("*") if path.is_file()} == before
+
+
+def test_a_report_opens_with_the_answer_and_leaves_out_what_says_nothing(report, tmp_path):
+    tags = {"device": "Red fin", "test": "Monday", "operator": "Group 4"}
+    for flow, torque in ((1, 1), (1, 2.5), (1, 4), (1, 5.5), (1, 7), (0.8, 1)):
+        run = brake_run(
+            tmp_path / "runs" / f"run-{flow}-{torque}", torque, tags=tags, settings={"flow_speed": flow}
+        )
+        add_edits(
+            run, *(Edit(kind="setting", name="swept_area", value=area) for area in ("9 m^2", "0.3 m^2"))
+        )
+    first, *rest = report(tmp_path / "runs", suffix=".pdf")
+    order = [
+        "Monday",
+        "Group 4",
+        "Red fin",
+        "Flow speed 0.8 to 1 m/s",
+        "Peak power ",
+        "Figure 1.",
+        "What to distrust",
+    ]
+    assert sorted(order, key=first.index) == order
+    assert number(first.partition("Peak power ")[2]) == pytest.approx(20, rel=0.005)
+    assert "Red fin · flow speed 1 m/s." in first and "Torque (N·m)" in first  # the figure's own text
+    text = " ".join([first, *rest])
+    assert len(rest) < 5 and "0.3 m" in text
+    assert not any(
+        unwanted in text for unwanted in ("9 m^2", "against flow", "angle of attack", "swept_area")
+    )
+    images = subprocess.run(["pdfimages", "-list", tmp_path / "report.pdf"], capture_output=True, check=True)
+    assert len(images.stdout.splitlines()) == 2  # only its headings: every figure is a drawing
+
+
+def test_an_outlier_is_distrusted_and_never_featured(report, tmp_path):
+    lifts = [(50, 3.0), (50, 3.05), (50, 2.95), (50, 2.0), (30, 3.0), (70, 6.0)]
+    table = "mass (g),rise (m),time (s)\n" + "".join(f"{mass},0.3,{seconds}\n" for mass, seconds in lifts)
+    (tmp_path / "lifts.csv").write_text(table, encoding="utf-8")
+    page = report(tmp_path / "lifts.csv", "--rig", "weight-lift")
+    assert number(page.row("Peak power")[1]) == pytest.approx(0.05 * 9.80665 * 0.3 / 3, rel=0.01)
+    doubts = page.text.rpartition("What to distrust")[2].partition("Results across")[0]
+    assert "row 4" in doubts and "Results of row 4" not in page.text and "Results of row" in page.text
+
+
+def test_a_sweep_is_reported_by_its_peak(report, tmp_path):
+    sweep_run(tmp_path / "runs" / "sweep")
+    brake_run(tmp_path / "runs" / "steady", 2)
+    page = report(tmp_path / "runs")
+    headings = next(row for row in page.rows if {"Run", "Verdict", "Power (W)"} <= set(row))
+    cells = dict(zip(headings, page.rows[page.rows.index(headings) + 2], strict=True))
+    assert cells["Power (W)"] == "—" and number(cells["Peak power (W)"]) == pytest.approx(20, rel=0.01)
+
+
+def test_an_added_plot_that_cannot_be_drawn_is_named_and_spoils_nothing(report, tmp_path):
+    run = brake_run(tmp_path / "run")
+    wrong = [
+        "text",
+        {"kind": "pie", "names": ["force"]},
+        {"kind": "traces", "names": ["gone"]},
+        {"kind": "traces", "names": ["force"], "span": [5, 5]},
+        {"kind": "curve", "names": ["gone"]},
+    ]
+    add_edits(run, *(Edit(kind="plot", name=str(index), value=value) for index, value in enumerate(wrong)))
+    outside = {"kind": "channels", "names": ["force", "speed"], "span": [90, 99], "degree": 3}
+    add_edits(run, Edit(kind="plot", name="outside", value=outside))
+    page = report(run)
+    assert page.text.count("is left out") == len(wrong) and number(page.row("Power")[1]) == pytest.approx(
+        20, rel=0.01
+    )

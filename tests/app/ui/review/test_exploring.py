@@ -8,7 +8,7 @@ from PySide6.QtTest import QTest
 
 from flumebench.app.ui.widgets import files
 from support.charts import drag, hover, strip_menu
-from support.recorded import STALL_TORQUE, brake_run, true_power
+from support.recorded import STALL_TORQUE, brake_run, sweep_run, true_power
 from support.reviewing import LEFT
 
 
@@ -18,8 +18,7 @@ def test_a_point_says_its_value_and_opens_its_run(reviewer, runs):
     view.grab()  # a plot takes its scale when it is painted
     spot = view.position_of(2, true_power(2))
     hover(view.canvas, spot)
-    print(view.tip.text())
-    _, power, torque, run = view.tip.text().splitlines()
+    *_, power, torque, run = view.tip.text().splitlines()
     assert float(power.split()[1]) == pytest.approx(15, rel=0.005) and torque.endswith("N·m")
     assert run == "Click to open run-2"
     QTest.mouseClick(view.canvas.viewport(), LEFT, pos=spot)
@@ -108,3 +107,14 @@ def test_a_figure_is_offered_beside_the_data_and_says_where_it_went(reviewer, ru
     reviewer.operator.wait(lambda: not saver.task.busy)
     (figure,) = runs.glob("*.svg")
     assert saver.message.isVisible() and figure.name in saver.message.text()
+
+
+def test_the_list_gives_a_sweep_its_peak_and_a_missing_result_its_reason(reviewer, runs):
+    sweep_run(runs / "sweep")
+    reviewer.drop(runs)
+    value, word = reviewer.view.browser.items["sweep"].text(2).split()
+    assert (float(value), word) == (pytest.approx(20, rel=0.01), "peak")
+    reviewer.pick("run-2")
+    results = reviewer.view.results
+    reviewer.click(results.why)
+    assert results.left_out.isVisible() and reviewer.view.result.left_out["thrust"] in results.left_out.text()

@@ -17,7 +17,7 @@ from support.reviewing import CONTROL, LEFT, PLAIN
 
 
 def stick(time, force):
-    force[(time > 8) & (time < 11)] = 40.0
+    force[(time > 8) & (time < 11)] = 16.0
 
 
 def test_a_folder_gives_its_curve_and_flags_what_does_not_count(reviewer, runs, tmp_path, monkeypatch):
@@ -103,7 +103,7 @@ def test_a_verdict_is_shaded_overruled_and_the_run_excluded(reviewer, runs, cli)
     box = reviewer.view.verdict
     reviewer.click(box.overrule)
     reviewer.click(box.confirm)
-    assert "Give a reason" in box.message.text() and reviewer.verdicts["stuck"] == "repeat"
+    assert "Give a reason" in box.message.text() and reviewer.verdicts["stuck"] == "doubtful"
     reviewer.type(box.note, "Only the display froze")
     assert reviewer.verdicts["stuck"] == "good*" and "display froze" in box.reason.text()
     assert "stuck" not in str(cli("analyze", runs, "--json").json["warnings"])
@@ -120,7 +120,7 @@ def test_the_window_is_dragged_and_a_moment_marked(reviewer, tmp_path, cli):
     reviewer.drop(run)
     page = reviewer.view.traces
     chart, canvas = page.chart, page.chart.canvas.viewport()
-    assert page.isVisible() and reviewer.verdicts == {"run": "repeat"}
+    assert page.isVisible() and reviewer.verdicts == {"run": "doubtful"}
     QTest.mouseMove(canvas, chart.position_of(5))
     QTest.mouseMove(canvas, chart.position_of(0), 20)  # the chart skips moves that come any faster
     QTest.mousePress(canvas, LEFT, pos=chart.position_of(0))
@@ -138,7 +138,7 @@ def test_the_window_is_dragged_and_a_moment_marked(reviewer, tmp_path, cli):
     reviewer.type(page.window_row.end, "5")
     assert "must end after" in page.message.text()
     reviewer.click(page.window_row.whole)
-    assert reviewer.verdicts == {"run": "repeat"}
+    assert reviewer.verdicts == {"run": "doubtful"}
     QTest.mouseClick(canvas, LEFT, pos=chart.position_of(15))
     reviewer.type(page.note, "<i>splash")
     mark = edits.read_edits(run)[-1]
@@ -181,7 +181,7 @@ def test_a_filter_shows_in_the_spectrum_and_the_phase_average(reviewer, runs):
     peaks = [each.x[each.y.argmax()] for each in reviewer.tab("Spectrum").view.plot.series]
     assert peaks == pytest.approx(np.array([8.75, 5]) / (2 * np.pi), abs=0.1)
     reviewer.pick("run-3")
-    (mean,) = reviewer.tab("Phase average").view.plot.series
+    (mean,) = reviewer.tab("Phase").view.plot.series
     assert mean.y == pytest.approx(16 + np.sin(mean.x), abs=0.08)
     page = reviewer.tab("Traces")
     reviewer.click(page.show_filters)
@@ -189,7 +189,7 @@ def test_a_filter_shows_in_the_spectrum_and_the_phase_average(reviewer, runs):
     assert "below 50 Hz" in page.message.text()
     reviewer.type(page.filters.frequency, "0.3")
     assert page.chart.lanes[0].behind and "low-pass filter at 0.3 Hz" in reviewer.warnings
-    assert np.ptp(reviewer.tab("Phase average").view.plot.series[0].y) < 0.2
+    assert np.ptp(reviewer.tab("Phase").view.plot.series[0].y) < 0.2
 
 
 def test_runs_are_recalibrated_by_typing_or_from_a_bench_file(reviewer, runs, tmp_path, monkeypatch):
