@@ -26,7 +26,7 @@ from .layout import find_tables
 from .numbers import plain_numbers
 from .reader import kinds_of_columns
 
-BLOCK = 1 << 19  # characters
+BLOCK = 1 << 20  # characters
 
 _THREADS = 2
 _NEIGHBOURS = 3  # rows either side of a line of words, which tell a new header from a comment
@@ -89,7 +89,7 @@ def _read(texts: Iterator[str], log: ReadLog) -> tuple[Grid, Bulk]:
         places.append(block.odd_places + len(columns[0]))
         lines += block.line_count
         for column, values in zip(columns, block.values, strict=True):
-            column.frombytes(values.tobytes())
+            column.frombytes(values.data.cast("B"))
     grid = Grid.stacked(grids)
     release_memory()
     return grid, Bulk(
