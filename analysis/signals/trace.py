@@ -11,7 +11,7 @@ _WHOLE_FOR = 600.0  # seconds, so that the memory of a slow signal levels off ea
 _FEWEST_KEPT = 2**16
 
 
-class _Level:
+class _Resolution:
     """Rows of time, lowest and highest. The samples themselves need only the first two."""
 
     def __init__(self, columns: list[Array]) -> None:
@@ -69,7 +69,7 @@ class Trace:
 
     def __init__(self, time: Array | None = None, values: Array | None = None, capacity: int = 2**19) -> None:
         self._capacity = capacity
-        self._levels = [_Level([np.empty(0)] * 2 if time is None or values is None else [time, values])]
+        self._levels = [_Resolution([np.empty(0)] * 2 if time is None or values is None else [time, values])]
         self._summarise()
 
     def append(self, time: Array, values: Array) -> None:
@@ -152,6 +152,6 @@ class Trace:
             if level.waiting < 8 * _FACTOR:
                 return
             if depth + 1 == len(self._levels):
-                self._levels.append(_Level(level.summarise()))
+                self._levels.append(_Resolution(level.summarise()))
             else:
                 self._levels[depth + 1].extend(level.summarise(), max(self._capacity // 32, 1024))

@@ -33,7 +33,7 @@ _SECONDS = Field("Seconds", "Seconds", "s")
 _FORMULA, _ZERO, _COLUMN = range(3)
 
 
-class ChannelsPage(Page):
+class ChannelEditsPage(Page):
     """It lists the first chosen run's channels. Each change is tried on that run before it is saved."""
 
     def __init__(self, library: Library) -> None:

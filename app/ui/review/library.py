@@ -25,7 +25,7 @@ _UNSAVED = "It applies until Flumebench closes. To keep it, work on a copy in a 
 
 
 @dataclass(frozen=True)
-class Step:
+class EditStep:
     """One thing that the operator did to the edits, and how to do it and undo it."""
 
     text: str
@@ -59,8 +59,8 @@ class Library(QObject):
         self.outcomes: list[Outcome] = []
         self.chosen: list[Outcome] = []
         self.held = False  # between `listed` and `analyse`
-        self.done: list[Step] = []
-        self.undone: list[Step] = []
+        self.done: list[EditStep] = []
+        self.undone: list[EditStep] = []
         self.looking = Task(self)
         self._work = work
         self._seen: dict[Path, int] = {}
@@ -144,7 +144,7 @@ class Library(QObject):
             source: [edit.model_copy(update={"dataset": name}) for name in names or [""]]
             for source, names in parts.items()
         }
-        self._do(Step(self._text(edit), _adding(copies), _removing(copies)))
+        self._do(EditStep(self._text(edit), _adding(copies), _removing(copies)))
 
     def take_back(self, edit: Edit) -> None:
         """Remove an earlier edit from the chosen runs."""
@@ -153,7 +153,7 @@ class Library(QObject):
             for own in outcome.edits:
                 if stamp(own) == stamp(edit) and own not in copies.setdefault(outcome.source, []):
                     copies[outcome.source].append(own)
-        self._do(Step(f"Taking back: {self._text(edit)}", _removing(copies), _restoring(copies)))
+        self._do(EditStep(f"Taking back: {self._text(edit)}", _removing(copies), _restoring(copies)))
 
     def undo_last(self) -> None:
         if self.done:
@@ -167,7 +167,7 @@ class Library(QObject):
             self._rewrite(step.forwards)
             self.stepped.emit(f"Redone: {step.text}")
 
-    def _do(self, step: Step) -> None:
+    def _do(self, step: EditStep) -> None:
         self.done, self.undone = [*self.done, step], []
         self._rewrite(step.forwards)
         self.stepped.emit("")

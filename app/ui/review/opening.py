@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QMenu, QPushButton, QWidget
 from ...operation.examples import own_copy
 from ...results.importing import save_pasted
 from ...rig import Example, Rig
-from ..state.preferences import tests_folder
+from ..state.preferences import note_recent, tests_folder
 from ..widgets import files
 from ..widgets.builders import button, caption_text, column, holder, label, row, scrolling, set_tip
 from ..widgets.tasks import Report
@@ -124,5 +124,7 @@ class Welcome(QWidget):
             self._take(paths, add=add)
 
     def _take(self, paths: Sequence[Path], *, add: bool) -> None:
+        for path in paths[:1]:
+            note_recent("opened", path)
         wanted = [*self._library.paths, *paths] if add else paths
         self._open(lambda _: wanted)

@@ -22,14 +22,14 @@ from ..widgets.display_units import displayed
 from ..widgets.figures import FigureButton
 from ..widgets.results import ResultView
 from ..widgets.tasks import Report, Task, TaskBar
-from .answer import AnswerBox
 from .browser import Browser
-from .channels import ChannelsPage
+from .channels import ChannelEditsPage
 from .curing import apply_cure
 from .curves import CurvesPage
 from .derived import PhasePage, SpectrumPage
 from .exports import ExportButton
 from .following import Follower
+from .headline import HeadlineBox
 from .history import HistoryPage
 from .importing import ImportPage
 from .library import Library
@@ -64,10 +64,10 @@ class ReviewView(QWidget):
         self.welcome, self.browser = Welcome(library, self._open, self.follower), Browser(library)
         self.verdict, self.answer, self.results = (
             VerdictBox(library),
-            AnswerBox(),
+            HeadlineBox(),
             ResultView(offers_cures=True),
         )
-        self.channels = ChannelsPage(library)
+        self.channels = ChannelEditsPage(library)
         self.comparing, self.importing = CurvesPage(library), ImportPage(library)
         self.curves = self.comparing.plots
         self.traces = TracesPage(library, self._store)

@@ -18,7 +18,7 @@ _MOST_COPIED = 100_000  # rows
 
 
 @dataclass(frozen=True)
-class _Column:
+class _SampleColumn:
     field: Field
     time: Array
     values: Array
@@ -33,7 +33,7 @@ class _Column:
 class _Rows(Sequence[Sequence[str]]):
     """A row for each moment that has a sample. Its text is made only when it comes on show."""
 
-    def __init__(self, columns: Sequence[_Column]) -> None:
+    def __init__(self, columns: Sequence[_SampleColumn]) -> None:
         self._columns = columns
         self._moments = columns[0].time if columns else np.empty(0)
         for column in columns[1:]:
@@ -76,7 +76,7 @@ class SamplesTable(TableView):
                 headings.append(
                     f"{lane.field.heading}, {name}" if len(lane.traces) > 1 else lane.field.heading
                 )
-                columns.append(_Column(lane.field, *trace.samples(*span)))
+                columns.append(_SampleColumn(lane.field, *trace.samples(*span)))
         self._samples = _Rows(columns)
         self.show_text(headings, self._samples)
 

@@ -12,7 +12,7 @@ from ..widgets.builders import column, label
 from ..widgets.display_units import displayed
 
 
-class AnswerBox(QWidget):
+class HeadlineBox(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.number, self.subject = label(look="title", wrap=True), label(look="muted", wrap=True)
