@@ -29,6 +29,7 @@ LOW_SHOULDER, AMPLE_POINTS = 0.6, 9
 PEAK_REACH = 0.1  # how far outside the fitted speeds, as a share of their range, a peak is believed
 STRAIGHT_REACH, BENT_REACH = 0.5, 0.25  # how far a fit is followed to an end, as a share of the whole curve
 STILL_CLIMBING = 1.8  # the share of torque gained for each share of speed lost
+HIDDEN_TOP = 0.04  # of the highest power: the most that published curves lose when thinned to a quarter
 CLOSE_FIT = 0.015  # of the highest power: a misfit this small does not tell against a fit
 
 
@@ -224,6 +225,9 @@ class Curve:
         slower, faster = speeds[speeds < best - near], speeds[speeds > best + near]
         low = min([shoulder[0], *more, *slower[-1:]])
         high = max([shoulder[-1], *more, *faster[: 1 if len(slower) else 2]])
+        # A fourth point gives a parabola one degree of freedom, which bounds nothing.
+        if np.count_nonzero((low <= speeds) & (speeds <= high)) == 4 and len(slower) and len(faster):
+            low, high = slower[-1], faster[0]
         return [point for point in self.ordered if low - near <= point.speed.value <= high + near]
 
     def _misses(self, fit: Fit) -> bool:
@@ -261,9 +265,12 @@ class Curve:
         if self.torque_fit:
             apart = (fit_polynomial(_speeds(near), powers, 2, SCATTER)(speed) - power).random_only
             return math.sqrt(max(apart.value**2 - apart.u95**2, 0.0))
-        # Where a fit leans on a point far down the curve, all that it adds to the highest is in doubt.
-        sparse = min(value.value for value in powers) < SHOULDER * self.highest.power.value
-        return abs(power.value - self.highest.power.value) if sparse else 0.0
+        top = self.highest.power.value
+        drop = top - min(value.value for value in powers)
+        if _distinct(_speeds(near), REPEAT) > 4 and drop < (1 - LOW_SHOULDER) * top:
+            return 0.0
+        # With few points, or one far down the curve, the top may hide between them.
+        return max(abs(power.value - top), min(drop / 4, HIDDEN_TOP * top))
 
 
 def _speeds(points: Sequence[Point]) -> list[Uncertain]:

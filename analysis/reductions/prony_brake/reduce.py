@@ -11,6 +11,7 @@ from . import flow_checks, result_checks, shaft_checks
 from .coefficients import STILL_WATER, blockage, flow_speed, performance, speed_ratio_field
 from .curve import Curve
 from .fields import METRICS, POWER, SHAFT_SPEED, SPEED_RATIO
+from .holds import Hold
 from .left_out import explain_run
 from .plots import curve_plots
 from .points import (
@@ -24,7 +25,7 @@ from .points import (
     steady_edges,
 )
 from .shaft import Shaft, read_shaft
-from .stages import Hold, Stages, find_stages
+from .stages import Stages, find_stages
 from .sweeps import MOST_BLOCKS, sweep_points
 
 

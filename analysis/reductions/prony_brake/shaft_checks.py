@@ -182,7 +182,9 @@ def _drift(shaft: Shaft, unloaded: bool) -> list[Finding]:
         verdict = _at_least_doubtful(speed_rise.value / 2 / speed)
         return [Finding("speed-changed", message, verdict, shaft.motion_role, spans)]
     moved = f"Torque moved by {TORQUE.format(torque_rise.value)} during the run"
-    if abs(speed_rise.value) > max(speed_rise.u95, 0.05 * speed):
+    # A tighter brake slows the shaft. If both rise or fall, as with the flow, that takes more proof.
+    least = DRIFT / 2 if speed_rise.value * torque_rise.value < 0 else 1.5 * DRIFT
+    if abs(speed_rise.value) > max(speed_rise.u95, least * speed):
         message = (
             f"{moved}, and the shaft followed. Hold the brake and the flow steady, or sweep all the way."
         )

@@ -1,29 +1,35 @@
-"""What a record holds: loads that were held, a sweep, a stall, and changes that nobody asked for."""
+"""What a record holds: loads that were held, a sweep, or a stall."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 
 import numpy as np
 
-from ...core.constants import Array, Span
-from ...core.cure import Cure
-from ...core.results import Finding, verdict_for
+from ...core.constants import Span
+from ...core.results import Finding
 from ...core.run import Run, Signal
 from ...core.stretch import Stretch
 from ...signals.stretches import Level, find_stretches
-from .fields import SHAFT_SPEED, TORQUE
+from .holds import (
+    LIGHT,
+    SAME_TORQUE,
+    Hold,
+    hold_over,
+    loaded_holds,
+    merged_holds,
+    slow_decay,
+    unasked_change,
+    without_free_ends,
+)
 from .shaft import Shaft, read_shaft
 from .sweeps import Sweep, find_sweep
 
 SHORTEST_BLOCK = 0.5  # seconds
 SMOOTH = 0.06  # of the highest torque or speed: ripple that moves a block by less is left in
 AMPLE_HOLD = 8.0  # seconds; a load held this long counts, however long the others were
-SAME_TORQUE, SAME_SPEED, SAME_FLOW = 0.04, 0.015, 0.05
-LIGHT = 0.1  # of the highest torque
 
 
 def divide(run: Run) -> list[Stretch]:
@@ -57,46 +63,6 @@ def _block_seconds(shaft: Shaft) -> float:
 
 
 @dataclass(frozen=True)
-class Hold:
-    """A time over which one load was held."""
-
-    shaft: Shaft
-    flow: float | None  # as the meter read it
-    parts: tuple[Hold, ...] = ()  # the steady stretches in it, where something changed between them
-
-    @cached_property
-    def torque(self) -> float:
-        return self._mean(self.shaft.torque)
-
-    @cached_property
-    def speed(self) -> float:
-        return self._mean(self.shaft.speed)
-
-    @property
-    def power(self) -> float:
-        return self.torque * self.speed
-
-    @property
-    def duration(self) -> float:
-        return self.shaft.duration
-
-    @property
-    def cycles(self) -> int:
-        return len(self.shaft.revolutions) - 1
-
-    def _mean(self, values: Array) -> float:
-        """Over whole cycles, if there are any, and the shaft never stopped."""
-        if not self.cycles or self.shaft.stopped.any():
-            return self.shaft.mean(values)
-        return float(self.shaft.means(values, self.shaft.revolutions[[0, -1]])[0])
-
-    def at_flow_of(self, other: Hold) -> bool:
-        if self.flow is None or other.flow is None:
-            return True
-        return math.isclose(self.flow, other.flow, rel_tol=SAME_FLOW, abs_tol=0.01)
-
-
-@dataclass(frozen=True)
 class Stages:
     """The parts of a record that give results."""
 
@@ -120,51 +86,43 @@ def find_stages(run: Run, shaft: Shaft) -> Stages:
     active = [stretch for stretch in run.stretches if stretch.kind != "idle"]
     whole = shaft.between(active[0].start, active[-1].end) if active else shaft
     if shaft.stopped.all():
-        return Stages(_hold(run, shaft))
+        return Stages(hold_over(run, shaft))
     steady = [stretch for stretch in active if stretch.kind == "steady" and _turns(shaft, stretch.span)]
-    holds = [_hold(run, shaft.between(*stretch.span)) for stretch in steady] if len(run.stretches) > 1 else []
+    undivided = len(run.stretches) == 1  # a window, or a record too short to divide, may yet be a sweep
+    holds = [] if undivided else [hold_over(run, shaft.between(*stretch.span)) for stretch in steady]
     # A slow shaft's ripple holds still for a moment at each crest.
     holds = [hold for hold in holds if hold.cycles >= 1 or hold.duration >= AMPLE_HOLD]
     sweep = find_sweep(whole) if _ramps_outweigh(run, shaft, holds) else None
     if sweep:
-        longest = max(_loaded(holds), key=lambda hold: hold.duration, default=None)
+        longest = max(loaded_holds(holds), key=lambda hold: hold.duration, default=None)
         if longest and longest.duration >= 0.4 * whole.duration:
             return Stages(longest, sweep=sweep)
         swept = whole if run.windowed else whole.between(sweep.start, math.inf)
-        return Stages(_hold(run, swept), sweep=sweep, main_is_sweep=True)
+        return Stages(hold_over(run, swept), sweep=sweep, main_is_sweep=True)
     held = sum(hold.duration for hold in holds)
     if not holds or (held < shaft.mean(~shaft.stopped) * shaft.duration / 3 and not _starts_at_rest(shaft)):
-        return Stages(_hold(run, whole))
+        return Stages(hold_over(run, whole))
     return _held_loads(run, shaft, holds)
 
 
 def _held_loads(run: Run, shaft: Shaft, steady: Sequence[Hold]) -> Stages:
-    steady, findings = _without_free_ends(steady)
-    holds = _merged(run, shaft, [*steady, *_slow_decay(run, shaft, steady[-1])])
-    longest = max(hold.duration for hold in _loaded(holds) or holds)
+    steady, findings = without_free_ends(steady)
+    holds = merged_holds(run, shaft, [*steady, *slow_decay(run, shaft, steady[-1])])
+    longest = max(hold.duration for hold in loaded_holds(holds) or holds)
     holds = [hold for hold in holds if hold.duration >= min(0.2 * longest, AMPLE_HOLD)]
-    main = max(holds, key=lambda hold: hold.power)
-    if abs(main.torque) <= LIGHT * max(abs(hold.torque) for hold in holds):  # the loaded ones are negative
-        main = max(holds, key=lambda hold: hold.duration)
-    alike = [hold for hold in holds if math.isclose(hold.torque, main.torque, rel_tol=SAME_TORQUE)]
-    main = max(
-        (hold for hold in alike if math.isclose(hold.speed, main.speed, rel_tol=0.05)),
-        key=lambda hold: hold.duration,
-    )
-    findings += [finding for hold in holds for finding in _unasked_change(hold)]
+    findings += [finding for hold in holds for finding in unasked_change(hold)]
     stop = _stop_after(run, shaft, holds[-1])
-    asked = stop is not None and (len(_loaded(holds)) > 1 or _tightened(shaft, holds[-1]))
-    return Stages(
-        main,
-        holds if len(holds) > 1 else (),
-        stall=None if asked else stop,
-        findings=findings,
-    )
+    asked = stop is not None and (len(loaded_holds(holds)) > 1 or _tightened(shaft, holds[-1]))
+    several = holds if len(holds) > 1 else ()
+    return Stages(_best(holds), several, stall=None if asked else stop, findings=findings)
 
 
-def _hold(run: Run, shaft: Shaft, parts: tuple[Hold, ...] = ()) -> Hold:
-    readings = run.signals["flow"].between(*shaft.span).values if "flow" in run.signals else ()
-    return Hold(shaft, abs(float(np.mean(readings))) if len(readings) else None, parts)
+def _best(holds: Sequence[Hold]) -> Hold:
+    """The loaded hold of most power or, if that load was held again, the longest of those."""
+    best = max(loaded_holds(holds) or holds, key=lambda hold: hold.power)
+    same_torque = [hold for hold in holds if math.isclose(hold.torque, best.torque, rel_tol=SAME_TORQUE)]
+    repeats = [hold for hold in same_torque if math.isclose(hold.speed, best.speed, rel_tol=0.05)]
+    return max(repeats, key=lambda hold: hold.duration)
 
 
 def _turns(shaft: Shaft, span: Span) -> bool:
@@ -175,11 +133,6 @@ def _turns(shaft: Shaft, span: Span) -> bool:
 def _starts_at_rest(shaft: Shaft) -> bool:
     speeds = shaft.means(shaft.speed, shaft.split(48))
     return bool(speeds[0] < 0.3 * speeds.max())
-
-
-def _loaded(holds: Sequence[Hold]) -> list[Hold]:
-    highest = max((abs(hold.torque) for hold in holds), default=0.0)
-    return [hold for hold in holds if abs(hold.torque) > max(LIGHT * highest, hold.shaft.torque_noise / 2)]
 
 
 def _ramps_outweigh(run: Run, shaft: Shaft, holds: Sequence[Hold]) -> bool:
@@ -196,131 +149,16 @@ def _ramps_outweigh(run: Run, shaft: Shaft, holds: Sequence[Hold]) -> bool:
     return ramping > held or ramping > max(held / 2, AMPLE_HOLD)
 
 
-def _same_speed(first: Hold, second: Hold) -> bool:
-    return math.isclose(first.speed, second.speed, rel_tol=SAME_SPEED) and first.at_flow_of(second)
-
-
-def _without_free_ends(holds: Sequence[Hold]) -> tuple[list[Hold], list[Finding]]:
-    """A motor holds a towed rotor at speed before the tow and after it. Those stretches are no loads."""
-    kept, findings = list(holds), []
-    for end, inner in ((0, 1), (-1, -2)):
-        if len(kept) < 2 or not _same_speed(kept[end], kept[inner]):
-            continue
-        outer, beside = kept[end], kept[inner]
-        least = LIGHT * abs(beside.torque)
-        if outer.torque > min(least, beside.torque - least) or not _loaded([outer, beside]):
-            continue
-        del kept[end]
-        if outer.torque > -least:
-            start, stop = outer.shaft.span
-            message = (
-                f"There was no torque from {start:.1f} to {stop:.1f} s, yet the shaft kept its speed. That "
-                "time was left out. Unless a motor held the speed, look for a slack link to the load cell."
-            )
-            spans = (outer.shaft.span,)
-            findings.append(Finding("torque-changed", message, "doubtful", outer.shaft.load_role, spans))
-    return kept, findings
-
-
-def _slow_decay(run: Run, shaft: Shaft, last: Hold) -> list[Hold]:
-    """A long change that ends the record, with the shaft still turning, is not to be trimmed away."""
-    tail = run.stretches[-1]
-    if tail.kind != "changing" or tail.duration < 0.25 * last.duration:
-        return []
-    decay = _hold(run, shaft.between(*tail.span))
-    speeds = decay.shaft.means(decay.shaft.speed, decay.shaft.split(8))
-    same_load = math.isclose(decay.torque, last.torque, rel_tol=SAME_TORQUE)
-    unasked = same_load or _same_speed(decay, last)
-    return [decay] if unasked and decay.at_flow_of(last) and speeds[-1] > 0.3 * last.speed else []
-
-
-def _merged(run: Run, shaft: Shaft, steady: Sequence[Hold]) -> list[Hold]:
-    """Neighbours as one hold, unless the load or the flow was changed between them."""
-    torques = [hold.torque for hold in _loaded(steady) or steady]
-    apart = max(SAME_TORQUE * max(map(abs, torques)), shaft.torque_noise / 2)
-    one_load = np.ptp(torques) <= apart
-
-    def belongs(before: Hold, after: Hold) -> bool:
-        between = before.shaft.span[1], after.shaft.span[0]
-        if _was_reset(run, shaft, between):
-            return False
-        if not before.at_flow_of(after):  # a flow that was stepped is held for longer than it takes to change
-            return between[1] - between[0] > min(before.duration, after.duration)
-        if abs(before.torque - after.torque) <= apart:
-            # Either side of its highest torque, a lift-type rotor gives one torque at two speeds.
-            return bool(one_load) or math.isclose(before.speed, after.speed, rel_tol=0.03)
-        return _same_speed(before, after)
-
-    rows = [[steady[0]]]
-    for hold in steady[1:]:
-        if belongs(rows[-1][-1], hold):
-            rows[-1].append(hold)
-        else:
-            rows.append([hold])
-    return [
-        row[0]
-        if len(row) == 1
-        else _hold(run, shaft.between(row[0].shaft.span[0], row[-1].shaft.span[1]), (*row,))
-        for row in rows
-    ]
-
-
-def _was_reset(run: Run, shaft: Shaft, span: Span) -> bool:
-    """Whether the rig was shut down within this time, or the brake was let off and the shaft sped up."""
-    if any(stretch.kind == "idle" and span[0] <= stretch.start < span[1] for stretch in run.stretches):
-        return True
-    part = shaft.between(*span)
-    if part is shaft or part.duration < shaft.cycle:
-        return False
-    edges = part.split(8)
-    torque, speed = part.means(part.torque, edges), part.means(part.speed, edges)
-    return bool(
-        torque.min() < 0.5 * torque.max()
-        and speed[torque.argmin()] > 1.15 * speed[torque.argmax()] > 0.1 * speed.max()
-    )
-
-
-def _unasked_change(hold: Hold) -> list[Finding]:
-    """How far the hold's mean lies from that of its longest steady part. A stall has a finding of its own."""
-    if not hold.parts or hold.shaft.stopped.any():
-        return []
-    longest = max(hold.parts, key=lambda part: part.duration)
-    shaft = hold.shaft
-    edges = shaft.split(int(np.clip(shaft.duration / shaft.cycle, 1, 40)))
-    torques, speeds = shaft.means(shaft.torque, edges), shaft.means(shaft.speed, edges)
-    speed_effect = longest.speed / hold.speed - 1
-    torque_effect = longest.torque / hold.torque - 1 if _loaded([hold]) else 0.0
-    verdict = verdict_for((1 + speed_effect) * (1 + torque_effect) - 1)
-    if verdict == "good":
-        return []
-    if abs(speed_effect) >= abs(torque_effect):
-        code, role = "speed-changed", shaft.motion_role
-        message = (
-            f"The shaft's speed went between {SHAFT_SPEED.format(speeds.min())} and "
-            f"{SHAFT_SPEED.format(speeds.max())} under one load. "
-            "Look for a slipping belt, debris or a change of flow."
-        )
-    else:
-        code, role = "torque-changed", shaft.load_role
-        message = (
-            f"Torque went between {TORQUE.format(torques.min())} and {TORQUE.format(torques.max())}, but the "
-            "shaft kept its speed. Look for a slack link to the load cell, or a loose wire."
-        )
-    start, end = longest.shaft.span
-    spans = tuple(span for span in ((shaft.span[0], start), (end, shaft.span[1])) if span[1] > span[0])
-    return [Finding(code, message, verdict, role, spans, (Cure.window((start, end)),))]
-
-
 def _stop_after(run: Run, shaft: Shaft, last: Hold) -> Span | None:
     """When the shaft stood still after its last load, if the water was still pushing on it."""
     stopped = shaft.time[shaft.stopped & (shaft.time > last.shaft.span[1])]
     if len(stopped) < 2:
         return None
-    rest = _hold(run, shaft.between(stopped[len(stopped) // 2], stopped[-1]))
+    rest = hold_over(run, shaft.between(stopped[len(stopped) // 2], stopped[-1]))
     if rest.flow is not None and last.flow is not None:
         pushed = rest.flow > 0.7 * last.flow
     else:
-        pushed = bool(_loaded([last])) and rest.torque > LIGHT * abs(last.torque)
+        pushed = bool(loaded_holds([last])) and rest.torque > LIGHT * abs(last.torque)
     return (float(stopped[0]), float(stopped[-1])) if pushed else None
 
 

@@ -1,10 +1,13 @@
 """Other people's files, against the answers that come with them."""
 
 import pandas as pd
+import pytest
 from pytest import approx
 
 from flumebench.analysis.core.fitting import fit_line
 from flumebench.analysis.core.uncertainty import Source, Uncertain
+from flumebench.analysis.reductions.prony_brake.curve import Curve
+from flumebench.analysis.reductions.prony_brake.points import Point
 from flumebench.app.rigs.prony_brake import RIG
 from support.prony import codes, made
 
@@ -49,3 +52,16 @@ def test_a_published_calibration_line(samples):
     points = pd.concat(map(pd.read_csv, sorted(samples.glob("calibration/torque_arm_*.csv"))))
     line = fit_line(points.mean_volts_per_volt.to_numpy(), points.mean_torque.to_numpy())
     assert (line.slope.value, line.intercept.value) == approx((123436.957, -3.208), abs=1e-3)
+
+
+@pytest.mark.parametrize("name", ["rvat_1.0", "rm2_0.8"])
+def test_a_thinned_published_curve_still_holds_its_best_point(samples, name):
+    rows = pd.read_csv(samples.parent / f"cases/real/{name}_points.csv").to_numpy()
+    best = rows.prod(axis=1).max()
+    for step in (2, 3, 4):
+        for first in range(step):
+            points = [
+                Point(*map(Uncertain, (torque, speed, torque * speed))) for speed, torque in rows[first::step]
+            ]
+            peak = Curve(name, points, None, RIG.settings("")).peak.power
+            assert abs(peak.value - best) <= max(peak.u95, 0.03 * best) < 0.12 * best
