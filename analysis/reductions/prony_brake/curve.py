@@ -270,7 +270,7 @@ class Curve:
         if _distinct(_speeds(near), REPEAT) > 4 and drop < (1 - LOW_SHOULDER) * top:
             return 0.0
         # With few points, or one far down the curve, the top may hide between them.
-        return max(abs(power.value - top), min(drop / 4, HIDDEN_TOP * top))
+        return max(abs(power.value - top), min(drop / 2, HIDDEN_TOP * top))
 
 
 def _speeds(points: Sequence[Point]) -> list[Uncertain]:

@@ -104,7 +104,7 @@ def test_signs(role, load, speed, sign, power, code):
 
 
 def test_force_needs_an_arm():
-    with pytest.raises(InputError, match="'arm'"):
+    with pytest.raises(InputError, match="--set arm="):
         reduce(made(force=20, speed=4))
 
 
