@@ -1,4 +1,4 @@
-"""Lines a second from a pseudo-terminal to disk, beside a pyserial readline() loop. Not on Windows."""
+"""Lines a second from a pseudo-terminal to disk, beside a pyserial readline() loop."""
 
 import shutil
 import subprocess
@@ -9,6 +9,8 @@ from contextlib import contextmanager
 import numpy as np
 import serial
 
+from flumebench.analysis.importers.lines.reader import LineOptions, LineReader
+from flumebench.analysis.importers.lines.splitter import LineSplitter
 from flumebench.analysis.storage.folder import RunFolder
 from flumebench.app.operation.session import RunRequest
 from support.benches import board_bench, connect
@@ -17,6 +19,13 @@ from support.peers import terminal
 from .timing import Figure, medians, per_second
 
 LINES, PEER_LINES = 1_000_000, 10_000
+SHAPES = {  # and how many lines a second the reader must manage
+    "plain": ("{n},{load:.2f},{speed}", 100_000),
+    "labels and units": ("Weight: {load:.2f} kg  RPM = {speed}", 10_000),
+    "a scale's padded lines": ("ST,GS,{sign}{size:8.2f}kg", 10_000),
+    "a label on each line": (">load:{load:.2f}\n>rpm:{speed}", 10_000),
+    "nested JSON": ('{{"id":"A7","data":[{load:.2f},{speed}],"temp":null}}', 10_000),
+}
 
 
 @contextmanager
@@ -56,7 +65,28 @@ def readline_rate(file, scratch):
         return PEER_LINES / (time.perf_counter() - began)
 
 
+def reader_rate(form):
+    """The reader alone, by processor time."""
+    loads = np.random.default_rng(1).uniform(-99, 99, 50_000).tolist()
+    data = "".join(
+        form.format(n=n, load=load, size=abs(load), sign="+-"[load < 0], speed=n % 999) + "\r\n"
+        for n, load in enumerate(loads)
+    ).encode()
+    splitter, reader, rows = LineSplitter(), LineReader(LineOptions()), 0
+    splitter.mid_line = False
+    began = time.process_time()
+    for start in range(0, len(data), 1 << 16):
+        reader.feed(splitter.feed(data[start : start + (1 << 16)])[0])
+        rows += len(reader.take().lines)
+    assert rows == data.count(b"\n")
+    return rows / (time.process_time() - began)
+
+
 def measure(scratch):
+    for name, (form, needed) in SHAPES.items():
+        rate = reader_rate(form)
+        beside = f"Needed: {per_second(needed, 'lines')}"
+        yield Figure(f"Reading {name}", per_second(rate, "lines"), beside, rate / needed, at_least=1)
     if sys.platform == "win32":
         yield Figure("Port to disk", "Not measured: Windows has no pseudo-terminals")
         return

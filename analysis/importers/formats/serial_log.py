@@ -46,6 +46,8 @@ def read_serial_log(text: str, name: str, reading: ReadLog) -> list[Dataset]:
         return []
     reading.format = "Serial Monitor log"
     kept = readings.lines >= reader.kinds.began
+    if np.mean(readings.lines > reader.announced) > 3 / 4:
+        kept &= readings.lines > reader.announced
     numbers = readings.lines[kept]
     _report_skipped(readings, readings.lines[~kept].tolist(), reading)
     row_stamps = [stamps[number - 1] or "" for number in numbers] if any(stamps) else []

@@ -23,8 +23,11 @@ def read_block(shape: Shape, text: str, start: int) -> tuple[Array, int] | None:
     if not (patterns and block):
         return None
     line = patterns[1]
-    cells = line.findall(block[0]) if line else block[0].translate(_SEPARATORS).split()
-    return np.array(cells, dtype=float).reshape(-1, len(shape.slots)), block.end()
+    if line:
+        values = np.array(line.findall(block[0]), dtype=float)
+    else:
+        values = np.fromstring(block[0].translate(_SEPARATORS), sep=" ")
+    return values.reshape(-1, len(shape.slots)), block.end()
 
 
 @lru_cache(maxsize=64)

@@ -21,10 +21,10 @@ class Namer:
         self._headers: dict[Kind, tuple[str, ...]] = {}
         self._known: dict[tuple[Shape, bool], tuple[str, ...]] = {}
 
-    def learn_header(self, line: Line) -> bool:
+    def learn_header(self, above: str, line: Line) -> bool:
         """Take the line above as the names of this one's values, if it is split in the same way."""
         separator = next((mark for mark in ";\t|," if mark in line.text), None)
-        text = line.above.strip("#, \t")
+        text = above.strip("#, \t")
         names = tuple(cell.strip(' ":') for cell in _BRACKETED.sub("", text).split(separator))
         headings = [cell.strip(' ":') for cell in text.split(separator)]
         fields = [field for field in line.text.split(separator) if field.strip()]
@@ -37,6 +37,8 @@ class Namer:
         is_banner = separator is None and len(names) > 1 and words.is_talk(text)
         if is_banner and self.wanted.isdisjoint(names):
             return False
+        if len(names) == 1 and re.search(r"\s[-+]?\.?\d", text) and self.wanted.isdisjoint(names):
+            return False  # a reading such as "Load 12"
         self._headers[line.shape.kind] = names
         if len(headings) == len(names):
             self.headings |= zip(names, headings, strict=True)

@@ -74,19 +74,21 @@ class LineParser:
 
     def _with_numbered_labels(self, parts: list[str]) -> list[str]:
         """The 1 of `Sensor 1: 12.5` goes back into its label."""
-        joined = [parts[0]]
-        for place in range(1, len(parts), 2):
-            before, token, after = joined[-1], parts[place], parts[place + 1]
-            if place + 2 < len(parts) and self._is_index(before, token, after):
-                joined[-1] += token + after
+        backwards = [parts[-1], parts[-2], parts[-3]]
+        for place in range(len(parts) - 4, 0, -2):
+            before, token, after = parts[place - 1], parts[place], backwards[-1]
+            if self._is_index(before, token, after):
+                backwards[-1] = before + token + after
             else:
-                joined += token, after
-        return joined
+                backwards += token, before
+        return backwards[::-1]
 
     def _is_index(self, before: str, token: str, after: str) -> bool:
         if not (_ENDS_IN_WORD.search(before[-5:]) and _REST_OF_LABEL.fullmatch(after)):
             return False
-        if not (_INDEX.fullmatch(token) or (before[-1].isalpha() and not after[0].isspace())):  # PM2.5
+        if not (
+            _INDEX.fullmatch(token) or (before[-1].isalpha() and not after.lstrip()[0].isalpha())
+        ):  # PM2.5
             return False
         if len(self._indices) > _MOST_REMEMBERED:
             self._indices.clear()

@@ -61,7 +61,7 @@ def _is_header(text: str, row: str) -> bool:
             and wordy > max(1, len(names) / 2)
             and not re.search("[:=] *\\d", text)
         )
-    if words.is_talk(text) or re.search(r"[:=]|[.!]$", text):
+    if words.is_talk(text) or re.search(r"[:=]|[.!]$|\s[-+]?[\d.]+\s", text):
         return False
     is_heading = all(split_heading(text))
     names = re.sub(r"[(\[].*?[)\]]|#", "", text).split()

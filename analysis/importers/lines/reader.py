@@ -22,6 +22,7 @@ from .recorder import Readings, Recorder
 from .shape import Shape
 from .tokens import visible, without_thousands
 from .turns import Turns
+from .unit_changes import are_alike
 
 _MOST_HELD = 40  # lines
 _CAPTION = re.compile(r"[\s>#*-]*([^\W\d][\w ()\[\]/%°-]{0,40}?)\s*[:=]?")
@@ -49,7 +50,8 @@ class LineReader:
         self.expected: set[str] = set()  # labels that are known to repeat
         self._parser = LineParser(options.decimal_mark)
         self._held: deque[Line] = deque()
-        self._number = 0
+        self.announced = 0  # the line on which early text said that the readings begin
+        self._number = self._last_setting = 0
         self._above = self._greeting = ""
         self._interruptions: set[str] = set()
 
@@ -104,19 +106,26 @@ class LineReader:
         line = self._parser.parse(text, self._number)
         if self._parser.lessons > lessons:
             self._read_held_lines_again()
-        if line is None:
-            self._read_text(text)
+        if line is None or self._is_only_words(line):
+            self._read_text(text, line)
             return None
         if line.shape.kind not in self.kinds.trusted and "," in text:
             line = self._with_thousands(line) or line
         line.above = above
         if above and not self._use_line_above(line):
             return None
+        if self._held and not above and line.shape.is_bare:
+            self._use_held_header(line)
         if self.turns and line.shape.is_bare:
             self._take_turn(line, self.turns)
             return None
         self._learn(line)
         return line if self._is_routine(line) else None
+
+    def _is_only_words(self, line: Line) -> bool:
+        """`Error` is a missing value where readings are expected, and elsewhere a word."""
+        is_expected = line.shape.kind in self.kinds.trusted or (self.turns and line.shape.is_bare)
+        return not is_expected and all(map(math.isnan, line.values))
 
     def _is_routine(self, line: Line) -> bool:
         """Whether lines like it need no judging just now."""
@@ -125,15 +134,19 @@ class LineReader:
 
     def _with_thousands(self, line: Line) -> Line | None:
         """`1,000.5 g` is one value where `999.5 g` has come before it."""
-        plain = self._parser.parse(without_thousands(line.text), line.number)
+        text = without_thousands(line.text)
+        plain = self._parser.parse(text, line.number) if text != line.text else None
         if not plain or plain.shape.kind not in self.kinds.trusted:
             return None
         return plain if all(slot.unit or slot.sure for slot in plain.shape.slots) else None
 
-    def _read_text(self, text: str) -> None:
+    def _read_text(self, text: str, line: Line | None) -> None:
         self._above = text
         if _caption(text) not in self.kinds.labels:
-            self._set_aside(self._number, text, None)
+            self._set_aside(self._number, text, line)
+        if self.kinds.counts.total() < SETTLED / 2 and words.announces_readings(text):
+            self.announced = self._number
+            self._out.rows.end_row()
         if self.turns and (text == self._greeting or not self._out.columns):
             self._greeting = text
             self.turns.restart()
@@ -149,21 +162,26 @@ class LineReader:
         is_header = re.search(r"[,;\t]", line.above) and len(line.values) > 1
         if words.announces_setting(line.above) and not is_label and not is_header and line.shape.is_bare:
             self._out.add_text(line.number, line.text)
+            self._last_setting = line.number
             return False
         if not self.kinds.settled:
-            self.namer.learn_header(line)
+            self.namer.learn_header(line.above, line)
         may_be_label = is_label or (caption and not self.kinds.main and not self.turns)
         if may_be_label and line.shape.is_bare and len(line.values) == 1:
             line.bare_shape, line.shape = line.shape, line.shape.captioned(caption)
         return True
 
+    def _use_held_header(self, line: Line) -> None:
+        """A header such as `Sensor 1,Sensor 2` looks like a reading until the rows come."""
+        last = self._held[-1]
+        is_new = last.shape.kind not in self.kinds.trusted and last.shape.kind != line.shape.kind
+        if is_new and self.namer.learn_header(last.text, line):
+            self._out.add_text(last.number, self._held.pop().text)
+
     def _learn(self, line: Line) -> None:
         kinds, shape = self.kinds, line.shape
         if shape.kind in kinds.trusted:
             kinds.count(line)
-        elif all(map(math.isnan, line.values)):
-            self._set_aside(line.number, line.text, line)
-            return
         elif kinds.trusted and (overload := odd_lines.lone_overload(line)):
             self._release(everything=True)
             self._record_overload(line, overload)
@@ -188,6 +206,8 @@ class LineReader:
         has_sure_labels = not shape.kind.by_place and shape.slots[0].sure
         is_awaited = has_sure_labels and self.namer.is_wanted(shape) and kinds.labels.isdisjoint(labels)
         is_repeated = kinds.has_earned_trust(shape) and not self._is_counting_down(line)
+        if is_repeated and not kinds.trusted and shape.is_bare and len(line.values) == 1:
+            is_repeated = self._drop_other_quantities(line)
         if is_awaited or is_repeated or self.expected.issuperset(labels):
             self._trust(line)
 
@@ -199,7 +219,8 @@ class LineReader:
     def _drop_caption(self) -> None:
         """A second bare value shows that the text above the first was no label."""
         last = self._held[-1] if self._held else None
-        if last and last.bare_shape and last.shape.kind not in self.kinds.trusted:
+        is_latest = last and last.number > self._last_setting
+        if last and is_latest and last.bare_shape and last.shape.kind not in self.kinds.trusted:
             last.shape, last.bare_shape = last.bare_shape, None
             self.kinds.count(last)
 
@@ -215,6 +236,15 @@ class LineReader:
             line = held.pop()
             self.kinds.counts[line.shape.kind] -= 1
             self._out.add_text(line.number, line.text)
+
+    def _drop_other_quantities(self, line: Line) -> bool:
+        """Whether a line like this is held. Lone values before it, such as `80 Hz`, are start-up text."""
+        lone = [held for held in self._held if held.shape.kind == line.shape.kind]
+        alike = [are_alike(held.shape.slots[0].unit, line.shape.slots[0].unit) for held in lone]
+        for banner in lone[: alike.index(True)] if any(alike) else ():
+            self._held.remove(banner)
+            self._out.add_text(banner.number, banner.text)
+        return any(alike)
 
     def _is_counting_down(self, line: Line) -> bool:
         if self.kinds.trusted:

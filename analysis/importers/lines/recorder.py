@@ -58,7 +58,7 @@ class Recorder:
         columns = {}
         for name, slot, printed in zip(names, shape.slots, values.T, strict=True):
             column, scale, offset = self.units.conversion(name, slot.unit)
-            columns[column] = printed * scale + offset
+            columns[column] = printed if (scale, offset) == (1, 0) else printed * scale + offset
         self.rows.add_block(first_line, columns)
 
     def show(self, row: Mapping[str, float]) -> None:

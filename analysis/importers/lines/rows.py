@@ -31,6 +31,9 @@ class Rows:
             self._places[name].append(place)
             self._values[name].append(value)
 
+    def end_row(self) -> None:
+        self._open_row.clear()
+
     def add_block(self, first_line: int, columns: Mapping[str, Array]) -> None:
         """A row for each of some successive lines."""
         steps = np.arange(len(next(iter(columns.values()))), dtype=np.int64)

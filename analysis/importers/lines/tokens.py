@@ -33,10 +33,10 @@ _NOT_VALUES = re.compile(
 )
 _CHECKSUM = re.compile(r"(?<=.)\*[0-9A-Fa-f]{2,4}$")
 _FIELD_WORD = re.compile(
-    r"""(?ix) (^|[,;:=\t|(\[]) (\ *"?)
+    r"""(?ix) (^|(?P<colon>[:=])|[,;\t|(\[]) (?P<space>\ *"?)
     (?: (?P<over> over\ ?(?:load|range|flow) | over | ofl | ovl | ovr ) | (?P<under> under\ ?(?:load|range) )
       | err(?:or)? | fail(?:ed)? | n/?a\b | none | null | -{2,6}(?:\.-+)? )
-    (?= "?!*\ *(?:k?g|N|lbs?|m?V|rpm)?\ *(?:$|[,;\t|)\]}]) | \ +\w+\ ?[:=] )"""
+    (?= "?!*\ *(?:k?g|N|lbs?|m?V|rpm)?\ *(?:$|[,;\t|)\]}]) | (?(colon)\ +\w+\ ?[:=]|$) )"""
 )
 _LETTERED = re.compile(rf"[<$#]?(?:[A-Za-z]{{1,2}}+[-+]?{DIGITS}[ ,;\t]*+)++>?")  # L512 R300
 _LETTERED_HEADER = re.compile(r"(?:[A-Za-z]+\d[,\t] ?)+[A-Za-z]+\d|([A-Za-z]+)\d(?: \1\d)*")  # a0,a1
@@ -107,4 +107,4 @@ def _in_common_terms(line: str, decimal_comma: bool) -> str:
 
 def _as_value(word: re.Match[str]) -> str:
     value = "inf" if word["over"] else "-inf" if word["under"] else "nan"
-    return word[1] + word[2] + value
+    return word[1] + word["space"] + value

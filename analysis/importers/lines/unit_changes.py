@@ -86,6 +86,11 @@ class UnitKeeper:
         return other
 
 
+def are_alike(unit: str, other: str) -> bool:
+    """Whether they differ at most by a prefix, or one is left out."""
+    return not (unit and other) or unit == other or bool(_ratio(unit, other))
+
+
 def _factors(unit: str, target: str) -> tuple[float, float] | None:
     """Changes of range are answered without starting Pint, which would hold up a limit for half a second."""
     if ratio := _ratio(unit, target):

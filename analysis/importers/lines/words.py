@@ -26,10 +26,11 @@ _BOOT = re.compile(
 )
 # Without a colon, a number beside one of these is part of a sentence.
 _TALK = re.compile(
-    r"(?i)\b(?:(?:re)?start(?:ing|ed)|(?:re)?boot\w*|begin\w*|wait\w*|calibrat\w+|tar(?:ing|ed)|init\w*"
+    r"(?i)\b(?:(?:re)?start(?:ing|ed)|(?:re)?boot\w*|begin\w*|wait\w*|calibrat(?:e|ing|ion)|tar(?:ing|ed)|init\w*"
     r"|connect\w+|version|firmware|ready|warning|retry\w*|attempt|found|baud|place|put|remove|press the"
     r"|send|enter|please|offset|factor)\b"
 )
+_GO = re.compile(r"(?i)\W*(?:readings|ready|go|start(?:ed|ing)?)\W*")
 _SETTING = re.compile(
     r"(?i)(?:\b|_)(?:factor|offset|tare|zero|baseline|version|address|gain|baud ?rate|constant|calibration"
     r"|cal|id|number)s?(?: value)?(?: is| set to)?[\s:=]*$"
@@ -61,6 +62,10 @@ def is_talk(text: str) -> bool:
 def announces_setting(line: str) -> bool:
     """Whether a number on the next line is a setting, as after `Zero factor:`."""
     return bool(_SETTING.search(line[-60:]))
+
+
+def announces_readings(line: str) -> bool:
+    return bool(_GO.fullmatch(line))
 
 
 def is_prose(line: str) -> bool:

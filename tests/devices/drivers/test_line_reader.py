@@ -139,6 +139,21 @@ def test_a_board_that_restarts_prints_no_rows_with_its_banner():
     assert rows("Zero factor:\n8421337\nReadings:\n".join(["1.5\n" * 30] * 3)) == [{"1": 1.5}] * 90
 
 
+def test_a_first_line_in_another_unit_does_not_take_the_column():
+    assert rows("80 Hz\n" + "1.5 N\n" * 3) == [{"1": 1.5}] * 3
+
+
+def test_a_logs_trial_readings_before_the_go_ahead_are_left_out():
+    contents = from_log("8421337\n8421330\n8421331\nReadings:\n" + "1.5\n" * 30)
+    assert list(contents.datasets[0].columns[0].values) == [1.5] * 30
+    assert "lines 1, 2, 3 and 1 more" in contents.warnings[0].message
+
+
+def test_a_logs_overloads_are_missing_and_counted():
+    (column,) = from_log("load: 1.5\n" * 30 + "load: ovf\n" * 10).datasets[0].columns
+    assert (np.nansum(column.values), column.overloaded) == (45, 0.25)
+
+
 def test_an_extra_value_on_some_lines():
     batch = live(("1,2\n" * 9 + "1,2,21.5\n") * 10)
     assert batch.rows >= 98
@@ -183,6 +198,9 @@ def test_another_quantity_does_not_go_into_the_column():
     ("text", "names"),
     [
         ("time (ms),load [N]\n1,2\n1,2\n", ["time", "load"]),
+        ("Sensor 1,Sensor 2\n1,2\n1,2\n", ["Sensor 1", "Sensor 2"]),
+        ("Tank 1 level 2: 1, error rate: 2\n" * 2, ["Tank 1 level 2", "error rate"]),
+        ("Load,Error\n1,2\n1,2\n", ["Load", "Error"]),
         ("a0 a1\n1 2\n1 2\n", ["a0", "a1"]),
         ("Scale ready\n1,2\n1,2\n", ["1", "2"]),
         ("t,load,unit\n1,2,kg\n1,2,kg\n", ["t", "load"]),

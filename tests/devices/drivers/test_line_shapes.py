@@ -83,6 +83,7 @@ SHAPES = [
     (">load:{load}\n>rpm:{speed}", "load", "rpm"),
     ("flow speed: 1.1\nspeed: {speed}\nload: {load}\n-----", "load", "speed"),
     ("Load {load}\nRPM {speed}\n", "Load", "RPM"),
+    ("Gross {speed} kg\nNet {load} kg\nTare 1 kg", "Net", "Gross"),
     ("Load:\n{load}\nRPM:\n{speed}", "Load", "RPM"),
     ("{load} N\n{speed} rpm", "1", "2"),
     ("{load:.2f} lbF", "1", None),  # Mark-10
@@ -107,6 +108,7 @@ OPENINGS = [
     "Taring...\r\n8421337\r\nDone.\r\n",
     "Starting in\r\n3\r\n2\r\n1\r\nGo!\r\n",
     "Found 2 sensors on 3 pins\r\nPlace 500 g on the scale\r\nPlace 500 g on the scale\r\n",
+    "Known mass in g\r\n500\r\nNew calibration value\r\n696.5\r\n",
     ESP32 * 2,
 ]
 
