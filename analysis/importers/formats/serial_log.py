@@ -21,8 +21,9 @@ from ..table.timebase import timed
 
 _DATE = r"\d{1,4}[-/.]\d\d?[-/.]\d{1,4}[ T,]+"
 _STAMP = rf"(?:{_DATE})?[012]?\d:[0-5]?\d:[0-5]?\d(?:[.:]\d+|,\d+(?=\]| -?>))?(?: ?[AP]M)?"
-_TERMINAL_PREFIX = re.compile(rf"\[?{_STAMP}(?:\]| -?>)")
-_PREFIX = re.compile(rf"^(?:\[?({_STAMP})(?:\]| -?>|[ \t,;|]|: ) ?)?", re.MULTILINE)
+_LEAD = r'(?:[ \xa0"]|\x1b\[[0-9;]*m)*\[?'  # a spreadsheet's quotes, or a terminal's colours
+_TERMINAL_PREFIX = re.compile(rf"{_LEAD}{_STAMP}(?:\]| -?>)")
+_PREFIX = re.compile(rf"^(?:{_LEAD}({_STAMP})(?:\]|[ \xa0]-?>|[ \t,;|]|: ) ?)?", re.MULTILINE)
 _COMMAS_BETWEEN_TABS = re.compile(r"^-?\d+(?:,\d+)?(?:\t-?\d+(?:,\d+)?)*\t-?\d+,\d+$", re.MULTILINE)
 _SAMPLE = 40  # lines from which a file's kind is told
 _REHEARSAL = 100_000  # characters

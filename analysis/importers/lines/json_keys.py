@@ -8,7 +8,7 @@ _PIECE = re.compile(r"""(?P<quote>["']?)(?P<key>[^\W\d][^"'{}\[\],:]{0,80})(?P=q
 
 
 @dataclass
-class _Level:
+class _Bracket:
     is_list: bool
     key: str = ""
     place: int = 1
@@ -16,12 +16,12 @@ class _Level:
 
 def key_paths(gaps: Sequence[str]) -> list[str]:
     """For the value after each gap but the last, a name such as `cell.load` or `forces.2`."""
-    levels: list[_Level] = []
+    levels: list[_Bracket] = []
     paths = []
     for gap in gaps[:-1]:
         for piece in _PIECE.finditer(gap):
             if piece[0] in "{[":
-                levels.append(_Level(is_list=piece[0] == "["))
+                levels.append(_Bracket(is_list=piece[0] == "["))
             elif not levels:
                 continue
             elif piece[0] in "}]":

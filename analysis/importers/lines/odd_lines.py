@@ -24,9 +24,11 @@ def like_main(line: Line, main: Line, parser: LineParser) -> Line | None:
 def leading_values(line: Line, main: Line) -> list[float]:
     """The values at the start of a longer line, which are probably those of the main kind."""
     width = len(main.values)
+    if len(line.values) < width:
+        return []
     opening, slot = re.sub(r"\W", "", line.shape.gaps[0]), line.shape.slots[0]
     has_new_status = opening.isupper() and not slot.sure and slot.unit == main.shape.slots[0].unit != ""
-    if len(line.values) < width or not (has_new_status or opening == re.sub(r"\W", "", main.shape.gaps[0])):
+    if not (has_new_status or opening == re.sub(r"\W", "", main.shape.gaps[0])):
         return []
     two_run_together = width > 1 and len(line.values) == 2 * width - 1
     return line.values[: width - 1 if two_run_together else width]

@@ -329,6 +329,8 @@ class LineReader:
 
     def _with_known_labels(self, line: Line, *, whole_only: bool) -> dict[str, float]:
         """The last value on a line that stops early may have lost its last digits."""
+        if not any(line.shape.kind.labels):
+            return {}
         names = self.namer.names(line.shape, numbered=False)
         known = odd_lines.labelled_values(line, names, self.kinds.labels | self.namer.wanted)
         chosen = [""] * len(names)
@@ -354,9 +356,9 @@ class LineReader:
 
     def _show_odd(self, line: Line) -> None:
         self._out.show(self._with_known_labels(line, whole_only=False))
-        if main := self.kinds.main:
-            leading = replace(line, values=odd_lines.leading_values(line, main))
-            self._out.show_line(leading, self._names(main.shape))
+        main = self.kinds.main
+        if main and (leading := odd_lines.leading_values(line, main)):
+            self._out.show_line(replace(line, values=leading), self._names(main.shape))
 
     def _set_aside(self, number: int, text: str, line: Line | None) -> None:
         labels = line.shape.kind.labels if line else ()

@@ -270,7 +270,14 @@ def test_a_degree_sign_from_a_small_instrument():
 
 @pytest.mark.parametrize(
     "stamp",
-    ["9:59:{} -> ", "10:0:{}.000 -> ", "[10:00:{}.000] ", "[2024-03-01 10:00:{}] ", "10:00:{}.000 > "],
+    [
+        "9:59:{} -> ",
+        " 9:59:{}.5 -> ",
+        "10:0:{}.000 -> ",
+        "[10:00:{}.000] ",
+        "[2024-03-01 10:00:{}] ",
+        "10:00:{}.000 > ",
+    ],
 )
 def test_a_terminals_time_stamps_are_the_time_base(stamp):
     text = "".join(f"{stamp.format(50 + n)}Force: {n} N\n" for n in range(6))
