@@ -82,7 +82,7 @@ class Control(Stored):
     def _is_safe(self, setting: float) -> bool:
         return math.isclose(setting, self.safe, rel_tol=1e-9)  # it may have been typed in another unit
 
-    def check(self, name: str, setting: float) -> None:
+    def check(self, setting: float) -> None:
         """Refuse a setting outside the limits. The safe value may lie outside them, and is never refused."""
         if self._is_safe(setting):
             return
@@ -94,7 +94,7 @@ class Control(Stored):
         else:
             return
         unit = units.pretty(self.unit)
-        raise InputError(f"{name}: {setting:g} {unit} is {broken} {unit}.")
+        raise InputError(f"{setting:g} {unit} is {broken} {unit}.")
 
 
 @dataclass(frozen=True)
@@ -198,9 +198,9 @@ class Bench:
 
     def check_setting(self, name: str, setting: float) -> None:
         """Refuse a setting, in the control's unit, that is outside its limits or that cannot be written."""
-        self.controls[name].check(name, setting)
+        self.controls[name].check(setting)
         if self.moves_hardware(name):
-            self._check_writable(self.controls[name], setting, f"{name}:")
+            self._check_writable(self.controls[name], setting, "This setting,")
 
     def save(self, path: Path) -> None:
         """Write the bench file. One that is there already keeps its comments and its order."""

@@ -323,11 +323,16 @@ class Session:
 
     def _for_actuator(self, name: str, value: float) -> float:
         """A value in SI as the control takes it, if it may be set now."""
-        control = self.bench.controls[name]
-        setting = units.convert(value, self.settings.field(name).unit, control.unit)
-        self.bench.check_setting(name, setting)
+        control, declared = self.bench.controls[name], self.settings.field(name)
+        setting = units.convert(value, declared.unit, control.unit)
+        try:
+            self.bench.check_setting(name, setting)
+        except InputError as error:
+            raise error.at(declared.label) from None
         if setting != control.safe and control.target and not self.armed:
-            raise InputError(f"The rig is not armed, so {name} cannot be set. Arm it first.")
+            raise InputError(
+                f"The rig is not armed, so {declared.label.lower()} cannot be set. Arm it first."
+            )
         return setting
 
     def _move(self, name: str, value: float) -> None:

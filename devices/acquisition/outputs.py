@@ -61,7 +61,7 @@ class Outputs:
 
     def aim(self, name: str, value: float) -> None:
         """Choose where `ramp` takes an output."""
-        self._controls[name].check(name, value)
+        self._controls[name].check(value)
         if self.armed:
             self._targets[name] = value
 

@@ -137,7 +137,7 @@ def _check_limits(plan: Plan, point: PlanRow, equipment: Equipment) -> None:
             try:
                 equipment.bench.check_setting(name, setting)
             except InputError as error:
-                raise plan.mistake(point, name, error.message.removeprefix(f"{name}: ")) from None
+                raise plan.mistake(point, name, error.message) from None
 
 
 def _try_reducing(plan: Plan, point: PlanRow, equipment: Equipment) -> None:
