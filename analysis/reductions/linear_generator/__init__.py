@@ -1,9 +1,9 @@
 """A buoy whose magnet moves through a coil and drives a resistor."""
 
 from ...core.reduction import Comparison, Reduction
+from .dividing import divide
 from .fields import CHANNELS, FORMULAS, METRICS, SETTINGS, TRACES
 from .reduce import reduce
-from .steady import divide
 from .summary import summarize
 
 COMPARISONS = tuple(

@@ -19,6 +19,7 @@ class Blocks:
 
     centres: Array  # seconds
     phasors: Complex
+    levels: Array
     misfits: Array  # the root mean square of what each block's fit leaves
     counts: Array  # of samples
     wave: Array  # the fitted sine at every sample, without the level
@@ -52,4 +53,4 @@ def fit_blocks(signal: Signal, frequency: float, length: float, decay_rate: floa
     misfits = np.sqrt(np.add.reduceat((values - fitted) ** 2, starts) / np.maximum(counts - 3, 1))
     full = counts >= max(0.75 * float(np.median(counts)), FEWEST_SAMPLES)
     phasors = real + 1j * imaginary
-    return Blocks(centres[full], phasors[full], misfits[full], counts[full], wave, fitted)
+    return Blocks(centres[full], phasors[full], level[full], misfits[full], counts[full], wave, fitted)

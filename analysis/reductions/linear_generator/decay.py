@@ -18,6 +18,7 @@ from .fields import ACCELERATION, DECAY_METRICS, HEAVE, HEAVE_DECAY_METRICS, MOT
 from .swings import Decay, fit_decay
 
 DEPENDS = 0.1  # the share by which the damping must change over the swings, to be worth a word
+SURE = 0.05  # of a damping ratio
 SAME_PERIOD = 0.02
 DRAGGED_ALONG = 0.2  # of the other tilt's amplitude
 
@@ -44,14 +45,11 @@ def add_decays(run: Run, result: Result) -> None:
         )
         result.warn("no-decay", message, "repeat", cures=[Cure.window()])
         return
-    leading = min(decays, key=lambda channel: decays[channel].rate.u95 / decays[channel].rate.value)
-    if heaves := [channel for channel in decays if channel in (HEAVE, ACCELERATION)]:
-        leading = heaves[0] if _is_precise(decays[heaves[0]]) else leading
+    # The surest one leads, since the others may only have been stirred. Heave wins where it is sure enough.
+    leading = min(
+        decays, key=lambda channel: max(decays[channel].ratio.u95 / decays[channel].ratio.value, SURE)
+    )
     result.lead, result.window = _ratio_name(leading), decays[leading].span
-
-
-def _is_precise(decay: Decay) -> bool:
-    return decay.rate.u95 < 0.2 * decay.rate.value
 
 
 def _ratio_name(channel: Field) -> str:

@@ -1,8 +1,8 @@
 """What the voltage tells of the magnet's travel. It is proportional to the magnet's speed."""
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
+from ...checks import shapes
 from ...core.constants import Array
 from ...core.results import Finding, Result
 from ...core.run import Signal
@@ -14,6 +14,8 @@ FULL_STROKE = 0.95  # of the room between the stops
 SUDDEN = 4.0  # times the steps on either side
 FEWEST_KNOCKS = 2  # one alone may be a switch or a bump
 NEIGHBOURS = 4
+LEAST_LEAP = 0.2  # of the peak voltage
+MOST_SUSPECTS = 20_000
 
 
 def check_travel(signal: Signal, settings: Settings, result: Result) -> None:
@@ -52,23 +54,26 @@ def _strokes(signal: Signal) -> tuple[Array, Array]:
 
 def _knocks(signal: Signal) -> Array:
     """When the voltage leaps to zero or past it, within two samples, and stays there."""
-    if len(signal.values) < 8 * NEIGHBOURS:
+    time, values = signal.time, signal.values
+    reach = NEIGHBOURS + 3
+    if len(values) < 8 * NEIGHBOURS:
         return np.empty(0)
-    values = np.median(sliding_window_view(signal.values, 5), axis=1)  # it keeps a step, but not a spike
-    time = signal.time[2:-2]
-    window = sliding_window_view(np.arange(len(values)), 2 * NEIGHBOURS + 3)
-    before, after = window[:, NEIGHBOURS], window[:, NEIGHBOURS + 2]
-    leap = np.abs(values[after] - values[before])
+    peak = float(np.percentile(np.abs(shapes.excerpt(values)), 99.9))
+    suspects = np.flatnonzero(np.abs(values[2:] - values[:-2]) > LEAST_LEAP * peak)[:MOST_SUSPECTS]
+    suspects = suspects[(suspects >= reach) & (suspects < len(values) - 2 - reach)]
+    near = values[suspects[:, None] + np.arange(-reach, reach + 3)]
+    # Medians keep a step, but not a spike.
+    before, after = (np.median(near[:, place - 2 : place + 3], axis=1) for place in (reach, reach + 2))
+    leap = np.abs(after - before)
     # The raw steps, since a median flattens crests and would make their shoulders look sudden.
-    steps = np.abs(np.diff(signal.values[2:-2]))
-    around = sliding_window_view(steps, NEIGHBOURS).max(axis=1)
-    usual = np.maximum(around[window[:, 0]], around[after])
+    steps = np.abs(np.diff(near))
+    around = np.hstack([steps[:, reach - NEIGHBOURS : reach], steps[:, reach + 2 : reach + 2 + NEIGHBOURS]])
+    usual = np.maximum(around.max(axis=1), np.percentile(np.abs(np.diff(shapes.excerpt(values))), 75))
     knocked = (
-        (leap > SUDDEN * np.maximum(usual, np.percentile(steps, 75)))
-        & (leap > 0.2 * np.abs(values).max())
-        & (values[after] * np.sign(values[before]) < 0.2 * np.abs(values[before]))
-        & (np.abs(values[before]) > np.abs(values[after]))
-        & ((time[after] - time[before]) * signal.rate < 3)
+        (leap > np.maximum(SUDDEN * usual, LEAST_LEAP * peak))
+        & (after * np.sign(before) < 0.2 * np.abs(before))
+        & (np.abs(before) > np.abs(after))
+        & ((time[suspects + 2] - time[suspects]) * signal.rate < 3)
     )
-    found = time[after[knocked]]
+    found = time[suspects[knocked] + 2]
     return found if np.count_nonzero(np.diff(found) > 0.1) + 1 >= FEWEST_KNOCKS else np.empty(0)

@@ -20,6 +20,7 @@ from .hum import find_interference, without_hum
 from .zero import Zero, alternating_zero, rectified_zero
 
 SCATTER = "Voltage scatter"
+ONLY_NOISE = 0.8  # of the mean square
 
 
 @dataclass
@@ -132,6 +133,9 @@ def _noisy(output: Output, settings: Settings) -> list[Finding]:
     verdict = verdict_for(output.noise_share)
     if verdict == "good":
         return []
+    if output.noise_share > ONLY_NOISE:
+        message = "No output shows above the noise. Check that the coil is connected, and the magnet is free."
+        return [Finding("noisy", message, verdict)]
     message = (
         f"Noise makes about {output.noise_share:.0%} of the power. "
         "Use more gain, or average several readings into each sample."

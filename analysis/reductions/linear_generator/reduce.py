@@ -18,7 +18,7 @@ from .fields import OUTPUTS
 from .motion import add_spectra
 from .power import add_power
 from .response import add_response
-from .steady import add_stretches, settings_during
+from .steady import add_stretches, settings_during, stopped_in_waves
 
 _OTHERWISE = {
     "rms_current": "It needs a current.",
@@ -40,6 +40,8 @@ def reduce(run: Run) -> Result:
     result = main.result
     if len(points) > 1:
         add_stretches(points, main, result)
+    if result.window:
+        result.warnings += stopped_in_waves(run, result.window)
     for metric in fields.METRICS:
         result.leave_out(_OTHERWISE.get(metric.name, "The record does not give it."), metric.name)
     return _tidied(result)

@@ -64,7 +64,7 @@ def _against_probe(run: Run, sea: Result, heave: Array, frequency: float) -> Unc
     probe = next(iter(probes(run).values()))
     wave = _squared_amplitudes(probe, frequency)
     count = min(len(heave), len(wave))
-    if count < FEWEST_WAVES or not wave.any():
+    if count < FEWEST_WAVES or not wave[:count].any():
         return None
     heave_square, wave_square = means_of_series([heave[:count], wave[:count]], SCATTER)
     rao = (heave_square / wave_square) ** 0.5 / (1 + probe.gain_error)

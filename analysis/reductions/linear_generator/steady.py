@@ -1,54 +1,30 @@
-"""A record's steady stretches, each of which is a point with its own load and waves."""
+"""What is made of a record's steady stretches: each is a point with its own load and waves."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import pairwise
 
 import numpy as np
 
-from ...core.constants import Array, Span
+from ...core.constants import Span
 from ...core.cure import Cure
 from ...core.fields import Field
 from ...core.reduction import Reduced
 from ...core.results import Finding, Result, Table, verdict_for
-from ...core.run import Run, Signal
-from ...core.stretch import Stretch
+from ...core.run import Run
 from ...core.uncertainty import Uncertain
-from ...signals.pieces import even_pieces
 from ...signals.spans import describe
-from ...signals.stretches import block_means
-from ...waves.band import find_band
-from ...waves.fields import AMPLITUDE, FREQUENCY, asked_frequency, asked_irregular
+from ...waves.fields import AMPLITUDE, FREQUENCY
 from ...waves.sea_state import probes
-from ...waves.trains import divide_oscillation
-from . import batches, fields
+from . import fields
 
 CONTROLS = (fields.LOAD, FREQUENCY, AMPLITUDE)
-SETTLING = 2.0  # seconds after a change of load
-SHORTEST = 3.0  # seconds
 SAME = 0.05  # of a wave's height or period, or of a load
-BLOCK = 0.04  # seconds
-SLOW_SHARE = 0.1  # of the variance
+LONGEST_LAG = 5.0  # seconds by which waves may pass a probe after the hull
 TABLE = "stretches"
 SPAN = (Field("start", "Start", "s"), Field("end", "End", "s"))
 SHOWN = ("power", "rms_voltage", "measured_load", "hm0", "peak_period", "efficiency", "heave_rao")
-
-
-def divide(run: Run) -> list[Stretch]:
-    """By the output, or else by the motion, within the time for which the waves hold too."""
-    if run.span is None:
-        return []
-    in_batches = run.settings.value("batch_pause") > 0  # which are glimpses of one sea
-    if in_batches or run.settings.flag("free_decay") or not fields.in_waves(run.settings):
-        return [Stretch(*run.span, "steady")]
-    signals = [*_swinging(run)[:1], *list(probes(run).values())[:1]]
-    stretches = divide_oscillation(signals, irregular=asked_irregular(run.settings))
-    if stretches:  # a stand-in for the output may begin a little after it
-        stretches[0] = replace(stretches[0], start=run.span[0])
-        stretches[-1] = replace(stretches[-1], end=run.span[1])
-    return [part for stretch in stretches for part in _at_one_load(run, stretch)]
 
 
 def settings_during(run: Run, span: Span) -> Run:
@@ -81,6 +57,27 @@ def add_stretches(points: Sequence[Reduced], main: Reduced, result: Result) -> N
     result.warnings += _unexplained(points, main)[:1]
 
 
+def stopped_in_waves(run: Run, main: Span) -> list[Finding]:
+    """Where the output died away although the waves went on."""
+    probe = next(iter(probes(run).values()), None)
+    if probe is None or len(usual := probe.between(*main).values) < 2:
+        return []
+    began = min((stretch.end for stretch in run.stretches if stretch.kind == "steady"), default=np.inf)
+    spans = []
+    for stretch in run.stretches:
+        waves = probe.between(*stretch.span).values
+        stopped = stretch.kind == "idle" and stretch.start >= began and stretch.duration >= LONGEST_LAG
+        if stopped and len(waves) > 1 and waves.std() > 0.7 * usual.std():
+            spans.append(stretch.span)
+    if not spans:
+        return []
+    message = (
+        f"The output stops {describe(spans)}, although the waves go on. "
+        "Look for a loose wire or a stuck magnet."
+    )
+    return [Finding("output-changed", message, "doubtful", "", tuple(spans), (Cure.window(main),))]
+
+
 def as_points(reduced: Reduced) -> list[Reduced]:
     """A run as a summary counts it: once for each of its steady stretches."""
     table = next((table for table in reduced.result.tables if table.name == TABLE), None)
@@ -94,58 +91,6 @@ def as_points(reduced: Reduced) -> list[Reduced]:
         run = replace(reduced.run, settings=reduced.run.settings.updated(set_to))
         points.append(Reduced(run, replace(reduced.result, metrics=known)))
     return points
-
-
-def _swinging(run: Run) -> list[Signal]:
-    """The channels that can show how hard the hull is driven, best first."""
-    motions = [run.signals[motion.name] for motion in fields.MOTIONS if motion.name in run.signals]
-    role = next((role for role in fields.OUTPUTS if role in run.signals), None)
-    cut = batches.cut(run.signals[role], run.settings) if role else []
-    if not (role and cut):
-        return motions
-    output = batches.joined(cut)
-    if not output.rate:
-        return [output]
-    if run.settings.flag("rectified"):
-        return [_wave_of_its_size(output, fields.stated_zero(run.settings, role), run)]
-    slow = block_means(output, _grid(output))
-    if np.var(slow) < SLOW_SHARE * np.var(output.values):  # as from a generator of many poles
-        return [_wave_of_its_size(output, float(output.values.mean()), run)]
-    return [output]
-
-
-def _grid(signal: Signal) -> Array:
-    """The edges of blocks of time that are short beside a wave."""
-    count = min(int(np.ptp(signal.time) / BLOCK), len(signal.time))
-    return np.linspace(signal.time[0], signal.time[-1], max(count, 1) + 1, dtype=float)
-
-
-def _wave_of_its_size(output: Signal, zero: float, run: Run) -> Signal:
-    """A sine that swells and fades with the output's RMS, for one that does not swing with the waves."""
-    edges = _grid(output)
-    time = (edges[1:] + edges[:-1]) / 2
-    squares = Signal(time, block_means(replace(output, values=(output.values - zero) ** 2), edges))
-    band = find_band(even_pieces([squares]))  # the power peaks twice in each wave
-    frequency = asked_frequency(run.settings) or float(np.clip(band.peak / 2 if band else 1.0, 0.3, 2.0))
-    window = np.hanning(min(round(2 * squares.rate / frequency), len(time) - 1) + 3)[1:-1]
-    weights = np.convolve(np.ones(len(time)), window, "same")
-    rms = np.sqrt(np.convolve(squares.values, window, "same") / weights)
-    return Signal(time, rms * np.sin(2 * np.pi * frequency * time))
-
-
-def _at_one_load(run: Run, stretch: Stretch) -> list[Stretch]:
-    """A steady stretch ends where the load was changed, however little the output moved."""
-    events = run.info.events if run.info and "load" in run.commanded else ()
-    moves = [event.time for event in events if event.kind == "control" and event.name == "load"]
-    inside = [time for time in moves if stretch.start < time < stretch.end]
-    if stretch.kind != "steady" or not inside:
-        return [stretch]
-    parts = []
-    for start, end in pairwise([stretch.start, *inside, stretch.end]):
-        settled = min(start + SETTLING, end) if start in inside else start
-        parts.append(Stretch(start, settled, "changing"))
-        parts.append(Stretch(settled, end, "steady" if end - settled >= SHORTEST else "changing"))
-    return [part for part in parts if part.duration > 0]
 
 
 def _span(point: Reduced) -> Span:

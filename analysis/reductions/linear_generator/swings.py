@@ -144,7 +144,13 @@ def _cycle_by_cycle(signal: Signal, rough: Decay) -> Decay | None:
     period = math.tau / rough.omega.value
     if len(signal.time) < FEWEST_SAMPLES or np.ptp(signal.time) < FEWEST_CYCLES * period:
         return None
-    blocks = fit_blocks(signal, 1 / period, period, min(rough.rate.value, 3 / period))
+    rate = min(rough.rate.value, 3 / period)
+    blocks = fit_blocks(signal, 1 / period, period, rate)
+    if len(blocks.centres) < FEWEST_CYCLES:
+        return None
+    # A drifting level would pass for a small swing that never dies.
+    drift = np.median(np.diff(blocks.levels) / np.diff(blocks.centres)) * (signal.time - signal.time[0])
+    blocks = fit_blocks(replace(signal, values=signal.values - drift), 1 / period, period, rate)
     free = _free_cycles(blocks)
     if free.stop - free.start < FEWEST_CYCLES:
         return None
@@ -159,7 +165,7 @@ def _cycle_by_cycle(signal: Signal, rough: Decay) -> Decay | None:
         omega=phase_rate + rough.omega.value,
         amplitude=amplitude,
         measured=replace(signal, time=signal.time[used], values=signal.values[used]),
-        fitted=blocks.fitted[used],
+        fitted=(blocks.fitted + drift)[used],
         by_cycle=(np.sqrt(amplitudes[1:] * amplitudes[:-1]), rates),
         rate_slope=-growth_slope,
     )
@@ -168,8 +174,6 @@ def _cycle_by_cycle(signal: Signal, rough: Decay) -> Decay | None:
 def _free_cycles(blocks: Blocks) -> slice:
     """From the end of any forcing, until the swings are lost in the noise, caught or pushed again."""
     amplitudes = blocks.amplitudes
-    if len(amplitudes) < FEWEST_CYCLES:
-        return slice(0, 0)
     usual_misfit = float(np.median(blocks.misfits[:FEWEST_CYCLES]))
     error = blocks.misfits * np.sqrt(2 / blocks.counts)
     lost = amplitudes <= np.maximum(FAINTEST * amplitudes[0], 4 * error)

@@ -91,12 +91,13 @@ def _floor(values: Array) -> float:
     """The level that the troughs surely reach, allowing for noise and for the time between samples."""
     lowest = np.sort(values)[: max(len(values) // 12, 4)]
     noise = shapes.noise(values, 4)
-    if np.ptp(lowest[len(lowest) // 8 :]) <= 2 * noise + 1e-9 * np.ptp(values):  # it rests there
+    swing = float(np.ptp(values))
+    if np.ptp(lowest[len(lowest) // 8 :]) <= min(2 * noise, 0.04 * swing) + 1e-9 * swing:  # it rests there
         return float(np.median(values[values <= lowest[-1] + 3 * noise]))
     # Near a cusp the sorted readings rise in a straight line, which starts at the floor.
     floor = float(np.polyfit(np.arange(len(lowest)) + 0.5, lowest, 1)[1])
     step = float(np.percentile(np.abs(np.diff(values)), 90))
-    coarseness = min(3 * step / float(np.ptp(values)), 0.75)  # few samples a hump may all miss the cusp
+    coarseness = min(3 * step / swing, 0.75)  # few samples a hump may all miss the cusp
     doubt = 2 * noise + (coarseness * step if floor > 0 else 0.0)
     return float(np.sign(floor)) * max(abs(floor) - doubt, 0.0)
 

@@ -42,6 +42,21 @@ def despiked(signal: Signal) -> Signal:
     return replace(signal, values=np.where(np.abs(values - medians) > _noise(values), medians, values))
 
 
+def without_stairs(signal: Signal) -> Signal:
+    """A coarse counter, such as one pulse a turn, is exact only when it steps. Those instants are joined."""
+    time, values = signal.time, signal.values
+    steps = np.flatnonzero(np.diff(values)) + 1
+    if len(steps) < 3 or np.median(np.diff(steps)) < 3:
+        return signal
+    usual = float(np.median(np.diff(time[steps])))
+    # After a long wait the weight has been at rest, and set off about one usual step before.
+    rested = steps[np.diff(time[steps], prepend=time[0]) > 2 * usual]
+    times = np.concatenate([time[:1], time[steps], time[rested] - usual])
+    heights = np.concatenate([values[:1], values[steps], values[rested - 1]])
+    order = np.argsort(times, kind="stable")
+    return replace(signal, values=np.interp(time, times[order], heights[order]))
+
+
 def find_rises(signal: Signal, turn: float) -> list[Span]:
     """When the weight is on its way up: once, or once for each time that it is lifted, held and lowered.
 
@@ -71,13 +86,23 @@ def find_rises(signal: Signal, turn: float) -> list[Span]:
 def measure_lift(signal: Signal, span: Span, period: float | None) -> Lift:
     """The mean speed, over whole waves if there are two, since the rope's speed swings within each."""
     start, end = span
-    if period and end - start >= 2 * period:
+    if period and 2 <= (end - start) / period <= len(signal.time):
         waves = math.floor((end - start) / period)
         edges = (start + end) / 2 + period * (np.arange(waves + 1) - waves / 2)
     else:
         edges = np.linspace(start, end, BLOCKS + 1)
     heights = smoothed(signal.between(start, end), edges, float(edges[1] - edges[0]) / 4)
     return Lift(mean_of_series(np.diff(heights) / np.diff(edges), SCATTER), edges)
+
+
+def with_fitted_speed(lift: Lift, signal: Signal) -> Lift:
+    """The slope through all the samples, which a ripple of unknown period moves less than it does the ends."""
+    inside = signal.between(*lift.span)
+    if len(inside.time) < BLOCKS:
+        return lift
+    time = inside.time - inside.time.mean()
+    slope = float(time @ inside.values) / float(time @ time or math.inf)
+    return replace(lift, speed=lift.speed + (slope - lift.speed.value))
 
 
 def ratcheted(signal: Signal) -> Signal:

@@ -89,7 +89,7 @@ def find_pace(signal: Signal, span: Span, period: float | None) -> Pace | None:
     if len(lift.time) < STEPS or duration <= 0:
         return None
     if period:
-        pace = _pace(lift, period) if duration > 2.3 * period else None
+        pace = _pace(lift, period) if 2.3 < duration / period < len(lift.time) else None
     else:
         # The shortest window that hides the ripple about as well as any.
         shortest = max(duration / 16, min(2 / lift.rate, duration / 4))

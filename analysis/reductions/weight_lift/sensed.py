@@ -24,7 +24,7 @@ from ...waves.band import find_band
 from ...waves.fields import asked_frequency, asked_irregular
 from ...waves.sea_state import divide_waves, probes
 from .fields import LIFT_SPEED, SENSORS
-from .lift import Lift, despiked, find_rises, measure_lift, ratcheted
+from .lift import Lift, despiked, find_rises, measure_lift, ratcheted, with_fitted_speed, without_stairs
 from .needs import for_power
 from .pace import find_pace
 
@@ -98,7 +98,7 @@ def _travel(run: Run) -> Travel | None:
         (signal, jumps), turn = running_on(signal), math.tau
     if run.settings.flag("reversed"):
         signal = replace(signal, values=-signal.values)
-    return Travel(role, despiked(signal), turn, jumps)
+    return Travel(role, thinned(without_stairs(despiked(signal))), turn, jumps)
 
 
 def _wave_period(run: Run) -> float | None:
@@ -128,8 +128,11 @@ def _lifts(run: Run, travel: Travel, result: Result) -> list[Lift]:
     rises, period = find_rises(travel.signal, travel.turn), _wave_period(run)
     lifts = []
     for rise, span in zip(rises, rises if run.windowed else _steady(run), strict=False):
-        lifts.append(measure_lift(travel.signal, span, period))
-        result.warnings += _unsteady(travel, rise, span, period) or _too_short(travel, span, lifts[-1])
+        pace = None if period else find_pace(travel.signal, span, None)
+        lift = measure_lift(travel.signal, span, pace.window if pace else period)
+        unsteady = _unsteady(travel, rise, span, period)
+        lifts.append(lift if period or unsteady or run.windowed else with_fitted_speed(lift, travel.signal))
+        result.warnings += unsteady or _too_short(travel, span, lift)
     return lifts
 
 

@@ -215,6 +215,11 @@ def test_an_output_that_halves_is_two_points_and_a_finding_unless_the_waves_did_
     assert not faults(reduced(voltage=halving, probe1=halving / 20))
 
 
+def test_an_output_that_stops_in_steady_waves_is_not_passed_over():
+    result = reduced(voltage=SINE * (TIME < 25) + hiss(0.002), probe1=SINE / 20)
+    assert "waves go on" in message(result, "output-changed") and result.verdict != "good"
+
+
 def test_loads_set_during_one_recording_give_a_curve(tmp_path):
     settings = RIG.settings("river-buoy", RIG.preset("river-buoy").start)
     bench = simulated_bench(RIG, "river-buoy", settings, speed=None)

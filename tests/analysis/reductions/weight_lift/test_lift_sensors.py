@@ -93,6 +93,11 @@ def test_several_lifts_in_one_record_are_each_measured():
     assert len(result.used) == 2 and not faults(result)
 
 
+def test_one_pulse_a_turn_is_enough():
+    result = sensed(math.tau * np.floor(0.9 * np.clip(TIME, 4, 15.5)), "angle", rise_per_turn=0.1)
+    assert result.metrics["lift_speed"].value == pytest.approx(0.09, rel=0.01) and not faults(result)
+
+
 def in_tank(height, probe, **settings):
     given = {"mass": 0.4, "wavelength": 1.6764, "depth": 1.016, **settings}
     signals = {"height": Signal(TIME, noisy(height)), "probe1": Signal(TIME, probe + noisy(0 * TIME, 1) / 5)}
