@@ -75,8 +75,10 @@ def _point(run: Run, span: Span | None) -> Reduced:
         result.warnings[:0] = _check_sensors(_without_start_ups(run).between(*span), at_rest=at_rest)
     result.plots += sea.plots
     result.tables += sea.tables
-    result.idle = not fields.in_waves(run.settings)
-    if result.idle:  # afloat in still water or worked by hand, so noise is no surprise
+    if not fields.in_waves(run.settings):  # so the output is brief or nothing, and noise is no surprise
+        by_hand = bool(run.settings.value_or("push", 0.0))
+        result.idle = not by_hand
+        result.lead = result.lead or ("peak_power" if by_hand and "peak_power" in result.metrics else "")
         result.warnings = [finding for finding in result.warnings if finding.code != "noisy"]
     if "power" not in result.metrics and not result.lead:
         leads = ("heave_rao", "heave_amplitude", "rms_voltage", "roll_frequency", "pitch_frequency")

@@ -92,8 +92,11 @@ def _floor(values: Array) -> float:
     lowest = np.sort(values)[: max(len(values) // 12, 4)]
     noise = shapes.noise(values, 4)
     swing = float(np.ptp(values))
-    if np.ptp(lowest[len(lowest) // 8 :]) <= min(2 * noise, 0.04 * swing) + 1e-9 * swing:  # it rests there
-        return float(np.median(values[values <= lowest[-1] + 3 * noise]))
+    band = min(2 * noise, 0.04 * swing) + 1e-9 * swing
+    low = values <= lowest[-1] + 1.5 * band
+    dwells = np.count_nonzero(low[1:] & low[:-1]) >= np.count_nonzero(low) / 3
+    if dwells and np.ptp(lowest[len(lowest) // 8 :]) <= band:  # it rests there, as behind diodes
+        return float(np.median(values[low]))
     # Near a cusp the sorted readings rise in a straight line, which starts at the floor.
     floor = float(np.polyfit(np.arange(len(lowest)) + 0.5, lowest, 1)[1])
     step = float(np.percentile(np.abs(np.diff(values)), 90))

@@ -96,7 +96,7 @@ def measure_lift(signal: Signal, span: Span, period: float | None) -> Lift:
 
 
 def with_fitted_speed(lift: Lift, signal: Signal) -> Lift:
-    """The slope through all the samples, which a ripple of unknown period moves less than it does the ends."""
+    """The slope through all the samples, which a ripple of unknown period hardly moves."""
     inside = signal.between(*lift.span)
     if len(inside.time) < BLOCKS:
         return lift
