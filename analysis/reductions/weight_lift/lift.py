@@ -95,14 +95,14 @@ def measure_lift(signal: Signal, span: Span, period: float | None) -> Lift:
     return Lift(mean_of_series(np.diff(heights) / np.diff(edges), SCATTER), edges)
 
 
-def with_fitted_speed(lift: Lift, signal: Signal) -> Lift:
+def with_fitted_speed(lift: Lift, signal: Signal, span: Span) -> Lift:
     """The slope through all the samples, which a ripple of unknown period hardly moves."""
-    inside = signal.between(*lift.span)
+    inside = signal.between(*span)
     if len(inside.time) < BLOCKS:
         return lift
     time = inside.time - inside.time.mean()
     slope = float(time @ inside.values) / float(time @ time or math.inf)
-    return replace(lift, speed=lift.speed + (slope - lift.speed.value))
+    return Lift(lift.speed + (slope - lift.speed.value), np.array([span[0], *lift.edges[1:-1], span[1]]))
 
 
 def ratcheted(signal: Signal) -> Signal:

@@ -19,7 +19,7 @@ _MEDIAN_DEVIATION = 0.6745  # of a normal distribution, in standard deviations
 
 
 @dataclass(frozen=True)
-class Pace:
+class LiftPace:
     """The mean speed over a `window` of seconds about each time, which hides the ripple of each turn."""
 
     time: Array
@@ -83,7 +83,7 @@ class Pace:
         return float(np.clip(deviations * self.scatter, limits[0] * self.usual, limits[1] * self.usual))
 
 
-def find_pace(signal: Signal, span: Span, period: float | None) -> Pace | None:
+def find_pace(signal: Signal, span: Span, period: float | None) -> LiftPace | None:
     """The pace over `span`; None if that is too short to show one."""
     lift, duration = signal.between(*span), span[1] - span[0]
     if len(lift.time) < STEPS or duration <= 0:
@@ -99,7 +99,7 @@ def find_pace(signal: Signal, span: Span, period: float | None) -> Pace | None:
     return pace if pace and pace.usual > 0 else None
 
 
-def _pace(lift: Signal, window: float) -> Pace:
+def _pace(lift: Signal, window: float) -> LiftPace:
     times = np.arange(lift.time[0], lift.time[-1] + 1e-9, window / STEPS, dtype=float)
     heights = smoothed(lift, times, window / 4)
-    return Pace(times[STEPS:] - window / 2, (heights[STEPS:] - heights[:-STEPS]) / window, window)
+    return LiftPace(times[STEPS:] - window / 2, (heights[STEPS:] - heights[:-STEPS]) / window, window)

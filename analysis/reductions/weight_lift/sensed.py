@@ -131,7 +131,9 @@ def _lifts(run: Run, travel: Travel, result: Result) -> list[Lift]:
         pace = None if period else find_pace(travel.signal, span, None)
         lift = measure_lift(travel.signal, span, pace.window if pace else period)
         unsteady = _unsteady(travel, rise, span, period)
-        lifts.append(lift if period or unsteady or run.windowed else with_fitted_speed(lift, travel.signal))
+        if not (period or unsteady or run.windowed):
+            lift = with_fitted_speed(lift, travel.signal, span)
+        lifts.append(lift)
         result.warnings += unsteady or _too_short(travel, span, lift)
     return lifts
 

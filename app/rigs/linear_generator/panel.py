@@ -34,10 +34,10 @@ class BuoyPanel(RigPanel):
             lines.append(f"Free heave: {frequency}, damping ratio {ratio}, added mass {mass}.")
         for tilt in ("pitch", "roll"):
             if f"{tilt}_period" in summary.metrics:
-                period, ratio = (
+                period, damping = (
                     summary.metrics[f"{tilt}_{name}"].value for name in ("period", "damping_ratio")
                 )
-                lines.append(f"Free {tilt}: {period:.3g} s, damping ratio {ratio:.2g}.")
+                lines.append(f"Free {tilt}: {period:.3g} s, damping ratio {damping:.2g}.")
         if any(plot.name == "power-load" for plot in summary.plots):
             lines.append(f"Best load: {summary.format('best_load')}, giving {summary.format('best_power')}.")
             lines += [finding.message for finding in summary.warnings[-1:]]
