@@ -13,7 +13,6 @@ sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 import numpy as np
 
 from flumebench.app.operation.campaign.stopping import SHORTEST, Stopper
-from flumebench.app.results.campaign_verdicts import headline
 from flumebench.app.rig import load_rig
 from support.simulate import simulate
 
@@ -27,7 +26,7 @@ def power(run, seconds):
 
 
 def campaign_stop(run, target):
-    stopper = Stopper(RIG.reduction, headline(RIG.reduction.metrics), target, SHORTEST)
+    stopper = Stopper(RIG.reduction, RIG.reduction.lead_field, target, SHORTEST)
     seconds = range(1, LONGEST)
     return next((t for t in seconds if stopper.is_enough(t, partial(run.between, 0, t))), LONGEST)
 
