@@ -9,10 +9,10 @@ def changed_during(run: Run, name: str) -> list[Finding]:
     events = run.info.events if run.info else ()
     start, end = run.span or (0.0, 0.0)
     known = run.settings.optional(name)
-    moves = [each for each in events if each.kind == "control" and each.name == name and each.time < end]
-    before = [each for each in moves if each.time <= start][-1:]
-    held = before + [each for each in moves if each.time > start]
-    odd = [each for each in held if known is None or each.value != known.value]
+    moves = [event for event in events if (event.kind, event.name) == ("control", name) and event.time < end]
+    before = [event for event in moves if event.time <= start][-1:]
+    held = before + [event for event in moves if event.time > start]
+    odd = [event for event in held if known is None or event.value != known.value]
     if not odd:
         return []
     message = (

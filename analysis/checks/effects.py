@@ -32,7 +32,7 @@ class Use:
         if len(sound) < 2:
             return math.inf
         if self.kind == "amplitude":  # power goes as its square
-            return _share(float(read.var() - sound.var()), float(sound.var()))
+            return _share(read.var() - sound.var(), sound.var())
         if self.kind == "mean":
             # A mean near zero, as of a shaft that rocks, is judged against the swing.
             return _share(read.mean() - sound.mean(), max(abs(sound.mean()), sound.std() / 4))

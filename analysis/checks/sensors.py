@@ -86,7 +86,7 @@ def slack(load: Signal, field: Field, speed: Signal) -> list[Finding]:
     if len(edges) < shapes.FEWEST_SAMPLES:
         return []
     # The size of each reading, so that a load that reverses does not average to nothing.
-    loads, speeds = (block_means(Signal(each.time, np.abs(each.values)), edges) for each in (load, speed))
+    loads, speeds = (block_means(Signal(read.time, np.abs(read.values)), edges) for read in (load, speed))
     usual = float(np.percentile(loads, 90))
     if usual < 10 * shapes.noise(shapes.excerpt(load.values), 4):
         return []

@@ -181,7 +181,7 @@ def drift(signal: Signal) -> float:
     """How far the level of an oscillating signal moves from its first sample to its last."""
     # A taper keeps the part-cycles at the ends from tilting the line.
     weights = np.hanning(len(signal.time) + 2)[1:-1]
-    time, values = (each - each @ weights / weights.sum() for each in (signal.time, signal.values))
+    time, values = (axis - axis @ weights / weights.sum() for axis in (signal.time, signal.values))
     weights *= time
     return float(weights @ values / (weights @ time) * np.ptp(signal.time))
 

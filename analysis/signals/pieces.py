@@ -14,6 +14,8 @@ from .spans import gaps
 
 FEWEST_SAMPLES = 8
 MANY_SAMPLES = 50_000
+FAR_TOO_FAST = 8  # times the rate that is needed, from where even a short signal is worth thinning
+FEWEST_THINNED = 500  # samples to be left
 ENOUGH_RATE = 50.0  # samples a second, for anything that water does in a tank
 
 
@@ -47,12 +49,10 @@ class Piece:
 
 
 def thinned(signal: Signal, rate: float = ENOUGH_RATE) -> Signal:
-    """A long, fast signal as the means of blocks of samples, at `rate` or a little more."""
+    """A long or very fast signal as the means of blocks of samples, at `rate` or a little more."""
     time = signal.time
-    if len(time) < MANY_SAMPLES:
-        return signal
     size = int(1.001 * (sample_rate(time[: MANY_SAMPLES // 2]) or 0.0) / rate)
-    if size < 2:
+    if size < (2 if len(time) >= MANY_SAMPLES else FAR_TOO_FAST) or len(time) < FEWEST_THINNED * size:
         return signal
     count = len(time) // size
     first, last = time[: count * size : size], time[size - 1 : count * size : size]
@@ -67,16 +67,16 @@ def thinned(signal: Signal, rate: float = ENOUGH_RATE) -> Signal:
 
 def even_pieces(signals: Sequence[Signal]) -> list[Piece]:
     """The stretches that all the signals cover, at the first one's rate, less each one's level and drift."""
-    if min((len(each.time) for each in signals), default=0) < FEWEST_SAMPLES:
+    if min((len(signal.time) for signal in signals), default=0) < FEWEST_SAMPLES:
         return []
     first, rate = signals[0], signals[0].rate
-    levelled = [Signal(each.time, _levelled(each)) for each in signals]
+    levelled = [Signal(signal.time, _levelled(signal)) for signal in signals]
     pieces = []
     for start, end in _shared_spans(signals):
         own = first.between(start, end).time
         if len(own) >= FEWEST_SAMPLES:
             grid = own[0] + np.arange(round((own[-1] - own[0]) * rate) + 1) / rate
-            rows = [_on_grid(each.between(own[0], own[-1]), each, grid) for each in levelled]
+            rows = [_on_grid(signal.between(own[0], own[-1]), signal, grid) for signal in levelled]
             pieces.append(Piece(float(own[0]), rate, np.array(rows)))
     return pieces
 
@@ -96,7 +96,7 @@ def _levelled(signal: Signal) -> Array:
 def _shared_spans(signals: Sequence[Signal]) -> list[tuple[float, float]]:
     start, end = max(float(s.time[0]) for s in signals), min(float(s.time[-1]) for s in signals)
     spans = []
-    for before, after in sorted(gap for each in signals for gap in gaps(each.time)):
+    for before, after in sorted(gap for signal in signals for gap in gaps(signal.time)):
         spans.append((start, min(before, end)))
         start = max(start, after)
     return [(low, high) for low, high in [*spans, (start, end)] if high > low]

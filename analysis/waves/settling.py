@@ -62,6 +62,6 @@ def _regular(run: Run, waves: Waves) -> str:
     if asked and abs(period * asked - 1) > PERIOD_ERROR:
         return f"The waves at the probe are {1 / period:.2f} Hz, not yet the {asked:.2f} Hz asked for."
     if np.ptp(heights) > HEIGHT_RANGE * heights.mean() + run.settings.value("calm_height") / 2:
-        low, high = (fields.WAVE_HEIGHT.format(float(each)) for each in (heights.min(), heights.max()))
+        low, high = (fields.WAVE_HEIGHT.format(float(size)) for size in (heights.min(), heights.max()))
         return f"The wave height is still changing, between {low} and {high}."
     return ""

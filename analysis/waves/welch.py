@@ -87,7 +87,7 @@ class Estimate:
         if self.plain:
             peak = Uncertain.stated(1 / self.spectrum.peak_period, self.resolution / 2, RESOLUTION)
         else:
-            weights = [_sharpened(each) for each in weights]
+            weights = [_sharpened(weight) for weight in weights]
             weights[-1][frequency > HIGHEST_WAVES * peak.value] = 0.0
         m0, m_minus1, transport, m2 = self._integrals(*weights)
         bias = (self.resolution / peak.value) ** 2 * (1.0 if self.plain else 0.1) + NOISE_BIAS

@@ -85,14 +85,14 @@ class Tank:
 
     def __init__(self, options: SimulatorOptions) -> None:
         given = options.settings
-        numbers = {name: float(each) for name, each in given.items() if isinstance(each, int | float)}
+        numbers = {name: float(value) for name, value in given.items() if isinstance(value, int | float)}
         self.depth = numbers.get("depth", DEPTH)
         self.trains: list[Train] = []
         self.changes = 0
         self._distance = numbers.get("probe_distance", DISTANCE)
         self._sea, self._seed, self._faults = given.get("sea"), options.seed, options.faults
         listed = given.get("probe_positions")
-        positions = [float(str(each)) for each in listed] if isinstance(listed, list) else [0.0]
+        positions = [float(str(position)) for position in listed] if isinstance(listed, list) else [0.0]
         self._beach = max(positions[0] + TO_BEACH, max(positions) + 1.0)
         self._mark = min(positions)
         self._device = numbers.get("device_position", math.inf)
@@ -116,8 +116,8 @@ class Tank:
         self._asked, self.changes = asked, self.changes + 1
         for train in self.trains:
             train.stop = min(train.stop, now)
-        self.trains = [each for each in self.trains if now < each.stop + self._lifetime(each)]
-        amplitude, stroke, frequency, length, spread = (each or 0.0 for each in asked)
+        self.trains = [train for train in self.trains if now < train.stop + self._lifetime(train)]
+        amplitude, stroke, frequency, length, spread = (value or 0.0 for value in asked)
         frequency = frequency or (length and theory.frequency(length, self.depth))
         self._slosh.drive(0.0, now)
         if frequency > 0 and (amplitude or stroke) > 0:
