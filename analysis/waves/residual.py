@@ -13,6 +13,7 @@ from ..core.constants import Complex
 from .reflection import Separation, onward_phases, split
 
 REFLECTION_PRICE = 0.05  # among corrections that fit alike, the one that needs least reflection is likeliest
+MARGIN = 1.3  # the fit takes up part of a probe's error as reflection, and the residual cannot show that
 
 
 @dataclass(frozen=True)
@@ -23,7 +24,7 @@ class Residual:
     suspect: int  # its index in the row
     reading: complex  # what the suspect reads, over what the others expect of it
     effect: float  # the share by which correcting it moves the incident energy
-    doubt: float = 0.0  # the most that blaming any one probe would move the incident amplitude, as a share
+    doubt: float = 0.0  # the share by which the incident amplitude may be off, whichever probe is to blame
 
     @property
     def parts(self) -> tuple[float, float]:
@@ -76,7 +77,8 @@ def find_residual(separation: Separation, positions: Sequence[float], depth: flo
         return None
     likeliest = min(trials, key=lambda trial: trial[0])[1]
     rivals = [residual for _, residual in trials if residual.size >= 0.7 * likeliest.size]
-    return replace(likeliest, doubt=min(max(abs(rival.effect) for rival in rivals) / 2, likeliest.size))
+    worst = max(abs(math.sqrt(1 + rival.effect) - 1) for rival in rivals)
+    return replace(likeliest, doubt=MARGIN * min(worst, likeliest.size))
 
 
 def _energy(lines: Complex) -> float:
