@@ -12,6 +12,16 @@ def hover(canvas, spot):
         QTest.mouseMove(canvas.viewport(), place)
 
 
+def hover_point(view, x, y):
+    """Point at a place in a plot, following it while the plot's first paints settle its scale."""
+    spot = None
+    while spot != view.position_of(x, y):
+        spot = view.position_of(x, y)
+        hover(view.canvas, spot)
+        view.grab()
+    return spot
+
+
 def drag(chart, start, end, modifier=PLAIN):
     """From one time to another, on the first strip."""
     canvas, first, last = chart.canvas, chart.position_of(start), chart.position_of(end)

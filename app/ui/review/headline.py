@@ -11,6 +11,8 @@ from ...results.labels import exact_note
 from ..widgets.builders import column, label
 from ..widgets.display_units import displayed
 
+_NOTHING_TOGETHER = "These runs give no result together. Click one for its own, or see them all under Tables."
+
 
 class HeadlineBox(QWidget):
     def __init__(self) -> None:
@@ -24,7 +26,9 @@ class HeadlineBox(QWidget):
     def show_result(self, analyses: Sequence[Analysis], result: Result) -> None:
         headline = headline_of(analyses, result)
         texts = "", "", exact_note(list(result.metrics.values()))
-        if headline:
+        if len(analyses) > 1 and not result.metrics:
+            texts = "", _NOTHING_TOGETHER, ""
+        elif headline:
             value = displayed(headline.field).format(headline.value).replace(" ", "\N{NO-BREAK SPACE}")
             texts = f"{headline.field.label} {value}", headline.subject, texts[2]
         for part, text in zip((self.number, self.subject, self.exact), texts, strict=True):

@@ -59,11 +59,14 @@ class Measurements(QWidget):
         )
 
     def _show(self, measured: Sequence[Measured]) -> None:
+        start, end = self._chart.selection or self._chart.range
         numbers = [(name, _in_shown_unit(field, found)) for name, field, found in measured]
         copied = Table(
             "measured", "", [Field(text, text) for text in _HEADINGS], [[n, *v] for n, v in numbers]
         )
-        self.table.show_text(_HEADINGS, [[name, *_texts(values)] for name, values in numbers], copied)
+        self.table.show_text(
+            _HEADINGS, [[name, *_texts(values, end - start)] for name, values in numbers], copied
+        )
         self.table.fit_rows(_MOST_ROWS, wrapped=0)
         self.show()
 
@@ -81,9 +84,12 @@ def _in_shown_unit(field: Field, found: Measurement | None) -> list[float | None
     return [mean, scale * found.deviation, lowest, highest, scale * found.slope, found.frequency]
 
 
-def _texts(values: Sequence[float | None]) -> list[str]:
-    """The levels to a tenth of the spread, and the slope and the frequency to three figures."""
+def _texts(values: Sequence[float | None], seconds: float) -> list[str]:
+    """The levels to a tenth of the spread, and the slope to what moves a level by that much."""
     *levels, slope, frequency = values
     resolution = (levels[1] or 0.0) / 10
-    rates = [to_resolution(rate, abs(rate or 0.0) / 100) for rate in (slope, frequency)]
-    return [*(to_resolution(level, resolution) for level in levels), *rates]
+    return [
+        *(to_resolution(level, resolution) for level in levels),
+        to_resolution(slope, resolution / seconds if seconds else 0.0),
+        to_resolution(frequency, (frequency or 0.0) / 100),
+    ]

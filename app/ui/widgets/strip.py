@@ -19,7 +19,7 @@ AXIS_WIDTH = 56
 
 _CAPTION_HEIGHT = 19  # pixels at the top, which no trace enters
 _MOST_DOTS = 80  # zoomed in to so few samples, each is shown
-_STEPS_READ = 300  # a value is shown to this fraction of its strip's range
+_STEPS_READ = 100  # a value is shown to this fraction of its strip's range
 _CACHED = QGraphicsItem.CacheMode.DeviceCoordinateCache  # for what stands still while the traces scroll
 
 

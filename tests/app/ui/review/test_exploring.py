@@ -7,7 +7,7 @@ import pytest
 from PySide6.QtTest import QTest
 
 from flumebench.app.ui.widgets import files
-from support.charts import drag, hover, strip_menu
+from support.charts import drag, hover_point, strip_menu
 from support.recorded import STALL_TORQUE, brake_run, sweep_run, true_power
 from support.reviewing import LEFT
 
@@ -15,9 +15,7 @@ from support.reviewing import LEFT
 def test_a_point_says_its_value_and_opens_its_run(reviewer, runs):
     reviewer.drop(runs)
     view = reviewer.view.curves.view
-    view.grab()  # a plot takes its scale when it is painted
-    spot = view.position_of(2, true_power(2))
-    hover(view.canvas, spot)
+    spot = hover_point(view, 2, true_power(2))
     *_, power, torque, run = view.tip.text().splitlines()
     assert float(power.split()[1]) == pytest.approx(15, rel=0.005) and torque.endswith("N·m")
     assert run == "Click to open run-2"
