@@ -31,7 +31,7 @@ from ..widgets.form import FieldForm, labelled
 from .step_list import StepList
 
 
-class AnswerBox(QLineEdit):
+class StepEntry(QLineEdit):
     """Space accepts what is proposed, as at any other step. It types only between a number and its unit."""
 
     accepted = Signal()
@@ -57,7 +57,7 @@ class ChecklistView(QWidget):
         self.text = label(look="large", wrap=True)
         self.photo = Photo()
         self.instructions, self.caution, self.message = Message(), Message(), Message()
-        self.entry = AnswerBox()
+        self.entry = StepEntry()
         self.entry.setAccessibleName("Answer")
         self.entry.setProperty("big", True)
         self.entry.textEdited.connect(self._typed)

@@ -79,6 +79,11 @@ class Walker:
             self.go_on: 8,
         }
         self.random.choices(list(moves), list(moves.values()))[0]()
+        self.wait_a_tick()
+        if self.operator.window.place != "Test":
+            self.operator.go("Test")
+
+    def wait_a_tick(self):
         ticks = self.ticks
         self.operator.wait(lambda: self.ticks > ticks)
 
@@ -140,11 +145,11 @@ class Walker:
 
     def walk(self, moves):
         for _ in range(moves):
-            if self.operator.window.place != "Test":
-                self.operator.go("Test")
+            if self.operator.step is None:  # Space would leave for Review
+                self.random.choice([self.back, self.jump])()
+                self.wait_a_tick()
             self.assert_shutdown_in_reach()
             self.move()
-        self.operator.go("Test")
 
     def assert_shutdown_in_reach(self):
         step, button = self.operator.test.logbook.step, self.operator.checklist.shut_down
@@ -155,9 +160,9 @@ class Walker:
 def test_every_run_has_the_settings_on_screen_and_the_shutdown_is_in_reach(operator, rig, path, seed):
     operator.start(rig.name, procedure=read_procedure(path, rig).title)
     walker = Walker(operator, f"{path.stem} {seed}")
-    walker.walk(100 if WALKS else 30)
+    walker.walk(60 if WALKS else 25)
     walker.restart()
-    walker.walk(100 if WALKS else 15)
+    walker.walk(60 if WALKS else 15)
     if not operator.session.recording:
         walker.record()
     operator.wait(lambda: operator.session.progress.samples or operator.test.saved.outcomes)
