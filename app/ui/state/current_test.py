@@ -182,7 +182,8 @@ class CurrentTest(QObject):
                 "There are no instruments to record. The checklist's stopwatch keeps the trials."
             )
         self.session.record(self.logbook.request(duration=seconds))
-        self.carry_on()
+        if self.session.armed or not self.session.bench.actuators:  # or it is a record of the rig at rest
+            self.carry_on()
 
     def carry_on(self) -> None:
         """Go on after a STOP, as recording again does too. A bench that drives nothing needs no arming."""

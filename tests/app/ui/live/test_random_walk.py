@@ -165,6 +165,7 @@ def test_every_run_has_the_settings_on_screen_and_the_shutdown_is_in_reach(opera
     walker.walk(60 if WALKS else 15)
     if not operator.session.recording:
         walker.record()
+    walker.wait_a_tick()
     operator.wait(lambda: operator.session.progress.samples or operator.test.saved.outcomes)
 
     if operator.checklist.shut_down.isVisible():
@@ -172,6 +173,7 @@ def test_every_run_has_the_settings_on_screen_and_the_shutdown_is_in_reach(opera
     while operator.step:
         assert operator.test.logbook.step.shutdown
         walker.skip()
+        walker.wait_a_tick()
     session = operator.session
     safe = {name: control.safe for name, control in session.bench.actuators.items()}
     operator.wait(lambda: all(session.state.controls[name] == value for name, value in safe.items()))
