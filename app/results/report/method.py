@@ -15,9 +15,11 @@ from ....analysis.core.fields import Field
 from ....analysis.core.grouping import grouped
 from ....analysis.core.results import Plot, Series
 from ....analysis.core.run_info import Answer, RunInfo
+from ....analysis.core.settings import Settings
 from ....analysis.core.uncertainty import Z95, Uncertain, t95
 from ....analysis.reports.document import Block, Chart, Text, TextTable, shortened
 from ....analysis.storage.checklist_state import read_checklist
+from ...rig import Rig
 from ..labels import connection_of, in_sentence, label_of
 from .subject import Subject, counted, when
 
@@ -102,7 +104,7 @@ def formulas(subject: Subject) -> Iterator[Block]:
     results = [subject.result, *(analysis.result for analysis in subject.analyses)]
     declared = {field.label for result in results for field in result.fields}
     given = {field.label for result in results for field in result.fields if field.name in result.metrics}
-    chosen = {value for run in runs for value in run.settings.values() if isinstance(value, str)}
+    chosen = {choice for run in runs for choice in _choices(subject.rig, run.settings)}
     titles = [title for title, _ in subject.rig.reduction.formulas]
     variants = grouped((match[1], match[2]) for title in titles if (match := _FOR_A_CHOICE.fullmatch(title)))
     rows = []
@@ -114,6 +116,15 @@ def formulas(subject: Subject) -> Iterator[Block]:
             rows.append((title, formula))
     own = ((label_of(run, name), f"{name} = {text}") for run in runs for name, text in run.formulas.items())
     yield TextTable("", (), [*rows, *dict.fromkeys(own), ("Uncertainty", UNCERTAINTY)])
+
+
+def _choices(rig: Rig, settings: Settings) -> set[str]:
+    """The run's choices, with its kind of device: as stated, or else the one whose settings it has."""
+    choices = {value for value in settings.values() if isinstance(value, str)}
+    given = {kind.lower(): sum(name in settings for name in names) for kind, names in rig.kinds.items()}
+    if choices.isdisjoint(given) and any(given.values()):
+        choices.add(max(given, key=given.__getitem__))
+    return choices
 
 
 def _answers(path: Path, info: RunInfo) -> tuple[Sequence[Answer], str]:

@@ -265,3 +265,11 @@ def test_an_added_plot_that_cannot_be_drawn_is_named_and_spoils_nothing(report, 
     assert page.text.count("is left out") == len(wrong) and number(page.row("Power")[1]) == pytest.approx(
         20, rel=0.01
     )
+
+
+@pytest.mark.parametrize(
+    ("preset", "kind"), [("fin-8in", "fin"), ("tandem-foil", "foil"), ("turbine", "turbine")]
+)
+def test_only_the_formulas_of_the_device_in_hand_are_printed(report, tmp_path, preset, kind):
+    page = report(brake_run(tmp_path / "run", preset=preset, seconds=8))
+    assert [row[0] for row in page.rows if row[0].startswith("Speed ratio (")] == [f"Speed ratio ({kind})"]
