@@ -45,5 +45,5 @@ def test_only_the_exact_inputs_that_a_result_used_are_named():
         )
 
     value = reduced(reduce).metrics["yield"]
-    assert value.exact_inputs() == ["Voltage sensor", "Load"]
+    assert value.exact_inputs() == ["Voltage calibration", "Load"]
     assert (value.value, value.u95) == pytest.approx((0.05, 0.0025))
