@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from pathlib import Path
+from pathlib import Path, PurePath
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -68,6 +68,13 @@ class Run:
     stretches: tuple[Stretch, ...] = ()  # found before it is reduced, if its rig says how
     point: bool = False  # a table's row: each signal is one steady value, so it shows no scatter or fault
     windowed: bool = False  # someone chose these seconds, so none of them is trimmed away
+    preset_title: str = ""
+
+    @property
+    def device(self) -> str:
+        """The name that the operator gave the device or, failing that, its preset's."""
+        named = self.info.tags.get("device") if self.info else None
+        return str(named or "").strip() or self.preset_title or PurePath(self.preset).stem
 
     @property
     def span(self) -> tuple[float, float] | None:

@@ -25,6 +25,7 @@ from ...analysis.storage.edits import (
 from ...analysis.storage.folder import RunFolder
 from ..rig import load_rig
 from .campaign_verdicts import judged, on_curve
+from .labels import preset_title
 from .opening import open_runs
 from .opening import sources as sources
 from .source_options import SourceOptions as SourceOptions
@@ -95,7 +96,9 @@ def opened(source: Path, reading: SourceOptions) -> list[Analysis]:
         changes = {name: edit.value for name, edit in latest(own, "setting").items() if name in known}
         # A file's runs were built with the given settings, and a row of a table may have improved on them.
         overrides = given if run.info else {name: run.settings.get(name) for name in given}
-        run = run.with_settings({**changes, **overrides})
+        run = replace(
+            run.with_settings({**changes, **overrides}), preset_title=preset_title(run.rig, run.preset)
+        )
         run = with_tares(run, load_rig(run.rig).reduction, {*changes, *overrides}, _sound_tare)
         run = _worked_out(run, reading, own)
         analyses.append(Analysis(run, Result(()), own, reading))

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from functools import lru_cache
 from pathlib import PurePath
 
@@ -27,7 +28,7 @@ _ENDINGS = {
 
 def device_of(run: Run) -> str:
     """The name that the operator gave the device, or else the title of its preset."""
-    return _tag(run, "device") or _preset_title(run.rig, run.preset)
+    return replace(run, preset_title=preset_title(run.rig, run.preset)).device
 
 
 def name_of_test(run: Run) -> str:
@@ -158,7 +159,7 @@ def _reading_text(saved: SavedReading, run: Run | None) -> str:
     parts = [f"{in_sentence(label_of(run, role))} from {column}" for role, column in saved.roles]
     parts += [f"{in_sentence(label_of(run, name))} {text}" for name, text in saved.settings.items()]
     if saved.preset:
-        parts.insert(0, f"the settings of {_preset_title(run.rig if run else saved.rig, saved.preset)}")
+        parts.insert(0, f"the settings of {preset_title(run.rig if run else saved.rig, saved.preset)}")
     return f"Read with {', '.join(parts)}" if parts else "Read as it stands"
 
 
@@ -168,7 +169,7 @@ def _tag(run: Run, name: str) -> str:
 
 
 @lru_cache(maxsize=256)
-def _preset_title(rig: str, preset: str) -> str:
+def preset_title(rig: str, preset: str) -> str:
     try:
         return load_rig(rig).preset(preset).title if preset else ""
     except InputError:  # a lab's own file, which stayed on the lab's computer

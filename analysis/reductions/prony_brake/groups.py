@@ -5,11 +5,9 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from pathlib import PurePath
 
 from ...core.grouping import grouped
 from ...core.reduction import Reduced
-from ...core.run import Run
 from ...core.uncertainty import Uncertain, weighted_sum
 from .coefficients import STILL_WATER
 from .curve import Curve
@@ -107,7 +105,9 @@ class Group:
 
 def group_runs(runs: Sequence[Reduced]) -> list[Group]:
     """By device, in the order first met, and then by rising flow."""
-    devices = grouped((_device(reduced.run), member) for reduced in runs for member in _members(reduced))
+    devices = grouped(
+        (reduced.run.device or "Device", member) for reduced in runs for member in _members(reduced)
+    )
     groups = []
     for device, own in devices.items():
         highest = max((abs(point.torque.value) for member in own for point in member.points), default=0.0)
@@ -134,11 +134,6 @@ def _stalled_just_past(member: Member, points: Sequence[Point]) -> bool:
     carried = slowest.brake_torque(member.reduced.run.settings).value
     brisk = slowest.speed.value > CLIFF * max(point.speed.value for point in points)
     return brisk and carried < asked.value <= JUST_PAST * carried
-
-
-def _device(run: Run) -> str:
-    named = run.info.tags.get("device") if run.info else None
-    return str(named or PurePath(run.preset).stem or "Device")
 
 
 def _by_flow(members: Sequence[Member]) -> list[list[Member]]:
