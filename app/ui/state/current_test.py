@@ -44,6 +44,7 @@ class CurrentTest(QObject):
     about_to_record = Signal()  # the last moment to take in what is being typed
     review_requested = Signal(Path)
     setup_requested = Signal()
+    channels_requested = Signal()  # the bench editor, on this test's channels
     plan_requested = Signal(str)  # the plan editor, with this CSV text if any
     campaign_requested = Signal()  # the one that was under way should be opened again
     campaign_opened = Signal()  # `runner` is new

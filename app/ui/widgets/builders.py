@@ -78,6 +78,22 @@ def combo(items: Iterable[tuple[str, object]] = (), name: str = "") -> QComboBox
     return box
 
 
+def typed_combo(suggestions: Iterable[str], name: str) -> QComboBox:
+    """A list that also takes whatever is typed."""
+    box = combo(((text, text) for text in suggestions), name)
+    box.setEditable(True)
+    box.setInsertPolicy(QComboBox.InsertPolicy.NoInsert)
+    box.setCompleter(None)  # type: ignore[arg-type]  # or COM1 could not be typed beside COM10
+    return box
+
+
+def line_of(box: QComboBox) -> QLineEdit:
+    """Where a `typed_combo` is typed into."""
+    line = box.lineEdit()
+    assert line
+    return line
+
+
 def text_list(name: str, box: QListWidget | None = None) -> QListWidget:
     """A new list, or `box`, with lines that wrap and are never cut short."""
     box = QListWidget() if box is None else box

@@ -28,11 +28,13 @@ from .builders import (
     combo,
     label,
     line_edit,
+    line_of,
     select,
     set_caption,
     set_look,
     set_tip,
     text_of,
+    typed_combo,
 )
 from .display_units import OFFERED, displayed
 
@@ -140,6 +142,11 @@ class FieldForm(QWidget):
             box = combo((choice, choice) for choice in choices)
             box.activated.connect(lambda _: commit())
             return box
+        if field.kind == "text" and field.choices:  # they are suggestions
+            box = typed_combo(field.choices, field.label)
+            box.activated.connect(lambda _: commit())
+            line_of(box).editingFinished.connect(commit)
+            return box
         if field.kind == "flag":
             tick = QCheckBox()
             tick.clicked.connect(lambda: commit())
@@ -168,6 +175,8 @@ class FieldForm(QWidget):
             editor.setText(text)
             editor.setCursorPosition(0)
             set_look(editor, "")
+        elif isinstance(editor, QComboBox) and editor.isEditable():
+            editor.setEditText(text)
         elif isinstance(editor, QComboBox):
             select(editor, text)
         else:
