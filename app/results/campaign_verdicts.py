@@ -53,11 +53,6 @@ def on_curve(run: Run) -> bool:
     return tag is None or tag.kind in ("test", "peak")
 
 
-def headline(metrics: Sequence[Field]) -> Field:
-    """The metric that a campaign is after: power, or the first of a rig that measures none."""
-    return next((each for each in metrics if each.name == "power"), metrics[0])
-
-
 def judged(runs: Sequence[Judged], trusted: Callable[[Judged], bool]) -> list[Judged]:
     """The same runs, with the campaign's findings added. Only `trusted` ones stand as others' repeats."""
     repeats = Repeats(trusted)

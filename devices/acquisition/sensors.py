@@ -77,7 +77,7 @@ class Sensors:
             if source in known or np.isnan(values).all() or len(self.found) >= _MOST_FOUND:
                 continue
             unit = batch.units.get(column, "")
-            name = _channel_name(column, taken={"time", *self.channels, *self._formula_names})
+            name = channel_name(column, taken={"time", *self.channels, *self._formula_names})
             new[name] = Channel(source=source, unit=unit if unit and is_unit(unit) else "")
             self.channels[name] = self.found[name] = new[name]
         return new
@@ -177,7 +177,7 @@ class Sensors:
             yield role, stream, now - self._heard.get(role, stream.first_heard)
 
 
-def _channel_name(column: str, taken: Collection[str]) -> str:
+def channel_name(column: str, taken: Collection[str]) -> str:
     """A column's label as a name that a formula can use: `flow speed` is `flow_speed`, and `2` `column_2`."""
     stem = re.sub(r"\W+", "_", column).strip("_")[:30]
     if not stem[:1].isalpha():
