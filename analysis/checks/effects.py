@@ -15,7 +15,7 @@ UNSEEN_CHANGE = 0.4  # the share by which a signal is allowed to have moved whil
 
 
 @dataclass(frozen=True)
-class Use:
+class SignalUse:
     """What the results take from a signal: its mean, the size of its swing, nothing, or who knows what."""
 
     kind: Literal["mean", "amplitude", "nothing", "unknown"]

@@ -7,12 +7,12 @@ from ..core.fields import Field, find
 from ..core.results import VERDICTS, Finding
 from ..core.run import Run, Signal
 from ..signals.spans import MOST_SPANS, describe, gaps, longest_step, seconds
-from .effects import UNSEEN_CHANGE, Use
+from .effects import UNSEEN_CHANGE, SignalUse
 
 LATE = 1.5  # seconds by which one instrument may start or end apart from the others
 
 
-def missing(run: Run, channels: Sequence[Field], uses: Mapping[str, Use]) -> list[Finding]:
+def missing(run: Run, channels: Sequence[Field], uses: Mapping[str, SignalUse]) -> list[Finding]:
     """A gap is silence from every sensor; a dropped sensor is silent while another goes on."""
     span = run.span
     if span is None or span[0] == span[1]:

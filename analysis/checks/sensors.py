@@ -12,7 +12,7 @@ from ..signals.pieces import thinned
 from ..signals.spans import describe, seconds, stretches
 from ..signals.stretches import block_means
 from . import shapes
-from .effects import UNSEEN_CHANGE, Use, uncut
+from .effects import UNSEEN_CHANGE, SignalUse, uncut
 from .missing import missing
 
 ZERO_SHIFT = 0.02  # of the signal's size, between two zeroings
@@ -47,13 +47,17 @@ def check_signals(
     """
     if run.point:
         return []
-    uses = dict.fromkeys(run.signals, Use("unknown"))
-    for roles, use in ((means, Use("mean")), (amplitudes, Use("amplitude")), (aside, Use("nothing"))):
+    uses = dict.fromkeys(run.signals, SignalUse("unknown"))
+    for roles, use in (
+        (means, SignalUse("mean")),
+        (amplitudes, SignalUse("amplitude")),
+        (aside, SignalUse("nothing")),
+    ):
         uses |= {role: use for role in roles if role in uses}
     findings = missing(run, channels, uses)
     for role, signal in run.signals.items():
         field, use = find(channels, role, "role"), uses[role]
-        drift_use = Use("nothing") if role in detrended else use
+        drift_use = SignalUse("nothing") if role in detrended else use
         findings += _moved_zero(run, field, signal, drift_use)
         if len(signal.time) < shapes.FEWEST_SAMPLES:
             continue
@@ -120,7 +124,7 @@ def _clipped_samples(signal: Signal, natural: Mask, *, swings_freely: bool) -> M
     return clipped
 
 
-def _clipped(field: Field, signal: Signal, clipped: Mask, use: Use) -> list[Finding]:
+def _clipped(field: Field, signal: Signal, clipped: Mask, use: SignalUse) -> list[Finding]:
     if not clipped.any():
         return []
     spans = stretches(signal.time, clipped, join=0.25)
@@ -137,7 +141,7 @@ def _clipped(field: Field, signal: Signal, clipped: Mask, use: Use) -> list[Find
     return [Finding("clipped", message, use.verdict(effect), field.name, spans)]
 
 
-def _flat(field: Field, signal: Signal, flat: Mask, use: Use) -> list[Finding]:
+def _flat(field: Field, signal: Signal, flat: Mask, use: SignalUse) -> list[Finding]:
     if not flat.any():
         return []
     spans = stretches(signal.time, flat)
@@ -149,7 +153,7 @@ def _flat(field: Field, signal: Signal, flat: Mask, use: Use) -> list[Finding]:
     return [Finding("flat", message, use.verdict(effect), field.name, spans)]
 
 
-def _spikes(field: Field, signal: Signal, use: Use) -> list[Finding]:
+def _spikes(field: Field, signal: Signal, use: SignalUse) -> list[Finding]:
     spiking = shapes.spiking(signal.values)
     if not spiking.any():
         return []
@@ -159,7 +163,7 @@ def _spikes(field: Field, signal: Signal, use: Use) -> list[Finding]:
     return [Finding("spikes", message, use.verdict(effect), field.name, spans)]
 
 
-def _moved_zero(run: Run, field: Field, signal: Signal, use: Use) -> list[Finding]:
+def _moved_zero(run: Run, field: Field, signal: Signal, use: SignalUse) -> list[Finding]:
     shift = zero_shift(run, field.name)
     if not shift or len(signal.values) < 2:
         return []
@@ -174,7 +178,7 @@ def _moved_zero(run: Run, field: Field, signal: Signal, use: Use) -> list[Findin
     return [Finding("zero-drift", message, use.verdict(shift / size if size else np.inf), field.name)]
 
 
-def _level_drift(field: Field, signal: Signal, use: Use) -> list[Finding]:
+def _level_drift(field: Field, signal: Signal, use: SignalUse) -> list[Finding]:
     span = float(signal.time[0]), float(signal.time[-1])
     if span[1] - span[0] < SHORTEST_DRIFT or not np.ptp(signal.values):
         return []

@@ -30,7 +30,7 @@ STANDING = 0.1  # heights that differ along the row by this share show a standin
 
 
 @dataclass(frozen=True)
-class Fit:
+class RowFit:
     """Two waves fitted to some of the probes."""
 
     probes: Sequence[Probe]
@@ -132,7 +132,7 @@ def _peak(probe: Probe) -> float:
     return probe.tones.frequency if probe.tones else 1 / probe.metrics["peak_period"].value
 
 
-def _fit(probes: Sequence[Probe], first: Probe, settings: Settings) -> Fit | Finding:
+def _fit(probes: Sequence[Probe], first: Probe, settings: Settings) -> RowFit | Finding:
     """The fit to those of the probes that stand close together, at the frequency that `first` sees."""
     depth, peak = settings.value("depth"), _peak(first)
     row = [probes[index] for index in reflection.close_probes(_positions(probes), depth, peak)]
@@ -155,7 +155,7 @@ def _fit(probes: Sequence[Probe], first: Probe, settings: Settings) -> Fit | Fin
     k = theory.wavenumber(peak, depth)
     slope_squared = 2 * k**2 * float(separation.incident.mean())
     steepness = min(slope_squared, 0.1) * k * float(np.ptp(positions)) / 4
-    return Fit(row, separation, find_residual(separation, positions, depth), steepness)
+    return RowFit(row, separation, find_residual(separation, positions, depth), steepness)
 
 
 def _side_by_side(row: Sequence[Probe], band: Band | None) -> list[Piece]:
@@ -164,12 +164,12 @@ def _side_by_side(row: Sequence[Probe], band: Band | None) -> list[Piece]:
     return [within_band(piece, band) if band else piece for piece in pieces]
 
 
-def _blame(fit: Fit, first: Probe, settings: Settings, result: Result) -> Fit:
+def _blame(fit: RowFit, first: Probe, settings: Settings, result: Result) -> RowFit:
     """Name the probe that disagrees. It is left out where three others remain, and agree."""
     assert fit.residual
     suspect, fault = fit.probes[fit.residual.suspect], fit.residual.describe()
     others = _fit([probe for probe in fit.probes if probe is not suspect], first, settings)
-    if isinstance(others, Fit) and others.residual and not others.disagrees:
+    if isinstance(others, RowFit) and others.residual and not others.disagrees:
         message = f"Beside the others, {suspect.label.lower()} {fault}. The reflection is found without it."
         effect = abs(fit.residual.reading) ** 2 - 1 if suspect is first else 0.0
         result.warnings.append(Finding("probe-disagrees", message, verdict_for(effect), suspect.role))
@@ -180,7 +180,7 @@ def _blame(fit: Fit, first: Probe, settings: Settings, result: Result) -> Fit:
     return fit
 
 
-def _metrics(fit: Fit, settings: Settings) -> dict[str, Uncertain]:
+def _metrics(fit: RowFit, settings: Settings) -> dict[str, Uncertain]:
     depth, frequency = settings.number("depth"), float(np.median(fit.separation.frequency))
     variance, transport, ratio = fit.separation.means()
     errors = [probe.signal.gain_error for probe in fit.probes]
@@ -205,7 +205,7 @@ def _add_transmission(behind: Sequence[Probe], settings: Settings, result: Resul
         return
     in_waves = [probe for probe in behind if probe.estimate]
     fit = _fit(in_waves, in_waves[0], settings) if len(in_waves) > 1 else None
-    if isinstance(fit, Fit):
+    if isinstance(fit, RowFit):
         height = _metrics(fit, settings)["incident_hm0"]
     else:
         height = (sum((_own_height(probe) ** 2 for probe in behind), Uncertain(0.0)) / len(behind)) ** 0.5

@@ -1,12 +1,10 @@
 """A tank's curves: gain, reflection and transmission against the measured frequency."""
 
 from collections.abc import Mapping, Sequence
-from pathlib import Path
 
 from ...core.fields import Field
 from ...core.reduction import Reduced
 from ...core.results import Plot, Result, Table, measured_series, plot_against
-from ...core.run import Run
 from ...core.uncertainty import Uncertain
 from ...waves import fields
 from ...waves.plots import FREQUENCY
@@ -28,7 +26,7 @@ def summarize(runs: Sequence[Reduced]) -> Result:
     for reduced in runs:
         found = _points(reduced)
         named += found
-        by_device.setdefault(_device(reduced.run), []).extend(point for _, point in found)
+        by_device.setdefault(reduced.run.device or "Measured", []).extend(point for _, point in found)
     points = [point for _, point in named]
     if reflections := [point["reflection"] for point in points if "reflection" in point]:
         result.metrics[WORST_REFLECTION.name] = max(reflections, key=lambda reflection: reflection.value)
@@ -57,11 +55,6 @@ def _points(reduced: Reduced) -> list[tuple[str, Point]]:
             point = {key: cell for key, cell in cells.items() if isinstance(cell, Uncertain)}
             points.append((f"{name}, train {number}", point))
     return points
-
-
-def _device(run: Run) -> str:
-    named = run.info.tags.get("device") if run.info else None
-    return str(named or Path(run.preset).stem or "Measured")
 
 
 def _against_frequency(by_device: Mapping[str, Sequence[Point]], field: Field) -> Plot:
