@@ -1,6 +1,7 @@
 """A session's channels as they arrive: those measured, and those worked out from them by formulas."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -16,7 +17,7 @@ from ...analysis.core.run import Run, Signal
 from ...analysis.core.settings import Settings
 from ...analysis.formulas.channels import check_formulas, with_formulas
 from ...analysis.formulas.evaluation import aligned
-from ...analysis.formulas.formula import Formula
+from ...analysis.formulas.formula import Formula, check_formula
 from ...analysis.signals.trace import Trace
 from ...devices.bench import Bench
 
@@ -34,6 +35,7 @@ class LiveChannels:
         self._reduction = reduction
         self._measured_fields: dict[str, Field] = {}
         self._formulas: dict[str, _LiveFormula] = {}
+        self._rig_formulas: dict[str, tuple[Field, _LiveFormula]] = {}
         self.rewire(bench)
 
     def rewire(self, bench: Bench) -> None:
@@ -59,6 +61,24 @@ class LiveChannels:
         """Bring the formulas' traces up to the newest samples."""
         for formula in self._formulas.values():
             formula.extend(settings)
+        for _, formula in self._rig_formulas.values():
+            formula.extend(settings)
+
+    def rig_traces(self, settings: Settings) -> dict[str, tuple[Field, Trace]]:
+        """The rig's own quantities that these channels and settings give. From now on they are kept up."""
+        fields, traces = dict(self.fields), dict(self.traces)
+        for field, text in self._reduction.traces:
+            if field.name in traces:
+                continue
+            if field.name not in self._rig_formulas:
+                with suppress(InputError):  # the bench has no sensor for this way of finding it
+                    formula = check_formula(field.name, text, fields, settings.fields, [field])
+                    if all(name in settings for name in formula.settings):
+                        inputs = {used: traces[used] for used in formula.channels}
+                        self._rig_formulas[field.name] = field, _LiveFormula(formula, inputs)
+            if field.name in self._rig_formulas:
+                fields[field.name], traces[field.name] = field, self._rig_formulas[field.name][1].trace
+        return {name: (field, formula.trace) for name, (field, formula) in self._rig_formulas.items()}
 
     def fill(self, run: Run, start: float) -> Run:
         """The run with every channel from `start` on, as analysis would read it from a recording."""

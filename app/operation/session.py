@@ -23,6 +23,7 @@ from ...analysis.core.run import Run
 from ...analysis.core.run_info import Answer, Event, RunInfo, Status, store_settings
 from ...analysis.core.settings import Settings
 from ...analysis.core.uncertainty import Uncertain
+from ...analysis.signals.trace import Trace
 from ...analysis.storage.folder import RunFolder
 from ...analysis.storage.writer import RunWriter, refuse_existing
 from ...devices.acquisition import messages as m
@@ -281,6 +282,10 @@ class Session:
     def recent(self, seconds: float) -> Run:
         """The newest data as a run, on the bench clock. It is safe to hand to another thread."""
         return self._run(self.now - seconds, self.settings)
+
+    def rig_traces(self) -> dict[str, tuple[Field, Trace]]:
+        """The rig's own quantities against time, such as power. They are no part of `recent`."""
+        return self._live.rig_traces(self.settings)
 
     def so_far(self) -> Run | None:
         """The run being recorded, on the bench clock, as far back as the live view holds it whole."""

@@ -98,6 +98,18 @@ def test_formulas_worked_out_in_pieces_match_theory():
     assert list(time) == list(fast[fast <= slow[-1]])
 
 
+def test_the_rigs_own_power_is_traced_live():
+    channels = {"angle": Channel(source="a.1", unit="rad"), "force": Channel(source="a.2", unit="N")}
+    live, settings = LiveChannels(RIG.reduction, Bench({}, channels)), RIG.settings("", {"arm": 0.5})
+    assert "power" not in live.rig_traces(RIG.settings())  # it needs the arm
+    field, power = live.rig_traces(settings)["power"]
+    for time in np.arange(200).reshape(-1, 10) / 100:
+        live.append(time, {"angle": 3 * time, "force": np.full(10, 8.0)})
+        live.work_out(settings)
+    assert (field.unit, power.samples()[1]) == ("W", pytest.approx([8 * 0.5 * 3] * 199))
+    assert "power" not in live.fields
+
+
 def test_the_logger_has_a_channel_for_each_column_however_late(cli, tmp_path):
     with Printer("load: 3.5, flow speed: 2") as board:
         bench = write_bench(tmp_path, devices={"board": board.table}, formulas={"double": "2 * load"})
