@@ -90,6 +90,6 @@ def _from_file(path: Path, modified: int) -> Amplitudes:
     for row, (length, *measured) in enumerate(zip(lengths[0], *repeats, strict=True), 1):
         known = [float(cell) for cell in measured if np.isfinite(cell)]
         if not (length > 0 and known and min(known) > 0):
-            raise InputError(f"{path.name}, row {row}: the wavelength and amplitude must be above zero.")
+            raise InputError(f"{path.name}, row {row}: it needs a wavelength and an amplitude above zero.")
         pairs += [(float(length), Uncertain(amplitude)) for amplitude in known]
     return Amplitudes.of(pairs)
