@@ -37,7 +37,9 @@ def with_exact_inputs_marked(run: Run, channels: Mapping[str, Field]) -> Run:
         and not value.standard
     }
     signals = {
-        name: replace(signal, gain_error=signal.gain_error.marked_exact(f"{channels[name].label} calibration"))
+        name: replace(
+            signal, gain_error=signal.gain_error.marked_exact(f"{channels[name].label} calibration")
+        )
         for name, signal in run.signals.items()
         if not signal.gain_error.standard and not signal.offset_error.standard
     }

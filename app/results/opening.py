@@ -100,14 +100,14 @@ def _with_raw_column(
 
 
 def _open_file(source: Path, options: SourceOptions, edits: Sequence[Edit]) -> list[Run]:
-    rig = load_rig(options.rig) if options.rig else _rig_with_preset(options.preset, source)
     read_options, given = split_options(options.settings)
+    contents = read_file(source, read_options)
+    rig = load_rig(options.rig) if options.rig else _rig_with_preset(options.preset, source)
     settings = rig.settings(options.preset, given)
     formulas = {**overlaid({}, edits, "formula"), **options.formulas}
     roles = [*options.roles, *columns_named(formulas)]
     # A formula that names its own channel corrects a column, which must then be found.
     worked_out = [name for name, text in formulas.items() if name not in names_in(text)]
-    contents = read_file(source, read_options)
     runs = runs_from(contents, source, rig.reduction, settings, roles, given, worked_out, guess=options.guess)
     return [replace(run, rig=rig.name, preset=options.preset) for run in runs]
 
