@@ -161,8 +161,7 @@ def _by_load(points: Sequence[Reduced]) -> list[list[Reduced]]:
 
 
 def _device(point: Reduced) -> list[str]:
-    name = point.run.info.tags.get("device") if point.run.info else None
-    return [str(name)] if name else []
+    return [point.run.device] if point.run.device else []
 
 
 def _sea(point: Reduced) -> str:

@@ -181,5 +181,5 @@ def _power(trial: Reduced) -> float:
 
 
 def _device(trial: Reduced) -> str:
-    name = trial.run.info.tags.get("device") if trial.run.info else None
-    return ", ".join(str(part) for part in (name, trial.run.settings.text("mooring")) if part)
+    name, mooring = trial.run.device, trial.run.settings.text("mooring")
+    return name if mooring in name else ", ".join(part for part in (name, mooring) if part)
