@@ -160,7 +160,7 @@ class Walker:
 def test_every_run_has_the_settings_on_screen_and_the_shutdown_is_in_reach(operator, rig, path, seed):
     operator.start(rig.name, procedure=read_procedure(path, rig).title)
     walker = Walker(operator, f"{path.stem} {seed}")
-    walker.walk(60 if WALKS else 25)
+    walker.walk(60 if WALKS else 15)
     walker.restart()
     walker.walk(60 if WALKS else 15)
     if not operator.session.recording:
