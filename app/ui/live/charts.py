@@ -30,7 +30,7 @@ class LiveCharts(QWidget):
         key = test.memory.key("strips")
         self.explorer.keep_choices(recall(key), partial(remember, key))
         self.chart, self.saver = self.explorer.chart, self.explorer.saver
-        self._charted: list[str] = []
+        self._charted_for: tuple[list[str], list[str]] = [], []  # the names of channels and of settings
         self._show_lanes()
         displayed.changed.connect(self._show_lanes)
         self.span = combo(SPANS.items(), "Time span")
@@ -60,10 +60,18 @@ class LiveCharts(QWidget):
         test.ticked.connect(self._refresh)
 
     def _show_lanes(self) -> None:
-        session, self._charted = self._session, list(self._session.fields)
-        self.chart.set_lanes(
-            [Lane(displayed(field), [("", session.traces[name])]) for name, field in session.fields.items()]
-        )
+        """Each channel, and the rig's leading quantity. Its others wait in the Channels menu."""
+        session = self._session
+        self._charted_for = list(session.fields), list(session.settings)
+        lanes = [
+            Lane(displayed(field), [("", session.traces[name])]) for name, field in session.fields.items()
+        ]
+        for name, (field, trace) in session.rig_traces().items():
+            lanes.append(
+                Lane(displayed(field), [("", trace)], hidden=name != session.rig.reduction.lead_field.name)
+            )
+        if [lane.field for lane in lanes] != [lane.field for lane in self.chart.lanes]:
+            self.chart.set_lanes(lanes)
 
     def _hold(self, held: bool) -> None:
         set_caption(self.pause, "Go live" if held else "Pause")
@@ -73,7 +81,8 @@ class LiveCharts(QWidget):
     def _refresh(self) -> None:
         if not self.isVisible():
             return
-        if self._charted != list(self._session.fields):  # an instrument may name a channel at any time
+        # An instrument may name a channel at any time, and a setting may be what a quantity waits for.
+        if self._charted_for != (list(self._session.fields), list(self._session.settings)):
             self._show_lanes()
         self.chart.show_newest()
         now, (start, end) = self._session.now, self.chart.range

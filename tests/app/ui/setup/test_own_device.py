@@ -96,6 +96,14 @@ def test_an_afternoon_with_a_hand_brake_a_restart_and_a_wrong_number(operator, t
         load(0.25 * STALL_TORQUE)
         operator.wait(lambda: "18" in getattr(operator.window.header.readouts.get("water"), "text", str)())
 
+        lanes = {
+            lane.field.name: lane.traces[0][1] for lane in operator.window.testing.charts.chart.shown_lanes
+        }
+        watts = lanes["power"].samples(operator.session.now - 1)[1].mean()
+        assert watts == pytest.approx(
+            2 * 0.75 * PEAK_POWER, rel=0.02
+        )  # the arm is still typed twice too long
+
         operator.go("Set up")
         operator.type(setup.device.form.editors["arm"], str(ARM))
         assert operator.session.settings.value("arm") == ARM
