@@ -131,7 +131,7 @@ class _LiveFormula:
         new = slice(int(time.searchsorted(self._done, "right")), len(time) - self._lag)
         if new.stop <= new.start:
             return
-        numbers = {name: settings.value_or(name, np.nan) for name in self._formula.settings}
+        numbers = {name: _number(settings, name) for name in self._formula.settings}
         values = self._formula.compute(time, {**columns, **numbers, **self._quantities})
         if self._unwraps and new.start:
             values = values + self._turns_before(float(time[new.start - 1]), float(values[new.start - 1]))
@@ -148,3 +148,10 @@ class _LiveFormula:
         """What to add so that an angle unwrapped from part-way joins on to the trace."""
         _, earlier = self.trace.samples(moment, moment)
         return float(earlier[-1]) - value if len(earlier) and np.isfinite(value) else 0.0
+
+
+def _number(settings: Settings, name: str) -> float:
+    """A setting as a formula takes it: a flag is 1 or 0, and one that is missing has no value."""
+    if settings.field(name).kind == "flag":
+        return float(settings.flag(name))
+    return settings.value_or(name, np.nan)

@@ -6,9 +6,10 @@ import pytest
 from flumebench.analysis.core.channel import Channel
 from flumebench.analysis.core.errors import InputError
 from flumebench.analysis.storage.folder import RunFolder
+from flumebench.app.operation.connecting import simulated
 from flumebench.app.operation.live_channels import LiveChannels
 from flumebench.app.operation.session import RunRequest
-from flumebench.app.rig import load_rig
+from flumebench.app.rig import load_rig, load_rigs
 from flumebench.devices.acquisition.stream import Stream
 from flumebench.devices.bench import Bench
 from flumebench.devices.driver import Batch
@@ -108,6 +109,16 @@ def test_the_rigs_own_power_is_traced_live():
         live.work_out(settings)
     assert (field.unit, power.samples()[1]) == ("W", pytest.approx([8 * 0.5 * 3] * 199))
     assert "power" not in live.fields
+
+
+@pytest.mark.parametrize("rig", load_rigs()[0], ids=lambda rig: rig.name)
+def test_no_live_trace_of_a_rig_stays_empty(rig):
+    chosen = simulated(rig, rig.default_preset)
+    live, time = LiveChannels(rig.reduction, chosen.bench), np.arange(50) / 100
+    traces = live.rig_traces(chosen.settings)
+    live.append(time, dict.fromkeys(chosen.bench.channels, 1 + time))
+    live.work_out(chosen.settings)
+    assert [name for name, (_, trace) in traces.items() if trace.span is None] == []
 
 
 def test_the_logger_has_a_channel_for_each_column_however_late(cli, tmp_path):
