@@ -77,10 +77,12 @@ class Rig:
 
     @property
     def control_fields(self) -> list[Field]:
+        """The fields of its controls."""
         return [find(self.reduction.settings, name) for name in self.controls]
 
     @cached_property
     def preset_names(self) -> list[str]:
+        """The names of its shipped presets, the default first."""
         return sorted(preset_names(self.presets), key=lambda name: name != self.default_preset)
 
     def preset(self, name: str) -> Preset:
@@ -101,6 +103,7 @@ class Rig:
         return self.settings(preset, self.preset(preset).start)
 
     def read_bench(self, path: Path) -> Bench:
+        """Read a bench file, and check it against this rig."""
         return read_bench(path, self.reduction.channels, self.control_fields, self.reduction.settings)
 
 

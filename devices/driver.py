@@ -38,6 +38,7 @@ class Batch:
 
     @property
     def rows(self) -> int:
+        """How many rows it holds."""
         return len(next(iter(self.columns.values()), ()))
 
 

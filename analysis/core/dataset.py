@@ -36,6 +36,7 @@ class Dataset:
 
     @property
     def cells(self) -> int:
+        """How many values its columns hold in all."""
         return sum(len(column.values) for column in self.columns)
 
 

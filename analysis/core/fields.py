@@ -44,6 +44,7 @@ class Field:
 
     @property
     def shown_unit(self) -> str:
+        """The unit that people see and type."""
         return self.unit if self.display is None else self.display
 
     @property
@@ -69,6 +70,7 @@ class Field:
         return value
 
     def parse_number(self, given: object, bare_unit: str | None = None) -> Uncertain:
+        """As `parse`, for a field that holds one number."""
         value = self.parse(given, bare_unit)
         if not isinstance(value, Uncertain):
             raise InputError(f"{self.name} is not a single number.")

@@ -85,6 +85,7 @@ class Reduction:
         return run.extras.get(name) or self.channel(name)
 
     def channel(self, role: str) -> Field:
+        """The field of a role, such as `probe2`."""
         return find(self.channels, role, "role")
 
     def missing(self, roles: Collection[str]) -> list[tuple[str, ...]]:
@@ -107,6 +108,7 @@ class Reduction:
         return with_extra_metrics(result, run).marked(run.simulated)
 
     def summary(self, runs: Sequence[Reduced]) -> Result:
+        """Curves and peaks across these runs, from `summarize`."""
         if not (self.summarize and runs):
             return Result(())
         summary = self.summarize(runs)

@@ -85,6 +85,7 @@ class Table:
 
     @classmethod
     def of_text(cls, headings: Sequence[str], rows: Sequence[Sequence[str]], title: str = "") -> Table:
+        """A table whose cells are all text."""
         return cls(title, title, [Field(each, each, kind="text") for each in headings], rows)
 
     def to_dataframe(self) -> pd.DataFrame:
@@ -161,9 +162,11 @@ class Result:
         return pd.DataFrame.from_dict(rows, "index", columns=["label", "value", "u95", "unit"])
 
     def metrics_json(self) -> dict[str, object]:
+        """The metrics as `--json` gives them."""
         return {each.name: _metric_json(self.metrics.get(each.name), each.unit) for each in self.fields}
 
     def warnings_json(self) -> list[dict[str, str]]:
+        """The findings as `--json` gives them."""
         return [{"code": each.code, "message": str(each)} for each in self.warnings]
 
 

@@ -51,10 +51,12 @@ class Analysis(Reduced):
 
     @property
     def excluded(self) -> bool:
+        """Whether it is left out of curves and summaries."""
         return bool(self.left_out)
 
     @property
     def verdict(self) -> Verdict:
+        """Good, doubtful or repeat: the operator's word if they gave one, or else the result's."""
         overruled = [edit.value for edit in latest(self.edits, "verdict").values()]
         return next((each for each in VERDICTS if each in overruled), self.result.verdict)
 

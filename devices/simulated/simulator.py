@@ -32,6 +32,7 @@ class Sensor:
     u95_relative: float = 0.0  # what its data sheet would claim
 
     def channel(self, source: str) -> Channel:
+        """The calibration that turns its counts back into values."""
         return Channel(
             source=source,
             unit=self.unit,
@@ -41,6 +42,7 @@ class Sensor:
         )
 
     def counts(self, true: Array, random: np.random.Generator) -> Array:
+        """What its converter reads for these true values."""
         values = true + random.normal(0.0, self.noise, len(true)) if self.noise else true
         return np.round((np.clip(values, *self.range) if self.range else values) / self.resolution)
 
@@ -98,9 +100,11 @@ class Simulator(Driver):
         """Step the physics through `times` under `self.settings`, and give each role's true values."""
 
     def open(self) -> None:
+        """Start its clock."""
         self._opened = time.perf_counter()
 
     def read(self) -> Batch:
+        """Step the physics up to now, and give the sensors' counts."""
         sensors = self.sensors()
         blocks = [self._block(sensors) for _ in range(self._blocks_due())]
         if not any(len(times) for times, _ in blocks):
@@ -109,6 +113,7 @@ class Simulator(Driver):
         return Batch(columns, np.concatenate([times for times, _ in blocks]))
 
     def write(self, output: str, value: float) -> None:
+        """Set a control."""
         self.settings[output] = value
         self.injector.condition_changed()
 
@@ -117,9 +122,11 @@ class Simulator(Driver):
         return 10.0
 
     def columns(self) -> Sequence[str]:
+        """The names of its sensors."""
         return list(self.sensors())
 
     def outputs(self) -> Sequence[str]:
+        """Its controls."""
         return self.controls
 
     def _block(self, sensors: Mapping[str, Sensor]) -> tuple[Array, dict[str, Array]]:
