@@ -26,9 +26,12 @@ ROWS = (
     "spectrum",
     "review",
     "importing",
+    "short_run",
+    "campaign",
     "start",
     "memory",
     "live",
+    "formulas",
     "foil",
 )
 

@@ -42,6 +42,18 @@ class Probes(Simulator):
         return Batch(self.advance(times), times)
 
 
+class PacedProbes(Simulator):
+    """Any number of probes at 1 kHz, in real time."""
+
+    rate = 1000.0
+
+    def sensors(self):
+        return {f"probe{number}": PROBE for number in range(1, self.options.physics["count"] + 1)}
+
+    def advance(self, times):
+        return {role: 0.03 * np.sin(2 * np.pi * times - n) for n, role in enumerate(self.sensors())}
+
+
 def connect(rate: int) -> Session:
     """An unpaced session."""
     rig = load_rig("wave-probes")

@@ -48,6 +48,13 @@ def measure(scratch):
     )
     yield Figure("Traces on screen", ms(traces), f"Reading the file: {ms(whole)}", traces / whole, at_most=3)
     yield Figure("The same", ms(traces), f"Reading only the columns drawn: {ms(drawn)}", traces / drawn)
-    yield Figure("Results for 8 wave probes, after the traces", f"{results:.1f} s")
+    total = traces + results
+    yield Figure(
+        "Results too, for 8 wave probes",
+        ms(total),
+        f"Reading the file: {ms(whole)}",
+        total / whole,
+        at_most=5,
+    )
     hour, minute = race(lambda: zoom(HOUR - 10), lambda: zoom(60), rounds=40)
     yield Figure("Zooming to the hour", ms(hour), f"To a minute: {ms(minute)}", hour / minute, at_most=1.2)
