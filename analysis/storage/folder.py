@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -197,6 +197,14 @@ def _read_parquet(path: Path, columns: Sequence[str] | None) -> dict[str, Array]
     try:
         with pq.ParquetFile(path, page_checksum_verification=True) as file:
             table = file.read(columns)
-        return {name: table[name].to_numpy() for name in columns or table.column_names}
+        return {name: _as_array(table[name]) for name in columns or table.column_names}
     except (OSError, KeyError, pa.ArrowException) as error:
         raise InputError(f"{path} is missing or damaged: {str(error).splitlines()[0]}") from None
+
+
+def _as_array(column: Any) -> Array:
+    """PyArrow's own `to_numpy` imports pandas, which takes longer than analysing a short run."""
+    if column.null_count or not len(column):
+        return np.asarray(column.to_numpy())
+    chunks = [np.from_dlpack(chunk) for chunk in column.chunks]
+    return np.asarray(chunks[0] if len(chunks) == 1 else np.concatenate(chunks))
