@@ -9,7 +9,7 @@ from .extras import is_column_reference
 from .fields import Field
 from .results import Finding, Result
 from .run import Run
-from .uncertainty import mean_of_series
+from .uncertainty import Uncertain, mean_of_series
 
 
 def with_extra_metrics(result: Result, run: Run) -> Result:
@@ -33,7 +33,7 @@ def with_extra_metrics(result: Result, run: Run) -> Result:
             left_out[mean_field.name] = f"{channel.label} has no readings in the time that was analysed."
             continue
         scatter = f"{channel.label} scatter"
-        mean = mean_of_series(values, scatter)
+        mean = mean_of_series(values, scatter) if np.ptp(values) else Uncertain(float(values[0]))
         metrics[mean_field.name] = signal.calibrated(mean)
         if len(values) > 1 and not run.point:
             variance = mean_of_series((values - mean.value) ** 2, scatter) * (len(values) / (len(values) - 1))

@@ -175,3 +175,8 @@ def test_a_rigs_trace_takes_the_first_formula_that_works():
     ]
     rig = Reduction(channels=[], settings=[ARM], metrics=[], reduce=RIG.reduce, traces=traces)
     assert rig_traces(run_of(turned=Signal(TIME, 3 * TIME)), rig)["power"][1].values == pytest.approx(3)
+
+
+def test_a_channel_that_holds_one_reading_has_no_spread():
+    metrics = RIG(run_of(load=Signal(TIME, np.full(len(TIME), 5.9)))).metrics
+    assert (metrics["load"].value, metrics["load_std"].value) == (5.9, 0)
