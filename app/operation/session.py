@@ -154,7 +154,7 @@ class Session:
 
     def stop(self, reason: str = "STOP was pressed.", status: Status = "aborted") -> None:
         """Make the rig safe and end any recording. Nothing moves again until `arm`."""
-        self._link.send(m.Stop(reason, status))
+        self._send_move(m.Stop(reason, status))
         self.state = replace(self.state, armed=False)
 
     def rest(self, *controls: str) -> None:
