@@ -1,7 +1,6 @@
 """Any sensors: a rig with no roles, whose channels are whatever the instruments send."""
 
-from ....analysis.core.reduction import Reduction
-from ....analysis.core.results import Result
+from ....analysis.reductions.logger import REDUCTION
 from ....devices.simulated.logger import DragPlateSimulator
 from ...rig import Rig
 
@@ -9,7 +8,7 @@ RIG = Rig(
     name="logger",
     title="Any sensors",
     description="Chart and record whatever an instrument sends, with means, spreads and your own formulas.",
-    reduction=Reduction(channels=(), settings=(), metrics=(), reduce=lambda run: Result(())),
+    reduction=REDUCTION,
     simulator=DragPlateSimulator,
     order=50,
 )
