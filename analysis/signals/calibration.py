@@ -20,6 +20,7 @@ from ..core.uncertainty import Z95, Uncertain
 RAW = Field("raw", "Raw reading")
 POOR_FIT = 0.02  # of the span of the references
 _MOST_CORRELATED = 0.95
+_ROUNDING = 1e-11  # of the largest point: what arithmetic alone can leave
 
 
 @dataclass(frozen=True)
@@ -82,13 +83,16 @@ class SensorLine:
         """For people. `reference` gives the channel's label and unit."""
         points, unit = self.points, reference.unit
         fields = [
-            Field("scale", "Scale", help="For each raw unit."),
-            Field("offset", "Offset", unit),
+            Field("scale", "Scale", help="How much the value rises when the raw reading rises by 1."),
+            Field("offset", "Offset", unit, help="The value when the raw reading is 0."),
             Field("temperature_slope", "Per degree", unit),
-            Field("largest_residual", "Worst point", unit),
-            Field("hysteresis", "Hysteresis", unit),
+            Field("largest_residual", "Furthest from the line", unit),
+            Field("hysteresis", "Gap between up and down", unit, help="This is the sensor's hysteresis."),
             Field(
-                "uncertainty", "Uncertainty", unit, help="95%, of a reading as large as the largest point."
+                "uncertainty",
+                "Uncertainty at the top",
+                unit,
+                help="95%, of a reading as large as the largest point.",
             ),
         ]
         largest = float(np.abs(self.fit.residuals).max())
@@ -102,14 +106,17 @@ class SensorLine:
         top = Uncertain(float(points.reference[np.abs(points.reference).argmax()]))
         signal = channel.signal(reference, np.empty(0), np.empty(0))
         result.metrics["uncertainty"] = Uncertain(signal.calibrated(top).u95)
-        ways = ["Going up" if each > 0 else "Coming down" for each in self.rising]
+        ways = ["Going up" if way > 0 else "Coming down" for way in self.rising]
         result.plots = line_plots(self.fit, RAW, points.raw, reference, ways)
         judge(result, self.fit, points.reference)
         if self.nonlinearity and not result.warnings:
             text = f"The points bend from the line by up to {reference.format(self.nonlinearity)}."
             result.warn("nonlinear", f"{text} That is counted in the uncertainty.")
         if hysteresis is None and self.fit.dof:
-            result.warn("one-way", "Take the same points on the way back down, to see the hysteresis.")
+            result.warn("one-way", "Take the same points on the way back down: they may read differently.")
+        if not (result.warnings or result.metrics["uncertainty"].value):
+            text = "The points lie exactly on a line, so the sensor will count as exact."
+            result.warn("exact-fit", f"{text} Give the accuracy of your known values.")
         return result
 
     def _record(self, method: str) -> Calibration:
@@ -137,10 +144,24 @@ def fit_sensor(points: Points) -> SensorLine:
         raise InputError("A line needs points at two different values or more.")
     if not np.ptp(points.raw):
         raise InputError("The raw reading is the same at every point. Check the column and the wiring.")
-    fit = fit_line(points.raw, points.reference)
+    fit = without_rounding(fit_line(points.raw, points.reference), points.reference)
     if abs(fit.slope.value) <= max(fit.slope.standard, 1e-9 * np.ptp(points.reference) / np.ptp(points.raw)):
         raise InputError("The raw reading does not follow the reference. Check the column and the wiring.")
     return SensorLine(points, fit) if points.temperature is None else _with_temperature(points, fit)
+
+
+def without_rounding(fit: Fit, measured: Array) -> Fit:
+    """The line of points that lie exactly on one, without the last digits that arithmetic has left."""
+    tiny = _ROUNDING * float(np.abs(measured).max())
+    if np.abs(fit.residuals).max() > tiny:
+        return fit
+
+    def cleaned(value: Uncertain, least: float) -> Uncertain:
+        kept = value if value.standard > least else Uncertain(value.value)
+        return kept if abs(value.value) > least else kept - value.value
+
+    line = cleaned(fit.intercept, tiny), cleaned(fit.slope, _ROUNDING * abs(fit.slope.value))
+    return Fit(line, np.zeros_like(fit.residuals), fit.dof)
 
 
 def with_line(channel: Channel, scale: float, offset: float, *, keep_zero: bool = False) -> Channel:
@@ -171,18 +192,12 @@ def line_plots(fit: Fit, x: Field, at: Array, y: Field, labels: Sequence[str] = 
             Series(name, at[names == name], values[names == name]) for name in dict.fromkeys(names.tolist())
         ]
 
-    residual = Field("residual", "Residual", y.unit, display=y.display)
+    residual = Field("residual", "Off the line", y.unit, display=y.display)
     return [
         Plot(
             "line", "The line", x, y, [*marks(measured), fit.series("Fit", float(at.min()), float(at.max()))]
         ),
-        Plot(
-            "residuals",
-            "Residuals",
-            x,
-            residual,
-            marks(fit.residuals),
-        ),
+        Plot("residuals", "How far each point is from the line", x, residual, marks(fit.residuals)),
     ]
 
 
@@ -193,7 +208,7 @@ def judge(result: Result, fit: Fit, measured: Array, poor: float = POOR_FIT) -> 
     if not fit.dof:
         result.warn("few-points", "So few points cannot show the line's uncertainty. Take more.", "doubtful")
     elif share > poor:
-        text = f"Point {worst + 1} is off the line by {share:.1%} of the span. Check it, or take it again."
+        text = f"Point {worst + 1} is off the line by {share:.1%} of the range. Check it, or take it again."
         result.warn("poor-fit", text, "doubtful")
 
 
@@ -218,7 +233,8 @@ def _with_temperature(points: Points, plain: Fit) -> SensorLine:
 
     gain = widened(fit.slope, independent**-0.5)
     line = Fit((widened(fit(centre), 1.0) - gain * centre, gain), fit.residuals, dof)
-    return SensorLine(points, line, widened(slope, 1.0))
+    exact = without_rounding(line, points.reference)
+    return SensorLine(points, exact, widened(slope, 1.0) if exact is line else Uncertain(slope.value))
 
 
 def _directions(reference: Array) -> Array:

@@ -18,7 +18,9 @@ _GRAVITY = Field(
     positive=True,
     help="9.780 at the equator, 9.832 at the poles.",
 )
-_ARM = Field("arm", "Arm", "m", positive=True, help="From the shaft's centre to where the weights hang.")
+_ARM = Field(
+    "arm", "Lever arm", "m", positive=True, help="From the shaft's centre to where the weights hang."
+)
 
 
 @dataclass(frozen=True)
@@ -45,11 +47,14 @@ class Method:
 
 def methods_for(channel: Field, unit: str) -> list[Method]:
     """The likeliest first. `unit` is the bench's for this channel."""
-    up_and_down = "Start at nothing, go up in about five steps to the most you expect, and come back down."
+    up_and_down = "Start at 0, go up in about five steps to the most you expect, and come back down."
     methods = []
     if channel.unit in ("N", "N*m"):
         factors = (_GRAVITY,) if channel.unit == "N" else (_GRAVITY, _ARM)
-        advice = f"Hang weights so that they pull as the test will, and let them stop swinging. {up_and_down}"
+        advice = (
+            "Hang a weight so that it pulls as the test will, and let it stop swinging. "
+            f"Type its mass and press Enter. {up_and_down}"
+        )
         methods.append(Method("Known weights", advice, _MASS, channel.unit, factors))
     if channel.unit == "m" and "probe" in channel.label.lower():
         advice = (

@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QSplitter, QTabWidget, QWidget
 
 from ...log import log_unexpected
 from ...operation.session import Session
+from ..setup.quick_channels import ChannelsBar
 from ..state.current_test import CurrentTest
 from ..state.preferences import remember_splits
 from ..widgets.builders import button, clear, column, holder, label, row, scrolling
@@ -32,6 +33,7 @@ class TestingView(QWidget):
     guides: QTabWidget
     checklist: ChecklistView
     campaign: CampaignView
+    channels: ChannelsBar
     charts: LiveCharts
     runs: RunsSoFar
     answer: AnswerCard
@@ -74,7 +76,8 @@ class TestingView(QWidget):
             done_typing.connect(self._focus_guide)
         self.runs.redone.connect(lambda: self.guides.setCurrentIndex(0))
         middle = QSplitter(Qt.Orientation.Vertical, handleWidth=8)
-        middle.addWidget(self.charts)
+        self.channels = ChannelsBar(self._test, checklist.logbook)
+        middle.addWidget(holder(column(self.channels, (self.charts, 1), spacing=4)))
         middle.addWidget(self.runs)
         middle.setStretchFactor(0, 1)
         remember_splits(middle, self._test.memory.key("heights"), [470, 150])

@@ -94,7 +94,7 @@ class InstrumentChoice(QFrame):
         self.changed.emit()
 
     def use(self, path: Path) -> None:
-        from ...operation.calibration.draft import missing_channels
+        from ...operation.calibration.needs import calibration_warning, missing_channels
 
         self.real.setChecked(True)
         self.bench_file = None
@@ -107,8 +107,10 @@ class InstrumentChoice(QFrame):
             self.summary.setText("\n".join([path.name, *_wiring(self._rig, bench)]))
             remember(f"bench/{self._rig.name}", str(path.absolute()))
             self.keep()
-            if missing := missing_channels(self._rig, bench.channels):
+            if missing := missing_channels(self._rig, [*bench.channels, *bench.formulas]):
                 self.message.say(f"No results without: {'; '.join(missing)}.", "warning")
+            else:
+                self.message.say(calibration_warning(self._rig, bench.channels), "warning")
 
     def applied_to(self, setup: Setup) -> Setup:
         if self.simulator.isChecked():
@@ -133,6 +135,8 @@ def _wiring(rig: Rig, bench: Bench) -> list[str]:
         lines.append(
             f"{channel_field(rig.reduction.channels, role, channel.unit).label}: {column} on {instrument}"
         )
+    for name in bench.formulas:
+        lines.append(f"{channel_field(rig.reduction.channels, name, '').label}: a formula")
     for field in rig.control_fields:
         control = bench.actuators.get(field.name)
         lines.append(f"{field.label}: set by {control.target.partition('.')[0] if control else 'hand'}")

@@ -50,13 +50,14 @@ class SetupView(QWidget):
         self.editor: BenchEditor | None = None
         self.wizard: FitWindow | None = None
         self.rigs, problems = load_rigs()
-        self.cards = {rig.name: RigCard(rig) for rig in self.rigs}
+        self.cards = {rig.name: RigCard(rig, test) for rig in self.rigs}
         grid = QGridLayout()
         for index, card in enumerate(self.cards.values()):
             grid.addWidget(card, *divmod(index, _CARDS_IN_A_ROW))
             card.chosen.connect(self.choose)
             card.simulate_requested.connect(self._simulate)
             card.example_requested.connect(self.example_requested)
+            card.port_chosen.connect(self._start_on_port)
         self.problems, self.message = Message(), Message()
         self.problems.say("\n".join(problems), "warning")
         self.caution = Message()
@@ -89,6 +90,8 @@ class SetupView(QWidget):
         page = column(self.last_time, self.problems, grid, (details, 1), margin=10, spacing=8)
         self.setLayout(column(scrolling(holder(page))))
         test.refused.connect(self.message.say)
+        test.refused.connect(lambda _: test.setup_requested.emit())
+        test.channels_requested.connect(self._edit_channels)
         test.started.connect(self._show_tested)
         for signal in (test.started, test.ended, test.stopped):
             signal.connect(self._show_state)
@@ -161,7 +164,9 @@ class SetupView(QWidget):
         with self.instruments.message.catching():
             if not (self.editor and self.editor.draft.rig is self.rig and self.editor.draft.path == path):
                 self.release_ports()
-                self.editor = BenchEditor(Draft(self.rig, path), self._ports_in_use, self)
+                self.editor = BenchEditor(
+                    Draft(self.rig, path, self.rig.settings(self.device.preset)), self._test, self
+                )
                 self.editor.saved.connect(self._bench_saved)
                 self.editor.finished.connect(lambda _: setattr(self, "editor", None))
             self.editor.show()
@@ -172,15 +177,15 @@ class SetupView(QWidget):
             self.choose(self.editor.draft.rig)
             self.instruments.use(path)
 
-    def _ports_in_use(self) -> str:
-        session = self._test.session
-        if (
-            session
-            and not session.closed
-            and not all(d.kind.simulated for d in session.bench.devices.values())
-        ):
-            return "A test is using the instruments. End it first, or press Calibrate… at the top of Set up."
-        return ""
+    def _edit_channels(self) -> None:
+        """Those of the test under way."""
+        if logbook := self._test.logbook:
+            self.choose(self.cards[logbook.session.rig.name].rig)
+            self._edit(Path(logbook.state.bench))
+            if self.editor and logbook.session.fields:
+                self.editor.tabs.setCurrentWidget(self.editor.channels)
+            elif self.editor is None:
+                self._test.said.emit(self.instruments.message.text(), "error")
 
     def _practise(self) -> None:
         from ...operation.calibration.target import PracticeTarget
@@ -236,6 +241,11 @@ class SetupView(QWidget):
     def _start(self) -> None:
         with self.message.catching():
             self.begin(self.procedure.procedure)
+
+    def _start_on_port(self, rig: Rig, bench_file: Path) -> None:
+        self.choose(rig)
+        self.instruments.use(bench_file)
+        self._start()
 
     def _start_again(self, last: ChecklistState) -> None:
         with self.message.catching():

@@ -1,157 +1,229 @@
-"""The editor's second page: a column for each of the rig's channels, with its live value."""
+"""The editor's second page: each channel, the column or formula that it comes from, and its live value."""
 
 from collections.abc import Callable
 from functools import partial
 from itertools import count
 
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QGridLayout, QWidget
+from PySide6.QtCore import Qt, QTimer
+from PySide6.QtWidgets import QGridLayout, QPushButton, QWidget
 
-from .....analysis.core import units
-from .....analysis.core.channel import Channel
-from .....analysis.core.fields import Field
 from ....operation.calibration.draft import Draft
+from ....operation.calibration.raw_feed import raw_text
 from ...widgets.builders import (
     Message,
     button,
     clear,
     column,
-    combo,
     fill,
     holder,
     label,
     row,
     scrolling,
-    set_look,
-    set_tip,
+    select,
+    set_caption,
 )
 from .channel_details import ChannelDetails
+from .channel_row import HEADINGS, ChannelRow
+from .wording import on_instrument
 
-_HEADINGS = ("Channel", "Column", "Raw", "Reading", "Calibration", "")
+FORMULA = "="  # in a list of sources, where every column has a dot
 
-
-class ChannelRow:
-    def __init__(self, field: Field, show: Callable[[], object], calibrate: Callable[[], object]) -> None:
-        self.field = field
-        self.name = button(
-            field.label, show, tip=f"{field.help} Click for its unit, scale and limits.".strip()
-        )
-        self.name.setCheckable(True)
-        self.source = combo(name=f"Column for {field.label}")
-        self.raw, self.reading, self.state = label(look="muted"), label(look="large"), label()
-        self.calibrate = button("Calibrate…", calibrate, "link")
-        for each in (self.raw, self.reading):
-            each.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
-            each.setFixedWidth(100)
-        self.cells = self.name, self.source, self.raw, self.reading, self.state, self.calibrate
+_SPARE = (
+    "These columns are not used yet. Press or turn a sensor to see which one moves. "
+    "Choose it in a list above, or click it here to make a channel of your own."
+)
+_SPARE_IN_A_ROW, _MOST_SPARE = 4, 16
 
 
 class ChannelsPage(QWidget):
+    """The rig's roles come first, used or not, and then the operator's own channels."""
+
     def __init__(
         self, draft: Draft, connect: Callable[[], object], calibrate: Callable[[str], object]
     ) -> None:
         super().__init__()
         self._draft, self._connect, self._calibrate = draft, connect, calibrate
+        roles = draft.rig.reduction.channels
+        self._names = [f"{role.name}1" if role.numbered else role.name for role in roles]
+        self._offered: list[tuple[str, str]] = []
         self.rows: dict[str, ChannelRow] = {}
+        self.spare: dict[str, QPushButton] = {}
         self.details = ChannelDetails(draft)
-        self.message = Message()
+        self.details.renamed.connect(self._renamed)
+        self.details.removed.connect(self._remove)
+        self.details.setFixedWidth(350)
+        self.message, self.problem = Message(), Message()
         self.connect_all = button("Connect the instruments", self._connect_all, "primary")
-        self._sources: list[str] | None = None
-        self._grid = QGridLayout()
-        self._grid.setSpacing(10)
-        self._grid.setColumnStretch(1, 1)
-        declared = draft.rig.reduction.channels
+        self.add_formula = button("Add a formula", self._add_formula, tip="A channel worked out from others")
         self.more = {
-            each.name: button(f"Add a {each.label.lower()}", partial(self._add, each.name), "link")
-            for each in declared
-            if each.numbered
+            role.name: button(f"Add a {role.label.lower()}", partial(self._add_numbered, role.name))
+            for role in roles
+            if role.numbered
         }
-        hint = label("Press or turn a sensor, and see which column moves.", "muted", wrap=True)
-        table = scrolling(holder(column(self._grid, row(*self.more.values(), None), None)))
-        left = holder(column((table, 1), self.message, row((hint, 1), self.connect_all), margin=10), "card")
-        self.details.setFixedWidth(330)
+        self._lay_out()
+        self._show(next(iter([*draft.names, *self._names]), ""))
+
+    def _lay_out(self) -> None:
+        self._grid, self._spare_grid = QGridLayout(), QGridLayout()
+        self._grid.setHorizontalSpacing(12)
+        self._grid.setVerticalSpacing(5)
+        self._grid.setColumnStretch(1, 1)
+        for place, width in ((0, 120), (4, 100), (5, 80)):
+            self._grid.setColumnMinimumWidth(place, width)
+        for place in range(_SPARE_IN_A_ROW):
+            self._spare_grid.setColumnStretch(place, 1)
+        self._table = scrolling(holder(column(self._grid, None)))
+        self._spare_box = holder(column(label(_SPARE, "muted", wrap=True), self._spare_grid, spacing=4))
+        tools = row(*self.more.values(), self.add_formula, None, self.connect_all)
+        left = holder(
+            column((self._table, 1), self._spare_box, self.problem, self.message, tools, margin=10), "card"
+        )
         self.setLayout(row((left, 1), self.details, margin=6))
-        self._roles = [f"{each.name}1" if each.numbered else each.name for each in declared]
-        self._roles += [role for role in draft.channels if role not in self._roles]
-        self._build()
-        self._show(next(iter(draft.channels), self._roles[0]))
 
     def showEvent(self, event: object) -> None:
-        self._sources = None  # the instruments may have changed
         self.refresh()
 
     def refresh(self) -> None:
-        draft = self._draft
-        if self._sources is None or not draft.feed.latest.keys() <= set(self._sources):
-            self._sources = draft.columns()
-            for role, line in self.rows.items():
-                fill(line.source, [("Not used", ""), *((each, each) for each in self._sources)])
-                channel = draft.channels.get(role)
-                line.source.setCurrentIndex(line.source.findData(channel.source if channel else ""))
-        needed = {role for group in draft.rig.reduction.missing(draft.channels) for role in group}
-        for role, line in self.rows.items():
-            self._show_values(line, draft.channels.get(role), role in needed)
-            line.name.setChecked(role == self.details.role)
-        self.connect_all.setVisible(bool(draft.tables.keys() - draft.sessions.keys()))
-        self.details.refresh()
+        draft, values = self._draft, self._draft.formula_values()
+        self._names += [name for name in draft.names if name not in self._names]
+        if self._names != list(self.rows):
+            self._build_rows()
+        if self._names and not self.details.shown:
+            self.details.choose(self._names[0])
+        sources = draft.columns()
+        self._offer_sources(sources)
+        self._offer_spare(sources)
+        self._show_values(values)
+        self.connect_all.setVisible(not all(map(draft.connections.session_of, draft.tables)))
+        problems = [f"{name}: {problem}" for name in draft.tables if (problem := draft.problem(name))]
+        self.problem.say("\n".join(problems), "warning")
+        self.add_formula.setEnabled(bool(draft.channels))
+        self.details.refresh(values.get(self.details.shown))
 
-    def _show_values(self, line: ChannelRow, channel: Channel | None, needed: bool) -> None:
-        draft = self._draft
-        for index in range(1, line.source.count()):  # an open list shows every column's live value
-            source = line.source.itemData(index)
-            value = draft.feed.latest.get(source) if line.source.view().isVisible() else None
-            line.source.setItemText(index, source if value is None else f"{source}    {value:.6g}")
-        raw = draft.feed.latest.get(channel.source) if channel else None
-        reading = draft.reading(line.field.name, draft.feed.latest) if channel else None
-        line.raw.setText("" if raw is None else f"{raw:.7g}")
-        if channel and reading is not None:
-            line.reading.setText(f"{reading:.5g} {units.pretty(channel.unit)}")
-        else:
-            line.reading.setText("—" if channel else "")
-        text, look = _calibration_state(channel) if channel else ("Needed" * needed, "doubtful")
-        line.state.setText(text)
-        set_look(line.state, look)
-        set_tip(line.state, channel.calibration.method if channel and channel.calibration else "")
-        line.calibrate.setVisible(channel is not None)
+    def _show_values(self, formula_values: dict[str, float | str]) -> None:
+        draft, sound = self._draft, self._draft.sound_formulas()
+        needed = {role: len(group) for group in draft.rig.reduction.missing(draft.names) for role in group}
+        for name, line in self.rows.items():
+            line.name.setChecked(name == self.details.shown)
+            value = formula_values.get(name)
+            if channel := draft.channels.get(name):
+                latest = draft.feed.latest
+                line.show_measured(channel, latest.get(channel.source), draft.reading(name, latest))
+            elif name in sound:
+                line.show_worked_out(sound[name].field.format(value if isinstance(value, float) else None))
+            elif name not in draft.formulas:
+                line.show_unused(needed.get(name, 0))
+            elif draft.formulas[name].strip():
+                line.show_worked_out("—", "Has a mistake", "repeat")
+            else:
+                line.show_worked_out("—", "Not typed yet", "doubtful")
 
-    def _build(self) -> None:
+    def _build_rows(self) -> None:
         clear(self._grid)
-        for place, heading in enumerate(_HEADINGS):
-            side = (
-                Qt.AlignmentFlag.AlignRight if heading in ("Raw", "Reading") else Qt.AlignmentFlag.AlignLeft
-            )
+        for place, heading in enumerate(HEADINGS):
+            side = Qt.AlignmentFlag.AlignRight if heading in ("Raw", "Value") else Qt.AlignmentFlag.AlignLeft
             self._grid.addWidget(label(heading, "muted"), 0, place, side)
-        for place in (4, 5):
-            self._grid.setColumnMinimumWidth(place, 90)
-        self.rows, self._sources = {}, None
-        for index, role in enumerate(self._roles, 1):
-            field = self._draft.rig.reduction.channel(role)
-            self.rows[role] = line = ChannelRow(
-                field, partial(self._show, role), partial(self._calibrate, role)
+        self.rows, self._offered = {}, []
+        for index, name in enumerate(self._names, 1):
+            line = ChannelRow(
+                self._draft.field(name), partial(self._show, name), partial(self._begin_calibration, name)
             )
-            line.source.activated.connect(partial(self._wire, role))
+            line.source.activated.connect(partial(self._wire, name))
+            self.rows[name] = line
             for place, cell in enumerate(line.cells):
                 self._grid.addWidget(cell, index, place)
 
-    def _add(self, stem: str) -> None:
-        self._roles.append(next(role for n in count(1) if (role := f"{stem}{n}") not in self._roles))
-        self._build()
-        self._show(self._roles[-1])
+    def _offer_sources(self, sources: list[str]) -> None:
+        draft = self._draft
+        offered = [("Not used", ""), *((self._title(source), source) for source in sources)]
+        offered.append(("A formula", FORMULA))
+        for name, line in self.rows.items():
+            if offered != self._offered:
+                fill(line.source, offered)
+            is_open = line.source.view().isVisible()
+            for index, source in enumerate(sources, 1):  # an open list shows every column's live value
+                line.source.setItemText(index, self._with_value(source) if is_open else self._title(source))
+            if not is_open:
+                otherwise = FORMULA if name in draft.formulas else ""
+                select(line.source, draft.channels[name].source if name in draft.channels else otherwise)
+        self._offered = offered
 
-    def _wire(self, role: str, index: int) -> None:
-        self._draft.wire(role, self.rows[role].source.itemData(index))
-        self._show(role)
+    def _offer_spare(self, sources: list[str]) -> None:
+        used = {channel.source for channel in self._draft.channels.values()}
+        spare = [source for source in sources if source not in used][:_MOST_SPARE]
+        if spare != list(self.spare):
+            clear(self._spare_grid)
+            self.spare = {source: button("", partial(self._add_channel, source)) for source in spare}
+            for index, choice in enumerate(self.spare.values()):
+                choice.setMinimumWidth(1)  # so that a changing number does not move the others
+                self._spare_grid.addWidget(choice, *divmod(index, _SPARE_IN_A_ROW))
+        for source, choice in self.spare.items():
+            set_caption(choice, self._with_value(source))
+        self._spare_box.setVisible(bool(spare))
 
-    def _show(self, role: str) -> None:
-        self.details.show_role(role)
+    def _title(self, source: str) -> str:
+        return on_instrument(source, is_only_one=len(self._draft.tables) == 1)
+
+    def _with_value(self, source: str) -> str:
+        value = self._draft.feed.latest.get(source)
+        return self._title(source) if value is None else f"{self._title(source)}:  {raw_text(value)}"
+
+    def _add_numbered(self, stem: str) -> None:
+        self._names.append(next(role for n in count(1) if (role := f"{stem}{n}") not in self._names))
+        self._show_new(self._names[-1])
+
+    def _add_channel(self, source: str) -> None:
+        self._show_new(self._draft.add_channel(source))
+
+    def _add_formula(self) -> None:
+        self._show_new(self._draft.add_formula())
+
+    def _show_new(self, name: str) -> None:
+        self._show(name)
+        self.details.name.setFocus()
+        self.details.name.selectAll()
+        QTimer.singleShot(50, self, self._scroll_to_chosen)  # once the table has grown
+
+    def _scroll_to_chosen(self) -> None:
+        if line := self.rows.get(self.details.shown):
+            self._table.ensureWidgetVisible(line.name)
+
+    def _wire(self, name: str, index: int) -> None:
+        draft, source = self._draft, self.rows[name].source.itemData(index)
+        if source == FORMULA:
+            draft.wire(name, "")
+            draft.add_formula(name)
+        else:
+            if not (source and name in draft.channels):  # a formula that corrects its own column stays
+                draft.drop_formula(name)
+            draft.wire(name, source)
+        self._show(name)
+
+    def _begin_calibration(self, name: str) -> None:
+        self._show(name)
+        if self._draft.channels[name].unit:
+            self._calibrate(name)
+        else:
+            self.details.message.say(
+                "First give it the unit to read in, such as N for a load cell.", "warning"
+            )
+            self.details.sensor.form.ask_for("unit")
+
+    def _renamed(self, old: str, new: str) -> None:
+        names = [name if name != old else new for name in self._names]
+        self._names = list(dict.fromkeys(names))
+        self._show(new)
+
+    def _remove(self, name: str) -> None:
+        self._draft.wire(name, "")
+        self._draft.drop_formula(name)
+        self._names.remove(name)
+        self._show(next(iter(self._names), ""))
+
+    def _show(self, name: str) -> None:
+        self.details.choose(name)
         self.refresh()
 
     def _connect_all(self) -> None:
         with self.message.catching():
             self._connect()
-
-
-def _calibration_state(channel: Channel) -> tuple[str, str]:
-    if channel.calibration:
-        return channel.calibration.date.isoformat(), "good"
-    return ("None yet", "doubtful") if (channel.scale, channel.offset) == (1, 0) else ("Typed", "muted")

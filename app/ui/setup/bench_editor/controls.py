@@ -12,9 +12,10 @@ from .....devices.bench import Control
 from ....operation.calibration.draft import Draft
 from ...widgets.builders import Message, button, column, combo, fill, holder, label, row, scrolling
 from ...widgets.form import FieldForm
-from .channel_details import as_values, plain_message
+from .wording import as_values, on_instrument, plain_message
 
 _IN_A_ROW = 3
+_UNLIMITED = "Give it a highest value, so that a slip of typing cannot run away."
 
 
 class ControlCard(QFrame):
@@ -34,10 +35,10 @@ class ControlCard(QFrame):
                 Field("offset", "Offset", help="In the output's own unit."),
                 Field(
                     "rate",
-                    "Ramp, each second",
+                    "Most change in a second",
                     unit,
                     positive=True,
-                    help="Empty is no ramp. STOP never ramps.",
+                    help="It ramps no faster than this. Empty is at once, as STOP always is.",
                 ),
                 Field(
                     "safe", "Safe value", unit, help="Where it goes on STOP, on a trip and on every way out."
@@ -51,21 +52,21 @@ class ControlCard(QFrame):
         self.setLayout(column(label(field.label, "heading"), *parts, None, margin=10))
 
     def offer(self, outputs: list[str]) -> None:
-        fill(self.target, [("Set by hand", ""), *((f"Set by {each}", each) for each in outputs)])
+        fill(
+            self.target,
+            [("Set by hand", ""), *((f"Set by {on_instrument(output)}", output) for output in outputs)],
+        )
 
     def refresh(self) -> None:
         control = self._draft.control(self._name)
         if not self.target.view().isVisible():
             self.target.setCurrentIndex(self.target.findData(control.target))
         self.form.set_values(as_values({name: getattr(control, name) for name in self.form.fields}))
-        for name in ("scale", "offset", "rate", "safe"):
-            self.form.editors[name].setEnabled(bool(control.target))
+        self.form.arrange(hidden=() if control.target else ("scale", "offset", "rate", "safe"))
         self.dial.setVisible(not control.target)
         self.summary.setText(_summary(control))
-        unlimited = control.target and control.max is None
-        self.caution.say(
-            "Give it a highest value, so that a slip of typing cannot run away." * bool(unlimited), "warning"
-        )
+        is_unlimited = control.target and control.max is None
+        self.caution.say(_UNLIMITED if is_unlimited else "", "warning")
 
     def _edited(self, name: str, value: Value | None) -> None:
         self._change(
@@ -86,14 +87,17 @@ class ControlsPage(QWidget):
         super().__init__()
         self._draft = draft
         self.cards = {
-            each.name: ControlCard(draft, each, calibrate_dial) for each in draft.rig.control_fields
+            field.name: ControlCard(draft, field, calibrate_dial) for field in draft.rig.control_fields
         }
         grid = QGridLayout()
         for index, card in enumerate(self.cards.values()):
             grid.addWidget(card, *divmod(index, _IN_A_ROW))
         for place in range(_IN_A_ROW):
             grid.setColumnStretch(place, 1)
-        note = label("Nothing moves from here. Controls act once a test has been started and armed.", "muted")
+        note = label(
+            "A control is something that you set, by hand or through an instrument. Nothing moves from here.",
+            "muted",
+        )
         self.setLayout(row(scrolling(holder(column(note, grid, None))), margin=6))
 
     def showEvent(self, event: object) -> None:
@@ -114,7 +118,7 @@ def _summary(control: Control) -> str:
             return "The checklist will ask you to set it."
         dated = dial.date and f" Calibrated {dial.date}."
         return f"Dial = {dial.scale:.5g} × setting {dial.offset:+.5g}.{dated}"
-    text = f"STOP writes {control.raw(control.safe):g} to {control.target}."
+    text = f"STOP writes {control.raw(control.safe):g} to {on_instrument(control.target)}."
     if control.max is not None:
         text += f" {control.max:g} {units.pretty(control.unit)} writes {control.raw(control.max):g}."
     return text

@@ -2,10 +2,11 @@
 
 import shutil
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 
 from PySide6.QtGui import QFontDatabase
-from PySide6.QtWidgets import QComboBox, QFormLayout, QLineEdit, QListWidget, QPlainTextEdit, QWidget
+from PySide6.QtWidgets import QComboBox, QFormLayout, QListWidget, QPlainTextEdit, QWidget
 
 from .....analysis.core.errors import InputError
 from .....analysis.storage.documents import MistakeError
@@ -15,6 +16,8 @@ from .....devices.drivers.modbus.registers import read_profile
 from .....devices.drivers.serial.arduino import SKETCH, Arduino
 from ....folders import data_folder
 from ....operation.calibration.draft import Draft
+from ....operation.calibration.port_bench import USUAL_DRIVER
+from ....operation.calibration.raw_feed import raw_text
 from ...widgets import files
 from ...widgets.builders import (
     Message,
@@ -32,8 +35,8 @@ from ...widgets.builders import (
 )
 from ...widgets.table import TableView
 from .options import OptionsForm, Table
+from .port_list import chosen_port, offer_ports, serial_number_of
 
-_FIRST_DRIVER = "arduino"
 _LINES_SHOWN = 40
 
 
@@ -57,13 +60,13 @@ class InstrumentsPage(QWidget):
         self.remove = button("Remove", self._remove, "link", tip="Its channels go with it")
         self.name = line_edit("Name")
         self.name.editingFinished.connect(self._rename)
-        self.driver = combo(((name, name) for name in driver_names()), "Driver")
+        self.driver = combo(_driver_choices(), "Kind of instrument")
         self.driver.activated.connect(lambda _: self._change_driver())
         self.connect_button = button("Connect", self._toggle, "primary", tip="Only reads: nothing will move")
         self.rescan = button("Look for ports again", self._rescan, "link")
         self.sketch = button("Save the Arduino sketch…", self._save_sketch, "link")
         self.message, self.problem = Message(), Message()
-        self.state = label(look="muted")
+        self.state, self._help = label(look="muted"), label(look="muted", wrap=True)
         self.columns, self.lines = TableView(), QPlainTextEdit(readOnly=True)
         self.lines.setAccessibleName("Raw lines")
         self.lines.setFont(QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont))
@@ -71,7 +74,7 @@ class InstrumentsPage(QWidget):
         self._about, self._form_slot, self._sheet_slot = label(look="muted", wrap=True), column(), column()
         self._lay_out()
         if not draft.tables:
-            draft.add(_FIRST_DRIVER)
+            draft.add(USUAL_DRIVER)
         self._show_list(0)
 
     def _lay_out(self) -> None:
@@ -79,9 +82,12 @@ class InstrumentsPage(QWidget):
         names.setFixedWidth(165)
         head = QFormLayout(verticalSpacing=4)
         head.addRow("Name", self.name)
-        head.addRow("Driver", self.driver)
+        head.addRow("What it is", self.driver)
         links = column(self.rescan, self.sketch, spacing=0)
-        settings = scrolling(holder(column(head, self._about, self._form_slot, links, None)))
+        options = column(head, self._about, self._form_slot, links, None)
+        options.setContentsMargins(0, 0, 4, 0)  # clear of the scroll bar
+        settings = column((scrolling(holder(options)), 1), self._help)
+        self._help.setFixedHeight(2 * self.fontMetrics().lineSpacing() + 2)
         received = row(
             (column(label("Columns", "muted"), self.columns), 2),
             (column(label("Lines, as they arrive", "muted"), self.lines), 3),
@@ -90,26 +96,25 @@ class InstrumentsPage(QWidget):
         self._sheets = holder(self._sheet_slot)
         self._sheets.setFixedHeight(170)
         self._details = holder(
-            column((row((settings, 4), (live, 5), spacing=16), 1), self._sheets, margin=10), "card"
+            column((row((settings, 1), (live, 1), spacing=16), 1), self._sheets, margin=10), "card"
         )
         self.setLayout(row(names, (self._details, 1), margin=6))
 
     def refresh(self) -> None:
         draft, name = self._draft, self.current
-        for index, each in enumerate(draft.tables):
-            self.list.item(index).setText(f"{each}\n{self._state(each)}")
-        session = draft.sessions.get(name)
-        health = session.state.devices.get(name) if session else None
-        set_caption(self.connect_button, "Disconnect" if session else "Connect")
-        set_look(self.connect_button, "" if session else "primary")
+        for index, listed in enumerate(draft.tables):
+            self.list.item(index).setText(f"{listed}\n{self._state(listed)}")
+        is_connected, health = name in draft.connections.sessions, draft.connections.health(name)
+        set_caption(self.connect_button, "Disconnect" if is_connected else "Connect")
+        set_look(self.connect_button, "" if draft.connections.session_of(name) else "primary")
         text = self._state(name)
         if health and health.rows and not health.problem:
-            text += f": {health.rate:.3g} rows a second" + (
-                f", {health.rejected} bad lines" * bool(health.rejected)
-            )
+            text += f" {raw_text(health.rate, 2)} times a second"
+            text += f", {health.rejected} bad lines" if health.rejected else ""
         self.state.setText(text)
+        self._help.setText(self.form.help if self._has_form else "")
         self.problem.say(draft.problem(name))
-        rows = [(column, f"{value:.7g}") for column, value in draft.feed.columns(name).items()]
+        rows = [(column, raw_text(value)) for column, value in draft.feed.columns(name).items()]
         if rows != self.columns.rows or not rows:
             at = self.columns.verticalScrollBar().value()
             self.columns.show_text(["Column", "Raw value"], rows)
@@ -120,14 +125,19 @@ class InstrumentsPage(QWidget):
             self.lines.verticalScrollBar().setValue(self.lines.verticalScrollBar().maximum())
 
     def connect_all(self) -> None:
-        """Each that is filled in and not yet connected."""
-        if reason := self._busy():
+        """Each that is not yet connected."""
+        draft = self._draft
+        waiting = [name for name in draft.tables if not draft.connections.session_of(name)]
+        if waiting and (reason := self._busy()):
             raise InputError(reason)
-        for name in self._draft.tables.keys() - self._draft.sessions.keys():
+        unfinished = []
+        for name in waiting:
             try:
-                self._draft.connect(name)
+                draft.connect(name)
             except InputError:
-                raise InputError(f"The instrument {name} is not filled in yet. See the first page.") from None
+                unfinished.append(name)
+        if unfinished:
+            raise InputError(f"The instrument {unfinished[0]} is not filled in yet. See the first page.")
 
     def commit(self) -> None:
         """Take what the form holds into the draft."""
@@ -139,7 +149,7 @@ class InstrumentsPage(QWidget):
                 self._shown = typed
 
     def _state(self, name: str) -> str:
-        session = self._draft.sessions.get(name)
+        session = self._draft.connections.session_of(name)
         if self._draft.problem(name):
             return "Not working"
         if session is None:
@@ -172,7 +182,7 @@ class InstrumentsPage(QWidget):
         kind = load_driver(str(table["driver"]))
         self._about.setText((kind.__doc__ or "").strip().partition("\n")[0])
         self.form = form = OptionsForm(kind.Options, table)
-        form.edited.connect(self._edited)
+        form.changed.connect(self._edited)
         self._form_slot.addWidget(form)
         for sheet in form.sheets.values():
             about = label(f"{sheet.option.title}. {sheet.option.info.description}.", "muted")
@@ -189,32 +199,22 @@ class InstrumentsPage(QWidget):
 
     def _offer_ports(self) -> None:
         if isinstance(box := self.form.editors.get("port"), QComboBox):
-            typed = box.currentText()
-            box.clear()
-            for port in self._ports:
-                box.addItem(f"{port.name}  {port.description}".strip(), port.name)
-            box.setCurrentIndex(-1)
-            box.setEditText(typed)
-            if line := box.lineEdit():
-                line.setPlaceholderText("Choose or type one" if self._ports else "None found: type one")
+            offer_ports(box, self._ports)
 
     def _follow_port(self) -> None:
         """A port that is chosen brings its serial number. One that is typed must not keep the old board's."""
-        box, serial = self.form.editors.get("port"), self.form.editors.get("serial_number")
-        if not isinstance(box, QComboBox):
-            return
-        if (index := box.findText(box.currentText())) >= 0:
-            box.setEditText(box.itemData(index))
-        name = self.form.text("port")
-        if isinstance(serial, QLineEdit) and name != self._shown.get("port", ""):
-            serial.setText(next((each.serial_number for each in self._ports if each.name == name), ""))
+        if isinstance(box := self.form.editors.get("port"), QComboBox):
+            texts = {"port": chosen_port(box)}
+            if texts["port"] != self._shown.get("port", ""):
+                texts["serial_number"] = serial_number_of(texts["port"], self._ports)
+            self.form.show_texts(**texts)
 
     def _edited(self) -> None:
         with self.message.catching():
             self.commit()
 
     def _add(self) -> None:
-        self._draft.add(_FIRST_DRIVER)
+        self._draft.add(USUAL_DRIVER)
         self._show_list(len(self._draft.tables))
 
     def _remove(self) -> None:
@@ -242,8 +242,8 @@ class InstrumentsPage(QWidget):
 
     def _toggle(self) -> None:
         with self.message.catching():
-            if self.current in self._draft.sessions:
-                self._draft.disconnect(self.current)
+            if self.current in self._draft.connections.sessions:
+                self._draft.connections.disconnect(self.current)
                 return
             self.commit()
             try:
@@ -267,7 +267,7 @@ class InstrumentsPage(QWidget):
             if not (name := self.form.text("profile")):
                 raise InputError("Choose a register profile first.")
             sheet, registers = self.form.sheets["registers"], read_profile(name).registers
-            shipped = {key: each.model_dump(exclude_none=True) for key, each in registers.items()}
+            shipped = {key: register.model_dump(exclude_none=True) for key, register in registers.items()}
             sheet.show_entries(shipped | sheet.entries())
             self.commit()
 
@@ -276,6 +276,15 @@ class InstrumentsPage(QWidget):
             with self.message.catching():
                 path = _copy_sketch(folder)
                 self.message.say(f"Open {path} in the Arduino IDE, upload it, and press Connect.", "info")
+
+
+def _driver_choices() -> list[tuple[str, str]]:
+    """Each driver's title and name, with the usual one first."""
+    titles = {name: name for name in sorted(driver_names(), key=lambda name: name != USUAL_DRIVER)}
+    for name in titles:
+        with suppress(InputError):  # one that cannot be loaded says why when it is chosen
+            titles[name] = load_driver(name).title or name
+    return [(title, name) for name, title in titles.items()]
 
 
 def _copy_sketch(parent: Path) -> Path:

@@ -1,22 +1,26 @@
-"""A form generated from a driver's options."""
+"""A driver's options as the fields of a form, and back."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from types import UnionType
 from typing import Any, Literal, Union, get_args, get_origin
 
 from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QCheckBox, QComboBox, QFormLayout, QWidget
 
 from .....analysis.core.errors import InputError
+from .....analysis.core.fields import Field, Value
 from .....analysis.storage.documents import MistakeError
-from ...widgets.builders import Editor, combo, label, line_edit, set_tip, text_of
+from ...widgets.builders import text_of
+from ...widgets.form import FieldForm
 from ...widgets.sheet import Sheet
+from .wording import plain_message
 
 Table = dict[str, Any]
+
+_PORT = "port"
 
 
 @dataclass(frozen=True)
@@ -34,7 +38,7 @@ class Option:
     def kind(self) -> Any:
         kind = self.info.annotation
         if get_origin(kind) in (Union, UnionType):
-            return next(each for each in get_args(kind) if each is not type(None))
+            return next(member for member in get_args(kind) if member is not type(None))
         return kind
 
     @property
@@ -49,6 +53,31 @@ class Option:
     @property
     def default(self) -> str:
         return "" if self.info.is_required() else _text(self.info.get_default(call_default_factory=True))
+
+    @property
+    def field(self) -> Field:
+        """Numbers are text here, so that the driver's own check is the only one."""
+        extra = self.info.json_schema_extra
+        field = Field(
+            ".".join(self.path),
+            self.title,
+            help=self.info.description or "",
+            kind="text",
+            advanced=isinstance(extra, dict) and bool(extra.get("advanced")),
+        )
+        if self.kind is bool:
+            return replace(field, kind="flag")
+        if self.choices:
+            return replace(
+                field, kind="choice", choices=tuple(map(str, self.choices)), default=self.default or None
+            )
+        if self.info.examples or field.name == _PORT:
+            return replace(field, choices=("", *map(str, self.info.examples or ())))
+        return field
+
+    def shown(self, table: Mapping[str, Any]) -> Value:
+        text = self.read(table) or self.default
+        return text == "True" if self.kind is bool else text
 
     def read(self, table: Mapping[str, Any]) -> str:
         value: Any = table
@@ -65,7 +94,7 @@ class Option:
 
     def _value(self, text: str) -> object:
         if get_origin(self.kind) in (tuple, list):
-            return [each.strip() for each in text.split(",") if each.strip()]
+            return [item.strip() for item in text.split(",") if item.strip()]
         with suppress(ValueError):  # the driver's own check puts that into words
             if self.kind is int:
                 return int(text, 16 if text.lower().startswith("0x") else 10)
@@ -73,7 +102,7 @@ class Option:
                 return float(text)
         if self.kind is bool:
             return text == "True"
-        return next((each for each in self.choices if str(each) == text), text)
+        return next((choice for choice in self.choices if str(choice) == text), text)
 
 
 def options_of(model: type[BaseModel], path: tuple[str, ...] = ()) -> Iterator[Option]:
@@ -89,8 +118,8 @@ class EntrySheet(Sheet):
     def __init__(self, option: Option, model: type[BaseModel]) -> None:
         super().__init__(option.title)
         self.option, self._columns = option, list(options_of(model))
-        tips = [_hint(each) for each in self._columns]
-        self.set_headings(["Name", *(each.title for each in self._columns)], ["Your name for it", *tips])
+        tips = [_hint(column) for column in self._columns]
+        self.set_headings(["Name", *(column.title for column in self._columns)], ["Your name for it", *tips])
 
     def show_entries(self, entries: Mapping[str, Mapping[str, Any]]) -> None:
         self.set_rows(
@@ -108,36 +137,45 @@ class EntrySheet(Sheet):
         return entries
 
 
-class OptionsForm(QWidget):
+class OptionsForm(FieldForm):
     """`sheets` are too wide for it, so whoever holds the form places them."""
 
-    edited = Signal()
+    changed = Signal()
 
     def __init__(self, model: type[BaseModel], table: Mapping[str, Any]) -> None:
-        super().__init__()
-        self.editors: dict[str, Editor] = {}
+        options = {".".join(option.path): option for option in options_of(model)}
+        single = {key: option for key, option in options.items() if get_origin(option.kind) is not dict}
+        super().__init__(
+            [option.field for option in single.values()],
+            {key: option.shown(table) for key, option in single.items()},
+        )
+        self._options = single
         self.sheets: dict[str, EntrySheet] = {}
-        self._options: dict[str, Option] = {}
         self._untouched: Table = {}  # what no box can show
-        self.rows = QFormLayout(self, verticalSpacing=4)
-        self.rows.setContentsMargins(0, 0, 0, 0)
-        self.rows.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
-        for option in options_of(model):
-            key = ".".join(option.path)
+        for key, option in options.items():
             if entry := option.rows_of:
                 self.sheets[key] = sheet = EntrySheet(option, entry)
                 sheet.show_entries(table.get(key, {}))
-                sheet.edited.connect(self.edited)
-            elif get_origin(option.kind) is dict:
-                self._untouched |= {key: table[key]} if key in table else {}
-            else:
-                self._options[key], self.editors[key] = option, self._editor(option, option.read(table))
-                self.rows.addRow(caption := label(option.title), self.editors[key])
-                for widget in (caption, self.editors[key]):
-                    set_tip(widget, option.info.description or "")
+                sheet.edited.connect(self.changed)
+            elif key in single:
+                self.hint(key, "" if option.info.is_required() else "If needed")
+            elif key in table:
+                self._untouched[key] = table[key]
+        self.arrange(promoted=[key for key, option in single.items() if option.read(table)])
+        self.edited.connect(lambda *_: self.changed.emit())
+
+    @property
+    def help(self) -> str:
+        """What the box that is being typed in is for."""
+        typed_in = (self.fields[key] for key, editor in self.editors.items() if editor.hasFocus())
+        return next((f"{field.label}: {field.help.rstrip('.')}." for field in typed_in if field.help), "")
 
     def text(self, key: str) -> str:
         return text_of(self.editors[key])
+
+    def show_texts(self, **texts: str) -> None:
+        """Put these in their boxes, and leave the others as they are."""
+        self.set_values(self.values() | texts)
 
     def table(self) -> Table:
         table = dict(self._untouched)
@@ -147,39 +185,18 @@ class OptionsForm(QWidget):
 
     def explain(self, error: MistakeError) -> str:
         """A driver's complaint, under the name that the form shows."""
-        place, text = [str(each) for each in error.place], str(error)
+        place = [str(part) for part in error.place]
+        text = error.message.replace("Input should be", "it must be").partition(", unable to parse")[0]
+        text = text.rstrip(".") + "."
         if option := self._options.get(".".join(place)):
+            self.ask_for(option.field.name)
             if text.endswith("is missing."):
                 return f"Fill in “{option.title}”. {option.info.description or ''}".strip()
             return f"{option.title}: {text.partition(': ')[2]}"
         if place and place[0] in self.sheets:
             entry = "".join(place[1:2])
             return f"{self.sheets[place[0]].option.title}, {entry}: {text.removeprefix(f'{entry}: ')}"
-        text = text.removeprefix("the file: ")
-        return text[:1].upper() + text[1:]
-
-    def _editor(self, option: Option, text: str) -> Editor:
-        if option.kind is bool:
-            tick = QCheckBox()
-            tick.setChecked((text or option.default) == "True")
-            tick.setAccessibleName(option.title)
-            tick.clicked.connect(lambda: self.edited.emit())
-            return tick
-        if option.choices or option.info.examples or option.path == ("port",):
-            offered = option.choices or ["", *(option.info.examples or ())]
-            box = combo(((str(each), str(each)) for each in offered), option.title)
-            box.setEditable(not option.choices)
-            box.setInsertPolicy(QComboBox.InsertPolicy.NoInsert)
-            box.setCurrentText(text or option.default)
-            if typed := box.lineEdit():
-                box.setCompleter(None)  # type: ignore[arg-type]  # or COM1 could not be typed beside COM10
-                typed.editingFinished.connect(self.edited)
-            box.activated.connect(lambda _: self.edited.emit())
-            return box
-        line = line_edit(option.title, text or option.default, option.info.description or "")
-        line.setCursorPosition(0)
-        line.editingFinished.connect(self.edited)
-        return line
+        return plain_message(InputError(text), self.fields)
 
 
 def _model(kind: object) -> type[BaseModel] | None:

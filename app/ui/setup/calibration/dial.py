@@ -12,7 +12,7 @@ from .....analysis.core.fields import Field, find
 from .....analysis.core.fitting import Fit, fit_line
 from .....analysis.core.results import Result
 from .....analysis.core.uncertainty import Uncertain
-from .....analysis.signals.calibration import judge, line_plots
+from .....analysis.signals.calibration import judge, line_plots, without_rounding
 from .....devices.bench import Dial
 from ....operation.calibration.target import CalibrationTarget
 from ...widgets.builders import combo, fill, label, select
@@ -33,7 +33,7 @@ class DialWizard(FitWindow):
         super().__init__("Calibrate a dial", "Dial and meter", parent)
         self.target = target
         self._fit: Fit | None = None
-        self.control = combo(((each.label, each.name) for each in target.hand_set()), "Control")
+        self.control = combo(((field.label, field.name) for field in target.hand_set()), "Control")
         select(self.control, name)
         self.meter = combo(name="Measured by")
         self.form = FieldForm([_SECONDS], {_SECONDS.name: _SECONDS.parse(_SECONDS.default)})
@@ -51,7 +51,7 @@ class DialWizard(FitWindow):
         if len(dial) < 2:
             return None
         # The dial is set exactly and the measurement scatters, so this is fitted, then turned round.
-        self._fit = fit = fit_line(dial, measured)
+        self._fit = fit = without_rounding(fit_line(dial, measured), measured)
         if len(set(measured)) < 2 or abs(fit.slope.value) <= fit.slope.standard:
             raise InputError("What was measured does not follow the dial. Check the meter.")
         field = self._field
@@ -62,7 +62,7 @@ class DialWizard(FitWindow):
             Field("scatter", "Scatter about the line", field.unit, display=field.display),
         ]
         metrics = per_shown / fit.slope, -fit.intercept / fit.slope, Uncertain(fit.scatter)
-        result = Result(fields, {each.name: value for each, value in zip(fields, metrics, strict=True)})
+        result = Result(fields, {shown.name: value for shown, value in zip(fields, metrics, strict=True)})
         result.plots = line_plots(fit, _DIAL, dial, field)
         judge(result, fit, measured, poor=0.05)
         return result
@@ -83,12 +83,13 @@ class DialWizard(FitWindow):
         return find(self.target.rig.control_fields, self.control.currentData())
 
     def _show_control(self) -> None:
-        field, reduction = self._field, self.target.rig.reduction
+        field = self._field
         # A mean level is no measure of an amplitude or a wavelength, so lengths are always typed.
+        channels = map(self.target.field, self.target.channels)
         meters = [
-            each for each in map(reduction.channel, self.target.channels) if each.unit == field.unit != "m"
+            channel for channel in channels if channel.unit == field.unit and field.unit not in ("", "m")
         ]
-        choices = [(f"Measured live: {each.label.lower()}", each.name) for each in meters]
+        choices = [(f"Measured live: {meter.label.lower()}", meter.name) for meter in meters]
         self.meter.clear()
         fill(self.meter, [*choices, ("Measured by hand, and typed", "")])
         self.points.set_fields([_DIAL, replace(field, aliases=("measured", "bottle", "speed"))])

@@ -10,6 +10,7 @@ from .....analysis.core.fields import Field
 from ....operation.calibration.raw_feed import Average
 from ....operation.calibration.target import CalibrationTarget
 from ...widgets.builders import Message, button, column, label, line_edit, row, set_caption
+from ...widgets.form import labelled
 
 Done = Callable[[Mapping[str, float]], object]  # takes the mean of each source
 
@@ -24,7 +25,7 @@ class PointEntry(QWidget):
         self._target, self._take, self._describe = target, take, describe
         self._field = Field("known", "Known")
         self._waiting: tuple[Average, Done] | None = None
-        self._caption, self.live = label(), label(look="large")
+        self._caption, self.live = label(), label(look="large", wrap=True)
         self.entry = line_edit("Known value")
         self.entry.returnPressed.connect(lambda: None if self.busy else self._pressed())
         self.button = button("Take point", self._pressed, "primary", tip="Average the live reading (Enter)")
@@ -67,7 +68,7 @@ class PointEntry(QWidget):
             try:
                 known = self._field.parse_number(self.entry.text(), self._field.shown_unit).value
             except InputError as error:
-                raise InputError(str(error).replace(self._field.name, self._field.label, 1)) from None
+                raise InputError(labelled(self._field, error)) from None
             self._take(known)
             self.entry.setFocus()
             self.entry.selectAll()

@@ -16,6 +16,7 @@ from .....analysis.core.results import Table
 from .....analysis.exports.spreadsheet import as_clipboard_text
 from .....analysis.importers.files import read_file, read_pasted
 from ....folders import data_folder
+from ....operation.calibration.raw_feed import raw_text
 from ...widgets import files
 from ...widgets.builders import Message, button, clear, column, combo, holder, label, row
 from ...widgets.sheet import Sheet
@@ -51,13 +52,13 @@ class PointsTable(QWidget):
 
     def set_fields(self, fields: Sequence[Field]) -> None:
         self.fields = fields
-        self.sheet.set_headings([each.heading for each in fields])
+        self.sheet.set_headings([field.heading for field in fields])
         self._offer_columns()
         self.changed.emit()
 
     def add(self, values: Sequence[float]) -> None:
         """In the fields' own units."""
-        cells = [f"{field.shown(value):.10g}" for field, value in zip(self.fields, values, strict=True)]
+        cells = [raw_text(field.shown(value), 7) for field, value in zip(self.fields, values, strict=True)]
         self.sheet.set_rows([*self.sheet.rows(), cells])
         self.sheet.scrollToBottom()
         self._edited()
@@ -96,16 +97,18 @@ class PointsTable(QWidget):
                 self._take([read_file(path) for path in paths])
 
     def _copy(self) -> None:
-        table = Table.of_text([each.heading for each in self.fields], self.sheet.rows())
+        table = Table.of_text([field.heading for field in self.fields], self.sheet.rows())
         QGuiApplication.clipboard().setText(as_clipboard_text(table))
 
     def _take(self, contents: Sequence[Contents]) -> None:
-        tables = [{c.name: c for c in dataset.columns} for each in contents for dataset in each.datasets]
+        tables = [
+            {found.name: found for found in dataset.columns} for file in contents for dataset in file.datasets
+        ]
         if any(len(table) < len(self.fields) for table in tables):
             raise InputError(
                 f"The table needs a column for each of: {', '.join(f.label for f in self.fields)}."
             )
-        if sum(max(len(each.values) for each in table.values()) for table in tables) > MOST_POINTS:
+        if sum(max(len(found.values) for found in table.values()) for table in tables) > MOST_POINTS:
             raise InputError(f"That is over {MOST_POINTS} rows. Give one averaged row for each point.")
         if any(table.keys() != tables[0].keys() for table in tables):
             raise InputError("These tables have different columns. Open them one at a time.")
@@ -135,7 +138,7 @@ class PointsTable(QWidget):
     def _fill(self) -> None:
         rows = list(self._own)
         for table in self._tables:
-            chosen = [table[each.currentData()] for each in self.choosers]
+            chosen = [table[chooser.currentData()] for chooser in self.choosers]
             rows += map(list, zip(*map(_cells, self.fields, chosen), strict=True))
         self.sheet.set_rows([cells for cells in rows if any(cells)])
         self.changed.emit()

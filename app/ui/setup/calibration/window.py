@@ -3,6 +3,7 @@
 from PySide6.QtWidgets import QGridLayout, QWidget
 
 from .....analysis.core.errors import InputError
+from .....analysis.core.fields import Field
 from .....analysis.core.results import Result
 from ...widgets.builders import Message, button, clear, column, holder, label, row, scrolling, set_tip
 from ...widgets.plot import PlotView
@@ -10,6 +11,8 @@ from ...widgets.side_window import SideWindow
 from .points import PointsTable
 
 _FIGURES_IN_A_ROW = 3
+_COLUMN_WIDTH = 88
+_SPREADS = ("largest_residual", "hysteresis", "uncertainty", "scatter")
 _UNUSED = "This line has not been used yet. Close once more to discard it."
 
 
@@ -34,11 +37,11 @@ class FitWindow(SideWindow):
         third = column(
             label("3. Check the line", "heading"), (plots, 1), self._figures, self.advice, margin=10
         )
-        left, middle = holder(column(scrolling(holder(first)), margin=10), "card"), holder(second, "card")
+        left = holder(column(scrolling(holder(first)), margin=10), "card")
         left.setFixedWidth(300)
-        middle.setFixedWidth(320)
+        self._middle = holder(second, "card")
         last = row((self.message, 100), None, self.actions_row, self.apply, self.dismiss)
-        self.lay_out(row(left, middle, (holder(third, "card"), 1)), last)
+        self.lay_out(row(left, self._middle, (holder(third, "card"), 1)), last)
 
     def fitted(self) -> Result | None:
         """With two plots, the line and its residuals; None while there are too few points."""
@@ -66,21 +69,22 @@ class FitWindow(SideWindow):
 
     def refit(self) -> None:
         self.message.say("")
+        self._middle.setFixedWidth(min(max(50 + _COLUMN_WIDTH * len(self.points.fields), 320), 540))
         try:
             self.outcome = self.fitted()
             findings = self.outcome.warnings if self.outcome else []
-            look = "warning" if any(each.verdict != "good" for each in findings) else "info"
-            self.advice.say(" ".join(each.message for each in findings), look)
+            look = "warning" if any(finding.verdict != "good" for finding in findings) else "info"
+            self.advice.say(" ".join(finding.message for finding in findings), look)
         except InputError as error:
             self.outcome = None
-            self.advice.say(str(error), "warning")
+            self.advice.say(error.message, "warning")
         result = (self.outcome or Result(())).marked(self.simulated)
         for view, plot in zip((self.line, self.residuals), result.plots or (None, None), strict=True):
             view.show_plot(plot)
         self.residuals.setVisible(bool(result.plots))
         clear(self._figures)
-        for index, field in enumerate(each for each in result.fields if each.name in result.metrics):
-            figure = holder(column(label(field.label, "muted"), label(result.format(field.name)), spacing=0))
+        for index, field in enumerate(field for field in result.fields if field.name in result.metrics):
+            figure = holder(column(label(field.label, "muted"), label(_figure(result, field)), spacing=0))
             set_tip(figure, field.help)
             self._figures.addWidget(figure, *divmod(index, _FIGURES_IN_A_ROW))
         self.apply.setEnabled(self.outcome is not None)
@@ -91,3 +95,10 @@ class FitWindow(SideWindow):
             with self.message.catching():
                 self.message.say(self.keep(), "info")
                 self.apply.setEnabled(False)
+
+
+def _figure(result: Result, field: Field) -> str:
+    """A spread of a few points has earned two figures."""
+    if field.name in _SPREADS:
+        return field.format(float(f"{result.metrics[field.name].value:.2g}"))
+    return result.format(field.name)

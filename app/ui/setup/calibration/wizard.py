@@ -3,19 +3,23 @@
 import math
 from collections.abc import Mapping
 from dataclasses import replace
+from string import digits
 
 from PySide6.QtWidgets import QCheckBox, QWidget
 
 from .....analysis.core import units
 from .....analysis.core.channel import Channel
+from .....analysis.core.constants import Array
 from .....analysis.core.errors import InputError
+from .....analysis.core.extras import channel_field
 from .....analysis.core.fields import Field, Value
 from .....analysis.core.results import Result
 from .....analysis.core.uncertainty import Uncertain
 from .....analysis.signals.calibration import RAW, Points, SensorLine, fit_sensor
 from ....operation.calibration.methods import Method, methods_for
+from ....operation.calibration.raw_feed import raw_text
 from ....operation.calibration.target import CalibrationTarget
-from ...widgets.builders import button, clear, column, combo, fill, label, select
+from ...widgets.builders import button, clear, column, combo, fill, label, select, set_caption, set_tip
 from ...widgets.form import FieldForm
 from .dial import DialWizard
 from .point_entry import PointEntry
@@ -23,38 +27,37 @@ from .window import FitWindow
 
 _RAW = replace(RAW, aliases=("raw", "count", "volt", "adc", "signal", "reading"))
 _SECONDS = Field("seconds", "Average each point for", "s", default=2.0, positive=True, maximum=600.0)
-_RELATIVE = Field(
-    "relative",
-    "Reference uncertainty",
-    display="%",
-    minimum=0.0,
-    maximum=1.0,
-    help="95%, as a share of each value: the class of the weights, or the accuracy of the instrument.",
-)
+_ABOUT = "A sensor sends raw numbers. Show it a few known values, and a line turns the one into the other."
 
 
 class CalibrationWizard(FitWindow):
+    """Channels of one kind, as probes are, may share their points. The line on show is the chosen one's."""
+
     form: FieldForm
 
-    def __init__(self, target: CalibrationTarget, role: str, parent: QWidget) -> None:
-        super().__init__("Calibrate", "Sensor and reference", parent)
+    def __init__(self, target: CalibrationTarget, name: str, parent: QWidget) -> None:
+        super().__init__("Calibrate", "Sensor and method", parent)
         self.target = target
-        self._line: SensorLine | None = None
+        self._lines: dict[str, SensorLine] = {}
         self._methods: list[Method] = []
-        self._set_aside: dict[str, list[list[str]]] = {}  # each channel's points, while another is on show
-        self._shown = ""
+        self._group: tuple[str, ...] = ()  # the channels whose raw readings are in the table
+        self._set_aside: dict[tuple[str, ...], list[list[str]]] = {}  # the points of other groups
         self._at_opening = dict(target.channels)
-        self.channel = combo(((target.rig.reduction.channel(r).label, r) for r in target.channels), "Channel")
-        select(self.channel, role)
+        self.channel = combo(((target.field(name).label, name) for name in target.channels), "Channel")
+        select(self.channel, name)
         self.method = combo(name="Method")
-        self.temperature = QCheckBox("Fit a temperature term too")
+        self.together = QCheckBox()
+        set_tip(self.together, "Give them all the same known value, and each point is taken for all.")
+        self.temperature = QCheckBox("Correct for temperature too")
+        set_tip(self.temperature, "Take the same points at two temperatures or more.")
         self.point_entry = PointEntry(target, self._take, self._live)
         self.dial = button(
             "Calibrate a tank dial instead…", lambda: DialWizard(target, "", self).show(), "link"
         )
-        self._how, self._form_slot = label(look="muted", wrap=True), column()
+        self._how, self._form_slot = label(wrap=True), column()
         practice = label("SIMULATED: the sensor feels whatever you type.", "badge", wrap=True)
-        for widget in (practice, self.channel, self.method, self._how):
+        about = label(_ABOUT, "muted", wrap=True)
+        for widget in (practice, about, self.channel, self.together, self.method, self._how):
             self.choices.addWidget(widget)
         self.choices.addLayout(self._form_slot)
         self.choices.addWidget(self.temperature)
@@ -63,46 +66,42 @@ class CalibrationWizard(FitWindow):
         practice.setVisible(self.simulated)
         self.dial.setVisible(not self.simulated and bool(target.hand_set()))
         self.channel.currentIndexChanged.connect(lambda _: self._show_channel())
+        self.together.clicked.connect(lambda: self._show_channel())
         self.method.currentIndexChanged.connect(lambda _: self._show_method())
         self.temperature.clicked.connect(lambda: self._show_columns())
         self._show_channel()
         self.point_entry.entry.setFocus()
 
     def fitted(self) -> Result | None:
-        known, raw, *temperature = self.points.columns()
-        values = self.form.values()
-        scale, offset = self._method.conversion(values, self._channel.unit)
+        known, *columns = self.points.columns()
+        raws = dict(zip(self._group, columns, strict=False))
+        temperature = columns[-1] if len(columns) > len(self._group) else None
+        points = {name: self._points(name, known, raw, temperature) for name, raw in raws.items()}
         if len(known) < 2:
             return None
-        typed_size = units.conversion(self._method.known.shown_unit, self._method.known.unit)[0]
-        points = Points(
-            raw,
-            known * scale.value + offset,
-            temperature[0] if temperature else None,
-            self._thermometer,
-            u95=_number(values, "absolute") * typed_size * scale.value,
-            u95_relative=math.hypot(_number(values, "relative"), scale.u95 / scale.value),
-        )
-        self._line = fit_sensor(points)
-        return self._line.result(Field(self._shown, self._field.label, self._channel.unit))
+        self._lines = {name: self._fit(name, points[name]) for name in points}
+        results = {
+            name: line.result(Field(name, self._field(name).label, self._channel(name).unit))
+            for name, line in self._lines.items()
+        }
+        shown = results.pop(self._shown)
+        for name, result in results.items():  # their lines are used too, though they are not on show
+            for finding in result.warnings:
+                if finding.code == "poor-fit":
+                    shown.warn(finding.code, f"{self._field(name).label}: {finding.message}", finding.verdict)
+        return shown
 
     def keep(self) -> str:
-        assert self._line
         method = self._method.title + (" (simulated)" if self.simulated else "")
-        return self.target.keep_line(self._shown, self._line, method)
+        return self.target.keep_lines(self._lines, method)
 
     @property
     def simulated(self) -> bool:
         return self.target.simulator is not None
 
     @property
-    def _channel(self) -> Channel:
-        """As it is now: the bench editor stays open, and may change its unit or column."""
-        return self.target.channels.get(self._shown) or self._at_opening[self._shown]
-
-    @property
-    def _field(self) -> Field:
-        return self.target.rig.reduction.channel(self._shown)
+    def _shown(self) -> str:
+        return str(self.channel.currentData())
 
     @property
     def _method(self) -> Method:
@@ -111,33 +110,67 @@ class CalibrationWizard(FitWindow):
     @property
     def _thermometer(self) -> str:
         """The channel that a temperature term would follow, if the bench has one."""
-        roles = (role for role in self.target.channels if role != self._shown)
-        return next((r for r in roles if self.target.rig.reduction.channel(r).unit in ("K", "degC")), "")
+        others = (name for name in self.target.channels if name not in self._group)
+        return next((name for name in others if self.target.field(name).unit in ("K", "degC")), "")
+
+    def _channel(self, name: str) -> Channel:
+        """As it is now: the bench editor stays open, and may change its unit or column."""
+        return self.target.channels.get(name) or self._at_opening[name]
+
+    def _field(self, name: str) -> Field:
+        return channel_field(self.target.rig.reduction.channels, name, self._channel(name).unit)
+
+    def _of_one_kind(self) -> tuple[str, ...]:
+        """The channel on show, with those that differ from it only in their number."""
+
+        def kind(name: str) -> tuple[str, str]:
+            return name.rstrip(digits), self._field(name).unit
+
+        return tuple(name for name in self._at_opening if kind(name) == kind(self._shown))
+
+    def _points(self, name: str, known: Array, raw: Array, temperature: Array | None) -> Points:
+        method, values = self._method, self.form.values()
+        scale, offset = method.conversion(values, self._channel(name).unit)
+        typed_size = units.conversion(method.known.shown_unit, method.known.unit)[0]
+        return Points(
+            raw,
+            known * scale.value + offset,
+            temperature,
+            self._thermometer,
+            u95=_number(values, "absolute") * typed_size * scale.value,
+            u95_relative=math.hypot(_number(values, "relative"), scale.u95 / scale.value),
+        )
+
+    def _fit(self, name: str, points: Points) -> SensorLine:
+        try:
+            return fit_sensor(points)
+        except InputError as error:
+            raise (error.at(self._field(name).label) if len(self._group) > 1 else error) from None
 
     def _show_channel(self) -> None:
-        self._set_aside[self._shown] = self.points.sheet.rows()
-        self._shown = self.channel.currentData()
-        self._methods = methods_for(self._field, self._channel.unit)
-        self.temperature.setChecked(False)
-        self.temperature.setVisible(bool(self._thermometer) and not self.simulated)
-        fill(self.method, ((each.title, each.title) for each in self._methods))
-        self._show_method()
-        self.points.empty()
-        self.points.sheet.set_rows(self._set_aside.get(self._shown, []))
+        alike = self._of_one_kind()
+        self.together.setText(f"Calibrate all {len(alike)} at once")
+        self.together.setVisible(len(alike) > 1)
+        group = alike if self.together.isChecked() else (self._shown,)
+        if group != self._group:
+            self._set_aside[self._group] = self.points.sheet.rows()
+            self._group = group
+            self._methods = methods_for(self._field(self._shown), self._channel(self._shown).unit)
+            self.temperature.setChecked(False)
+            self.temperature.setVisible(bool(self._thermometer) and not self.simulated)
+            fill(self.method, ((method.title, method.title) for method in self._methods))
+            self._show_method()
+            self.points.empty()
+            self.points.sheet.set_rows(self._set_aside.get(group, []))
+        set_caption(self.apply, f"Use all {len(group)} lines" if len(group) > 1 else "Use this line")
         self.refit()
 
     def _show_method(self) -> None:
         method = self._method
-        absolute = Field(
-            "absolute",
-            "Its fixed part",
-            method.known.shown_unit,
-            minimum=0.0,
-            help="95%: the part of the reference's uncertainty that does not grow with the value.",
-        )
         clear(self._form_slot)
-        fields = [*method.factors, _RELATIVE, absolute, _SECONDS]
-        self.form = FieldForm(fields, {f.name: f.parse(f.default) for f in fields if f.default is not None})
+        fields = [*method.factors, *_accuracy_fields(method.known), _SECONDS]
+        defaults = {field.name: field.parse(field.default) for field in fields if field.default is not None}
+        self.form = FieldForm(fields, defaults)
         self.form.edited.connect(lambda *_: self.refit())
         self._form_slot.addWidget(self.form)
         self._how.setText(method.advice)
@@ -146,8 +179,15 @@ class CalibrationWizard(FitWindow):
 
     def _show_columns(self) -> None:
         self.point_entry.cancel()
-        known = replace(self._method.known, aliases=(self._field.label.lower(), "weight", "known", "true"))
-        fields = [known, _RAW]
+        labels = {name: self._field(name).label for name in self._group}
+        if len(labels) > 1:
+            known_as = ["known", "true"]
+            raws = [
+                Field(name, text, aliases=(name, self._channel(name).column)) for name, text in labels.items()
+            ]
+        else:
+            known_as, raws = ["known", "true", labels[self._shown].lower()], [_RAW]
+        fields = [replace(self._method.known, aliases=(*known_as, "weight")), *raws]
         if self.temperature.isChecked():
             unit = self.target.channels[self._thermometer].unit
             fields.append(Field("temperature", "Temperature", unit, aliases=("temp",)))
@@ -156,24 +196,54 @@ class CalibrationWizard(FitWindow):
     def _take(self, known: float) -> None:
         if self.temperature.isChecked() and not self._thermometer:
             raise InputError("The temperature channel no longer has a column.")
-        values, role, target = self.form.values(), self._shown, self.target
-        seconds, source = _number(values, "seconds") or 2.0, self._channel.source
+        seconds, target = _number(self.form.values(), "seconds") or 2.0, self.target
         if self.simulated:
-            scale, offset = self._method.conversion(values, self._channel.unit)
-            self.points.add([known, target.simulate(role, known * scale.value + offset, seconds)])
+            self.points.add([known, *(self._simulate(name, known, seconds) for name in self._group)])
             return
-        others = [self._thermometer] if self.temperature.isChecked() else []
+        sources = [self._channel(name).source for name in self._group]
+        thermometers = [self._thermometer] if self.temperature.isChecked() else []
 
         def done(raw: Mapping[str, float]) -> None:
-            self.points.add([known, raw[source], *(target.reading(each, raw) or 0.0 for each in others)])
+            temperatures = [target.reading(name, raw) or 0.0 for name in thermometers]
+            self.points.add([known, *(raw[source] for source in sources), *temperatures])
 
-        self.point_entry.average([source, *(target.channels[each].source for each in others)], seconds, done)
+        needed = [*sources, *(target.channels[name].source for name in thermometers)]
+        self.point_entry.average(needed, seconds, done)
+
+    def _simulate(self, name: str, known: float, seconds: float) -> float:
+        scale, offset = self._method.conversion(self.form.values(), self._channel(name).unit)
+        return self.target.simulate(name, known * scale.value + offset, seconds)
 
     def _live(self) -> str:
         if self.simulated:
             return "Type any value, and press Enter."
-        raw = self.target.feed.latest.get(self._channel.source)
-        return "No live reading: type or open points." if raw is None else f"Raw reading now: {raw:.7g}"
+        latest, channels = self.target.feed.latest, [self._channel(name) for name in self._group]
+        for channel in channels:
+            if channel.source not in latest:
+                why = self.target.problem(channel.device) or "You can also type, paste or open points."
+                return f"No live reading yet. {why}"
+        return f"Raw reading now: {',  '.join(raw_text(latest[channel.source]) for channel in channels)}"
+
+
+def _accuracy_fields(known: Field) -> list[Field]:
+    """How well the known values are known, as a share of each and as a fixed amount."""
+    return [
+        Field(
+            "relative",
+            f"Each {known.label.lower()} is right to ±",
+            display="%",
+            minimum=0.0,
+            maximum=1.0,
+            help="At 95%: the class of the weights, or the accuracy of the instrument that you trust.",
+        ),
+        Field(
+            "absolute",
+            "plus a fixed ±",
+            known.shown_unit,
+            minimum=0.0,
+            help="At 95%: an error that is the same for small and large values, as a ruler's finest mark is.",
+        ),
+    ]
 
 
 def _number(values: Mapping[str, Value], name: str) -> float:

@@ -1,14 +1,18 @@
 """The bench editor, with real clicks and keys."""
 
+import math
+
 import psutil
 import pytest
 from PySide6.QtCore import Qt
+from PySide6.QtTest import QTest
 
 from flumebench.app.rig import load_rig
 from flumebench.devices.bench import driver_names
 from flumebench.devices.drivers import ports
 from flumebench.devices.drivers.serial.arduino import SKETCH
 from support import peers
+from support.loopback import Printer
 from support.setup import answer, describe, fill_in, focused, go_to, open_editor, type_rows
 
 
@@ -33,6 +37,8 @@ def has_gone(pid):
 def test_every_driver_has_a_form_and_a_port_brings_its_serial_number(operator, monkeypatch, tmp_path):
     editor = open_editor(operator)
     page = editor.instruments
+    assert page.driver.currentText() == "Your own sketch, a scale or a gauge"
+    operator.choose(page.driver, "Arduino with the Flumebench sketch")
     answer(monkeypatch, "ask_folder", tmp_path)
     operator.click(page.sketch)
     assert (tmp_path / "flumebench" / SKETCH.name).read_bytes() == SKETCH.read_bytes()
@@ -47,7 +53,7 @@ def test_every_driver_has_a_form_and_a_port_brings_its_serial_number(operator, m
     }
     fill_in(operator, page.form, port="COM8", rate="fast")
     operator.click(page.connect_button)
-    assert page.message.text().startswith("Rows a second: Input should be a valid number")
+    assert page.message.text() == "Rows a second: it must be a valid number."
     assert "serial_number" not in editor.draft.tables["instrument1"]
 
 
@@ -59,7 +65,7 @@ def test_a_profiles_registers_can_be_copied_and_changed(operator):
     sheet = page.form.sheets["registers"]
     type_rows(sheet, [("current", "8452", "int8")])
     operator.click(page.connect_button)
-    assert page.message.text().startswith("Registers, current: type: Input should be 'uint16'")
+    assert page.message.text().startswith("Registers, current: type: it must be 'uint16'")
     operator.click(page.remove_register)
     type_rows(sheet, [("current", "8452", "int16")])
     operator.click(editor.finish)
@@ -89,11 +95,14 @@ def test_one_failure_leaves_the_others_live_and_closing_leaves_no_process(operat
         operator.click(channels.more["probe"])
         operator.choose(channels.rows["probe2"].source, "gauges.far")
         details = channels.details
-        fill_in(operator, details.form, scale=0.5, trip_above="0.2 m", range="-500, 500", trip_below=300)
-        assert details.message.text() == "“Trip below” must be less than “Trip above”."
+        operator.click(details.sensor.form.more)
+        fill_in(
+            operator, details.sensor.form, scale=0.5, trip_above="0.2 m", range="-500, 500", trip_below=300
+        )
+        assert details.message.text() == "“Stop the rig below” must be less than “Stop the rig above”."
         operator.wait(lambda: channels.rows["probe2"].reading.text() == "125 mm")
         assert editor.missing.text() == "Still needed: probe 1."
-        operator.click(details.zero)
+        operator.click(details.sensor.zero)
         streaming(operator, end, "near:100 far:250", lambda: channels.rows["probe2"].reading.text() == "0 mm")
         channel = editor.draft.channels["probe2"]
         assert (channel.zero, channel.trip_above, channel.trip_below, channel.range) == (
@@ -103,7 +112,7 @@ def test_one_failure_leaves_the_others_live_and_closing_leaves_no_process(operat
             (-500, 500),
         )
 
-        pid = editor.draft.sessions["gauges"].pid
+        pid = editor.draft.connections.sessions["gauges"].pid
         operator.key(Qt.Key.Key_Escape)
         assert editor.unsaved.isVisible()
         operator.window.close()
@@ -119,7 +128,7 @@ def test_the_editor_and_a_test_never_share_a_port_and_the_dial_reaches_the_promp
         feed = editor.draft.feed
         streaming(operator, end, "flow:0", lambda: feed.latest)
         operator.choose(go_to(editor, editor.channels).rows["flow"].source, "meter.flow")
-        fill_in(operator, editor.channels.details.form, unit="mm/s")
+        fill_in(operator, editor.channels.details.sensor.form, unit="mm/s")
         operator.click(setup.start)
         assert "not saved" in setup.message.text()
 
@@ -131,7 +140,7 @@ def test_the_editor_and_a_test_never_share_a_port_and_the_dial_reaches_the_promp
         streaming(operator, end, "flow:420", dial.points.sheet.rows)
         type_rows(dial.points.sheet, [(1000, 0.82), (1500, "1220 mm/s")])
         operator.click(dial.apply)
-        pid = editor.draft.sessions["meter"].pid
+        pid = editor.draft.connections.sessions["meter"].pid
 
         operator.click(setup.start)
         assert (setup.editor, has_gone(pid)) == (None, True)
@@ -140,7 +149,9 @@ def test_the_editor_and_a_test_never_share_a_port_and_the_dial_reaches_the_promp
 
         operator.go("Set up")
         listed = len(listings)
-        page = open_editor(operator, bench_file=setup.instruments.bench_file).instruments
+        editor = open_editor(operator, bench_file=setup.instruments.bench_file)
+        page = editor.instruments
+        streaming(operator, end, "flow:7", lambda: page.columns.rows == [("flow", "7")])
         for link in (page.connect_button, page.rescan):
             operator.click(link)
             assert "A test is using the instruments" in page.message.text()
@@ -169,3 +180,100 @@ def test_a_limit_that_was_refused_does_not_pass_for_saved(operator):
     operator.click(editor.finish)
     assert editor.message.text() == "Saved, but without your last change. “Lowest” is above “Highest”."
     assert form.editors["max"].text() == ""
+
+
+def test_the_serial_drivers_rarer_options_are_reachable(operator):
+    editor = open_editor(operator)
+    form = editor.instruments.form
+    fill_in(operator, form, port="COM4", request="SI")
+    operator.choose(form.editors["decimal_mark"], "comma")
+    assert not form.editors["lines_per_reading"].isVisible()
+    operator.click(form.more)
+    fill_in(operator, form, lines_per_reading=2)
+    operator.choose(form.editors["data_bits"], "7")
+    operator.click(editor.finish)
+    setup = operator.window.setup
+    options = setup.rig.read_bench(setup.instruments.bench_file).devices["instrument1"].options
+    chosen = options.request, options.decimal_mark, options.lines_per_reading, options.data_bits
+    assert chosen == ("SI", "comma", 2, 7)
+    again = open_editor(operator, bench_file=setup.instruments.bench_file)
+    assert again.instruments.form.editors["lines_per_reading"].isVisible()
+
+
+def test_a_rope_brakes_scales_become_channels_and_a_formula_makes_its_torque(operator, tmp_path):
+    with Printer("a: 5000 b: 2 rpm: 60 gauge: 7") as board:
+        path = tmp_path / "rope.toml"
+        text = (
+            f'# Room 12\n[devices.board]\ndriver = "serial-lines"  # blue\nport = "{board.table["port"]}"\n'
+        )
+        path.write_text(text, encoding="utf-8")
+        editor = open_editor(operator, bench_file=path)
+        page = go_to(editor, editor.channels)
+        details, box = page.details, page.details.formula.box
+        operator.wait(lambda: len(page.spare) == 4)
+        operator.click(page.spare["board.a"])
+        operator.type(details.name, "tight")
+        fill_in(operator, details.sensor.form, unit="N")
+        fill_in(operator, details.sensor.form, scale=0.001, trip_above="2 lbf")
+        operator.click(page.spare["board.b"])
+        operator.type(details.name, "tight")
+        assert details.message.text() == "There is already a channel called tight."
+        fill_in(operator, details.sensor.form, unit="N")
+        operator.click(page.spare["board.rpm"])
+        operator.type(details.name, "sped")
+        assert "Did you mean 'speed'?" in details.spelling.text()
+        operator.type(details.name, "speed")
+        assert (editor.draft.channels["speed"].unit, "sped" in page.rows) == ("rpm", False)
+        operator.click(details.sensor.trusted)
+        operator.click(page.spare["board.gauge"])
+        fill_in(operator, details.sensor.form, unit="NTU")
+        fill_in(operator, details.sensor.form, trip_above=9)
+        assert editor.draft.channels["gauge"].trip_above == 9
+        operator.click(details.remove)
+
+        page.rows["torque"].source.showPopup()
+        QTest.keyClick(page.rows["torque"].source.view(), Qt.Key.Key_End)
+        QTest.keyClick(page.rows["torque"].source.view(), Qt.Key.Key_Return)
+        focused(operator, editor)
+        operator.type(box.line, "(tight - c) * [50 mm]")
+        assert box.line.mistake == (9, 10)
+        operator.click(editor.finish)
+        assert editor.message.text().startswith("The formula for 'torque', at 'c'")
+        operator.type(box.line, "tight - b")
+        assert "torque is in N·m" in box.message.text()
+        operator.type(box.line, "(tight - (b)) * [50 mm]")
+        operator.wait(lambda: page.rows["torque"].reading.text() == "0.15 N·m")
+        operator.click(page.rows["b"].name)
+        operator.type(details.name, "slack")
+        operator.wait(lambda: editor.missing.text().startswith("No calibration for slack: raw numbers"))
+        assert editor.missing.property("look") == "doubtful"
+        operator.click(editor.finish)
+
+        setup = focused(operator, operator.window).setup
+        bench, saved = setup.rig.read_bench(path), path.read_text(encoding="utf-8")
+        assert bench.formulas == {"torque": "(tight - (slack)) * [50 mm]"}
+        assert list(bench.channels) == ["tight", "slack", "speed"]
+        assert bench.channels["tight"].trip_above == pytest.approx(8.896443)
+        assert "# Room 12" in saved and "# blue" in saved
+        fill_in(operator, setup.device.form, pulley_ratio=1)
+        operator.choose(setup.procedure.procedures, "No checklist")
+        operator.begin()
+        bar = operator.window.testing.channels
+        operator.wait(lambda: bar.isVisible() and bar.text.text().startswith("No calibration for slack:"))
+
+        operator.click(bar.edit)
+        editor = focused(operator, setup.editor)
+        operator.click(editor.channels.rows["slack"].name)
+        fill_in(operator, editor.channels.details.sensor.form, scale=0.5)
+        operator.click(editor.finish)
+        assert operator.session.bench.channels["slack"].scale == 1
+        operator.wait_bench(0.3)
+        operator.session.zero("slack", 0.2)
+        board.line = "a: 5000 b: 4 rpm: 60 gauge: 7"
+        operator.click(operator.window.banner.offer)
+        operator.wait(lambda: operator.test.testing and "power" in operator.test.live.now.metrics)
+        assert operator.test.live.now.metrics["power"].value == pytest.approx(
+            (5 - 0.5 * (4 - 2)) * 0.05 * math.tau
+        )
+        assert not operator.window.testing.channels.isVisible()
+        operator.test.end()

@@ -34,7 +34,7 @@ def test_an_arduino_and_a_pump_carry_a_prony_test_from_set_up_to_a_result(operat
         channels = go_to(editor, editor.channels)
         assert editor.missing.text() == "Still needed: force or torque; sensor speed or sensor angle."
         operator.choose(channels.rows["angle"].source, "board.encoder")
-        fill_in(operator, channels.details.form, counts=400)
+        fill_in(operator, channels.details.sensor.form, counts=400)
         operator.choose(channels.rows["force"].source, "board.load")
         operator.click(channels.rows["force"].calibrate)
         wizard = focused(operator, editor.wizard)
@@ -45,7 +45,7 @@ def test_an_arduino_and_a_pump_carry_a_prony_test_from_set_up_to_a_result(operat
         operator.click(wizard.apply)
         operator.click(wizard.dismiss)
         focused(operator, editor)
-        operator.wait(lambda: channels.rows["force"].reading.text() == "4.9033 N")
+        operator.wait(lambda: channels.rows["force"].reading.text() == "4.903 N")
 
         flow = go_to(editor, editor.controls).cards["flow_speed"]
         operator.choose(flow.target, "pump.setpoint")

@@ -16,12 +16,13 @@ from flumebench.analysis.storage.journal import Block
 from flumebench.analysis.storage.writer import RunWriter
 from flumebench.app.rig import load_rig
 from flumebench.app.rigs.prony_brake.friction_tool import FrictionTool
+from support.loopback import Printer
 from support.setup import answer, fill_in, focused, go_to, open_editor, take_point, type_rows
 
 
-def wizard_for(operator, tmp_path, rig, **units):
-    """On a bench that is not connected, with these channels."""
-    text = '[devices.board]\ndriver = "serial-lines"\nport = "COM3"\n'
+def wizard_for(operator, tmp_path, rig, port="", **units):
+    """On a bench with these channels. Without a port, its instrument is unplugged."""
+    text = f"[devices.board]\ndriver = 'serial-lines'\nport = '{port or tmp_path / 'unplugged'}'\n"
     text += "".join(
         f'[channels.{role}]\nsource = "board.{role}"\nunit = "{unit}"\n' for role, unit in units.items()
     )
@@ -59,11 +60,11 @@ def test_the_published_torque_arm_calibration(operator, monkeypatch, tmp_path, s
 def test_weights_on_an_arm_and_what_can_go_wrong(operator, tmp_path):
     wizard, saved = wizard_for(operator, tmp_path, "prony-brake", torque="mN*m")
     operator.type(wizard.point_entry.entry, "1")
-    assert "Connect its instrument" in wizard.point_entry.message.text()
+    assert "No readings of torque are coming from board" in wizard.point_entry.message.text()
     paste(operator, wizard, "nothing of use")
     assert wizard.points.message.text()
     paste(operator, wizard, "Counts\tMass (g)\n100\t0\n300\t500\n500\t1000\n")
-    assert wizard.advice.text().startswith("Give the arm")
+    assert wizard.advice.text().startswith("Give the lever arm")
     fill_in(operator, wizard.form, arm="200 +- 2 mm", gravity=9.81, absolute="1 g")
     type_rows(wizard.points.sheet, [("2 m", 7)])
     assert wizard.advice.text().startswith("Row 4, mass: 'm' is the wrong kind of unit")
@@ -91,6 +92,30 @@ def test_probe_depths_with_a_temperature_term(operator, tmp_path):
     operator.click(wizard.apply)
     term = saved().temperature
     assert (saved().scale, term.slope, term.reference) == pytest.approx((20, 0.3, 15))
+
+
+def test_several_probes_are_calibrated_at_once_from_live_readings(operator, tmp_path):
+    with Printer("probe1: 500 probe2: 0.5") as board:
+        wizard, _ = wizard_for(
+            operator, tmp_path, "wave-probes", board.table["port"], probe1="mm", probe2="cm"
+        )
+        operator.click(wizard.together)
+        fill_in(operator, wizard.form, seconds=0.1)
+        for depth in (-30, 0, 30):
+            first, second = 500 + 4 * depth, 0.5 - depth / 100
+            board.line = f"probe1: {first} probe2: {second:g}"
+            operator.wait(lambda a=first, b=second: wizard.point_entry.live.text().endswith(f"{a},  {b:g}"))
+            take_point(operator, wizard, depth)
+        assert [wizard.outcome.format(name) for name in ("scale", "largest_residual")] == ["0.25", "0 mm"]
+        assert not np.any(wizard.outcome.plots[1].series[0].y)
+        type_rows(wizard.points.sheet, [(15, 560, 0.45)])
+        assert "Probe 2: Point 4 is off the line" in wizard.advice.text()
+        operator.click(wizard.points.remove)
+        operator.click(wizard.apply)
+        operator.window.close()
+    channels = load_rig("wave-probes").read_bench(tmp_path / "bench.toml").channels.values()
+    lines = [number for channel in channels for number in (channel.scale, channel.offset)]
+    assert lines == pytest.approx([0.25, -125, -10, 5])
 
 
 def test_a_calibration_between_runs_reaches_the_next_run_and_its_budget(operator):
