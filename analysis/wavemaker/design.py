@@ -9,19 +9,29 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..core.constants import Array
+from ..core.cure import Cure
 from ..core.errors import InputError
 from ..core.results import Plot, Result, Series
 from ..core.settings import Settings
 from ..core.uncertainty import Uncertain
 from ..signals.pieces import tapered
 from ..waves import fields, seas, theory
-from ..waves.plots import FREQUENCY, TIME
+from ..waves.plots import FREQUENCY, SPECTRAL_DENSITY, TIME
 from ..waves.seas import Components
 from ..waves.spectra import jonswap
-from .fields import DESIGN_METRICS, DESIGN_SETTINGS, SEA_SETTINGS, SHARED_SETTINGS, WEDGE
+from .fields import (
+    AMPLITUDE,
+    DESIGN_METRICS,
+    DESIGN_SETTINGS,
+    PEAK_SETTINGS,
+    SEA_SETTINGS,
+    SHARED_SETTINGS,
+    SIZE_SETTINGS,
+    WEDGE,
+)
 from .gains import GainPoint, Gains
-from .limits import check_frequency, check_stroke, check_water
-from .wave_file import RATE
+from .limits import check_frequency, check_rate, check_stroke, check_water
+from .wave_file import RATE, FileFormat, resampled
 
 USUAL_STROKE = 0.0405  # wavelengths
 RISE, FALL = 0.5, 1.0  # β₁ and β₂ of a regular wave's window
@@ -35,10 +45,11 @@ Motion = Callable[[Components], Array]  # the samples of these components, under
 
 @dataclass(frozen=True)
 class Design:
-    wedge: Array  # metres, at the file's rate
+    wedge: Array  # metres, at RATE
     stroke: Components  # of the wedge
     waves: Components  # that it should make
     result: Result
+    file_format: FileFormat
 
     def achieved(self, measured: Gains) -> float:
         """The height that these gains would give, as a share of the height wanted."""
@@ -61,14 +72,22 @@ def design(given: Mapping[str, object], gains: Gains | None = None) -> Design:
         waves, motion = _irregular(settings, peak, result)
     stroke = _times(waves, 1 / gains.at(waves.frequency))
     length, wedge = theory.wavelength(peak, settings.value("depth")), motion(stroke)
-    travel = float(np.abs(wedge).max())
+    check_rate(settings, float(waves.frequency.max()))
+    file_format = FileFormat.model_validate(
+        {"unit": settings.text("file_unit"), "rate": settings.value("file_rate")}
+    )
+    travel = float(max(np.abs(wedge).max(), np.abs(resampled(wedge, RATE, file_format.rate)).max()))
     check_water(settings, motion(waves), length)
     check_stroke(settings, travel, length)
 
+    amplitude = waves.hm0 / math.sqrt(8)
     numbers = {
         "frequency": peak,
+        "period": 1 / peak,
         "wavelength": length,
-        **({"amplitude": waves.hm0 / math.sqrt(8)} if sea == fields.REGULAR else {"hm0": waves.hm0}),
+        **(
+            {"amplitude": amplitude, "height": 2 * amplitude} if sea == fields.REGULAR else {"hm0": waves.hm0}
+        ),
         "wedge_amplitude": travel,
         "gain": waves.hm0 / stroke.hm0,
         "duration": len(wedge) / RATE,
@@ -76,8 +95,8 @@ def design(given: Mapping[str, object], gains: Gains | None = None) -> Design:
     result.metrics = {name: Uncertain(value) for name, value in numbers.items()}
     if not fixed:
         _warn_of_gains(result, gains, waves)
-    result.plots = _plots(wedge, gains, peak)
-    return Design(wedge, stroke, waves, result)
+    result.plots = [*_plots(wedge, gains, peak), _target_spectrum(settings, waves)]
+    return Design(wedge, stroke, waves, result, file_format)
 
 
 def design_series(given: Mapping[str, object], gains: Gains | None = None) -> dict[float, Design]:
@@ -93,19 +112,21 @@ def design_series(given: Mapping[str, object], gains: Gains | None = None) -> di
 def _settings(given: Mapping[str, object]) -> Settings:
     settings = Settings(DESIGN_SETTINGS, given)
     sea = settings.text("sea")
-    own = [each.name for each in SEA_SETTINGS[sea]]
+    own = [field.name for field in SEA_SETTINGS[sea]]
     for name in given:
         if name not in own and settings.field(name) not in SHARED_SETTINGS:
             raise InputError(f"'{name}' is not a setting of a {sea} sea, which takes {', '.join(own)}.")
+    for group in (PEAK_SETTINGS, SIZE_SETTINGS):
+        labels = [field.label.lower() for field in group if field.name in settings]
+        if len(labels) > 1:
+            raise InputError(f"Give the {labels[0]} or the {labels[1]}, not both.")
     return settings
 
 
 def _peak(settings: Settings) -> float:
-    if "frequency" in settings and "wavelength" in settings:
-        raise InputError("Give a frequency or a wavelength, not both.")
-    peak = fields.asked_frequency(settings)
+    peak = 1 / settings.value("period") if "period" in settings else fields.asked_frequency(settings)
     if peak is None and settings.text("sea") != fields.THREE_COMPONENT:
-        raise InputError("Give the wave's frequency or its wavelength.")
+        raise InputError("Give the wave's period, its frequency or its wavelength.", cures=[Cure("period")])
     check_frequency(settings, peak or SERIES_CENTRE)
     return peak or SERIES_CENTRE
 
@@ -120,14 +141,17 @@ def _clock(seconds: float) -> Array:
 
 def _windowed(time: Array, window: Array) -> Motion:
     """`window` has a column for each component."""
-    return lambda each: (window * np.sin(math.tau * np.outer(time, each.frequency))) @ each.amplitude
+    return lambda sines: (window * np.sin(math.tau * np.outer(time, sines.frequency))) @ sines.amplitude
 
 
 def _regular(settings: Settings, frequency: float, gains: Gains) -> tuple[Components, Motion]:
     count, most = settings.value("waves"), settings.value("most_waves")
     if count > most:
-        raise InputError(f"{count:g} waves are more than the tank's limit of {most:g} (most_waves).")
-    asked = settings.optional("amplitude")
+        raise InputError(
+            f"{count:g} waves are more than the tank's limit of {most:g}.",
+            cures=[Cure("waves", f"{most:g}"), Cure("most_waves")],
+        )
+    asked = settings.number("height") / 2 if "height" in settings else settings.optional("amplitude")
     usual = USUAL_STROKE * theory.wavelength(frequency, settings.value("depth"))
     amplitude = asked.value if asked else usual * float(gains.at(np.array([frequency]))[0])
     start = 3 / RISE  # in periods
@@ -192,6 +216,22 @@ def _warn_of_gains(result: Result, gains: Gains, waves: Components) -> None:
     if (waves.amplitude[far] ** 2).sum() > 0.1 * (waves.amplitude**2).sum():
         message = "No gain was measured near this frequency. Check the waves, and learn from that run."
         result.warn("guessed-gain", message, "doubtful")
+
+
+def _target_spectrum(settings: Settings, waves: Components) -> Plot:
+    """A density for an irregular sea, S = a² / 2Δf. A few sines have none, so each is drawn as a line."""
+    if settings.text("sea") in (fields.BRETSCHNEIDER, fields.JONSWAP):
+        density = waves.amplitude**2 / (2 * np.gradient(waves.frequency))
+        series = [Series("Wanted", waves.frequency, density, "line")]
+        y = replace(SPECTRAL_DENSITY, display="cm^2/Hz")
+        return Plot("target-spectrum", "Target spectrum", FREQUENCY, y, series)
+    frequency, line = np.unique(waves.frequency, return_inverse=True)
+    amplitude = np.bincount(line, waves.amplitude)
+    x = np.r_[0.5 * frequency[0], np.repeat(frequency, 3), 1.5 * frequency[-1]]
+    spikes = np.r_[0.0, np.outer(amplitude, [0, 1, 0]).ravel(), 0.0]
+    return Plot(
+        "target-spectrum", "Target spectrum", FREQUENCY, AMPLITUDE, [Series("Wanted", x, spikes, "line")]
+    )
 
 
 def _plots(wedge: Array, gains: Gains, peak: float) -> list[Plot]:

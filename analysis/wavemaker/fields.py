@@ -6,7 +6,7 @@ from ..core.fields import Field
 from ..waves import fields
 from ..waves.fields import GAIN
 from ..waves.spectra import JONSWAP_PEAKEDNESS
-from .wave_file import INCH
+from .wave_file import FASTEST, INCH, RATE, SLOWEST, UNITS
 
 HM0 = replace(fields.HM0, positive=True, help="The significant height.")
 AMPLITUDE = replace(
@@ -15,6 +15,11 @@ AMPLITUDE = replace(
     positive=True,
     help="Half the height. Leave it out for a wedge amplitude of 0.0405 wavelengths.",
 )
+HEIGHT = Field("height", "Wave height", "m", display="mm", positive=True, help="From trough to crest.")
+PERIOD = Field("period", "Wave period", "s", positive=True, help="For other seas, of the peak.")
+# One of each group is given, and the others follow from it.
+PEAK_SETTINGS = (fields.FREQUENCY, PERIOD, fields.WAVELENGTH)
+SIZE_SETTINGS = (AMPLITUDE, HEIGHT)
 
 _IRREGULAR = (
     HM0,
@@ -22,7 +27,10 @@ _IRREGULAR = (
     Field("seed", "Seed", kind="integer", default=1, minimum=0, help="The same seed gives the same sea."),
 )
 SEA_SETTINGS = {
-    fields.REGULAR: (AMPLITUDE, Field("waves", "Number of waves", kind="integer", default=20, minimum=1)),
+    fields.REGULAR: (
+        *SIZE_SETTINGS,
+        Field("waves", "Number of waves", kind="integer", default=20, minimum=1),
+    ),
     fields.THREE_COMPONENT: (
         replace(fields.SPREAD, default=0.0),
         Field(
@@ -63,7 +71,6 @@ TANK_SETTINGS = (
         display="mm",
         default=6 * INCH,
         positive=True,
-        advanced=True,
         help="Each way from the centre.",
     ),
     Field(
@@ -78,14 +85,32 @@ TANK_SETTINGS = (
         "most_waves", "Most regular waves", kind="integer", default=40, minimum=1, maximum=5000, advanced=True
     ),
 )
-SHARED_SETTINGS = (fields.SEA, fields.FREQUENCY, fields.WAVELENGTH, *TANK_SETTINGS)
-DESIGN_SETTINGS = (*SHARED_SETTINGS, *dict.fromkeys(each for own in SEA_SETTINGS.values() for each in own))
+FILE_SETTINGS = (
+    Field(
+        "file_unit",
+        "File's unit",
+        kind="choice",
+        choices=tuple(UNITS),
+        default="in",
+        help="The unit in which the wavemaker's controller reads positions.",
+    ),
+    Field(
+        "file_rate",
+        "File's rate",
+        "Hz",
+        default=RATE,
+        minimum=SLOWEST,
+        maximum=FASTEST,
+        help="The rows that the wavemaker's controller plays in a second.",
+    ),
+)
+SHARED_SETTINGS = (fields.SEA, *PEAK_SETTINGS, *TANK_SETTINGS, *FILE_SETTINGS)
+DESIGN_SETTINGS = (*SHARED_SETTINGS, *dict.fromkeys(field for own in SEA_SETTINGS.values() for field in own))
 
 WEDGE = Field("wedge", "Wedge position", "m", display="mm")
 DESIGN_METRICS = (
-    fields.FREQUENCY,
-    fields.WAVELENGTH,
-    AMPLITUDE,
+    *PEAK_SETTINGS,
+    *SIZE_SETTINGS,
     HM0,
     replace(fields.WEDGE_AMPLITUDE, label="Farthest wedge travel"),
     GAIN,

@@ -33,7 +33,7 @@ class Gains(Stored):
     def curve(self) -> tuple[Array, Array]:
         """Frequencies, rising, and their gains."""
         frequency, gain = (
-            np.array(sorted((each.frequency, each.gain) for each in self.points)).reshape(-1, 2).T
+            np.array(sorted((point.frequency, point.gain) for point in self.points)).reshape(-1, 2).T
         )
         return frequency, gain
 
@@ -52,7 +52,7 @@ class Gains(Stored):
             if all(abs(old.frequency - new.frequency) > SAME_FREQUENCY for new in points)
         ]
         return Gains(
-            simulated=simulated, points=(*sorted([*kept, *points], key=lambda each: each.frequency),)
+            simulated=simulated, points=(*sorted([*kept, *points], key=lambda point: point.frequency),)
         )
 
 

@@ -38,8 +38,9 @@ def command(
 ) -> None:
     """Design a wave and write the wavemaker's file.
 
-    Set frequency or wavelength, depth, and sea: regular (amplitude, waves), three-component (spread,
-    spectrum_height), bretschneider (hm0, duration, seed) or jonswap (those and peakedness).
+    Set frequency, period or wavelength; depth; and sea: regular (amplitude or height, waves), three-component
+    (spread, spectrum_height), bretschneider (hm0, duration, seed) or jonswap (those and peakedness).
+    The file is in inches at 100 rows a second, unless you set file_unit (in, mm, cm, m) or file_rate.
     """
     given: dict[str, object] = dict(pairs("--set", assignments))
     if played and not learn:
@@ -51,20 +52,23 @@ def command(
         paths = wavemaking.save_series(to, by_spread) if to else [None] * len(by_spread)
         designs += zip(by_spread.values(), paths, strict=True)
     elif given or to or not (learn or gains_file):
-        designs.append((design(given, gains), to))
+        only = design(given, gains)
+        designs.append((only, to))
         if to:
-            write_motion(to, designs[0][0].wedge)
+            write_motion(to, only.wedge, only.file_format)
     if as_json:
         return _print_json(designs, gains, left_out)
-    lines = [f"Warning: {each}" for each in left_out]
+    lines = [f"Warning: {reason}" for reason in left_out]
     if learn or not designs:
         marked = "SIMULATED gain" if gains.simulated else "Gain"
         lines += [
-            f"{marked} {each.gain:.3f} at {each.frequency:.3f} Hz ({each.run})" for each in gains.points
+            f"{marked} {point.gain:.3f} at {point.frequency:.3f} Hz ({point.run})" for point in gains.points
         ]
     if designs:
         print_result("The widest of the series" if series else "Wave design", designs[-1][0].result)
-        lines += [f"Saved {path}" for _, path in designs if path] or ["Add --to to save it."]
+        lines += [f"Saved {path}, in {wave.file_format}" for wave, path in designs if path] or [
+            "Add --to to save it."
+        ]
     return console().print("\n".join(lines), soft_wrap=True)
 
 
@@ -72,13 +76,15 @@ def _print_json(designs: Sequence[tuple[Design, Path | None]], gains: Gains, lef
     waves = [
         {
             "file": path and str(path),
-            "metrics": each.result.metrics_json(),
-            "warnings": each.result.warnings_json(),
+            "file_unit": wave.file_format.unit,
+            "file_rate": wave.file_format.rate,
+            "metrics": wave.result.metrics_json(),
+            "warnings": wave.result.warnings_json(),
         }
-        for each, path in designs
+        for wave, path in designs
     ]
-    warnings = [{"code": "run-left-out", "message": each} for each in left_out]
-    points = [each.model_dump() for each in gains.points]
+    warnings = [{"code": "run-left-out", "message": reason} for reason in left_out]
+    points = [point.model_dump() for point in gains.points]
     print_json({"waves": waves, "gains": points, "simulated": gains.simulated, "warnings": warnings})
 
 

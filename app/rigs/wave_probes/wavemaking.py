@@ -12,20 +12,21 @@ from ....analysis.storage.folder import find_runs, is_run
 from ....analysis.wavemaker.design import Design
 from ....analysis.wavemaker.gains import GainPoint, Gains
 from ....analysis.wavemaker.learning import measure_gains
-from ....analysis.wavemaker.wave_file import RATE, read_motion, write_motion
+from ....analysis.wavemaker.wave_file import RATE, format_path, read_motion, write_motion
 from ...operation.simulation import DEVICE, simulated_bench
 from ...results.analyzing import Analysis, analyze
 from . import RIG
 
 FILE_CLOCK = 2.0  # seconds to which some file systems round
+LIKELY_GAINS = (0.05, 5.0)  # of a file's best band; mm or m read as inches fall outside
 RUN_OUT = 30.0  # seconds for the last wave of a simulated try to pass the probes
 
 
 def save_series(folder: Path, designs: Mapping[float, Design]) -> list[Path]:
     folder.mkdir(parents=True, exist_ok=True)
     paths = [folder / f"spread-{spread:.2f}Hz.txt" for spread in designs]
-    for path, each in zip(paths, designs.values(), strict=True):
-        write_motion(path, each.wedge)
+    for path, design in zip(paths, designs.values(), strict=True):
+        write_motion(path, design.wedge, design.file_format)
     return paths
 
 
@@ -58,9 +59,9 @@ def simulated_try(design: Design, depth: float) -> list[GainPoint]:
     while len(batches) * batches[0].rows < len(design.wedge) + RUN_OUT * RATE:
         batches.append(driver.read())
     driver.close()
-    time = np.concatenate([each.time for each in batches if each.time is not None])
+    time = np.concatenate([batch.time for batch in batches if batch.time is not None])
     signals = {
-        role: Signal(time, channel.apply(np.concatenate([each.columns[role] for each in batches])))
+        role: Signal(time, channel.apply(np.concatenate([batch.columns[role] for batch in batches])))
         for role, channel in bench.channels.items()
     }
     return measure_gains(Run("simulated try", settings, signals, simulated=True), design.wedge)
@@ -78,13 +79,24 @@ def _points(analysis: Analysis, played: Path | None) -> list[GainPoint]:
     if analysis.excluded:
         raise InputError("It is excluded.")
     if analysis.verdict == "repeat":
-        reasons = [each.message for each in analysis.result.warnings if each.verdict == "repeat"]
+        reasons = [found.message for found in analysis.result.warnings if found.verdict == "repeat"]
         raise InputError(f"It should be repeated. {' '.join(reasons[:1])}")
     if played or run.settings.text("wave_file"):
-        return measure_gains(run, read_motion(played or _unchanged_file(run)))
+        return _from_file(run, played or _unchanged_file(run))
     if "gain" not in metrics:
-        raise InputError("It needs regular waves and their 'wedge_amplitude', or the 'wave_file' it played.")
+        raise InputError("It needs regular waves and their wedge amplitude, or the wave file that it played.")
     return [GainPoint(frequency=1 / metrics["peak_period"].value, gain=metrics["gain"].value, run=run.name)]
+
+
+def _from_file(run: Run, path: Path) -> list[GainPoint]:
+    points = measure_gains(run, read_motion(path))
+    highest = max((point.gain for point in points), default=1.0)
+    if not LIKELY_GAINS[0] < highest < LIKELY_GAINS[1]:
+        raise InputError(
+            f"A gain of {highest:.2g} cannot be right. If {path.name} is not in inches, "
+            f"keep {format_path(path).name} beside it."
+        )
+    return points
 
 
 def _unchanged_file(run: Run) -> Path:

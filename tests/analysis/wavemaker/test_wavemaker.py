@@ -10,7 +10,7 @@ from flumebench.analysis.core.errors import InputError
 from flumebench.analysis.wavemaker.design import design
 from flumebench.analysis.wavemaker.gains import GainPoint, Gains, read_gains
 from flumebench.analysis.wavemaker.learning import measure_gains
-from flumebench.analysis.wavemaker.wave_file import write_motion
+from flumebench.analysis.wavemaker.wave_file import read_motion, write_motion
 from flumebench.app.rigs.wave_probes import RIG
 from support.paths import FIXTURES
 from support.simulate import simulate
@@ -77,8 +77,10 @@ def test_an_irregular_sea_is_seeded_and_has_the_height_asked_for(sea):
         ({"frequency": 1, "waves": 41}, "limit of 40"),
         ({"frequency": 1, "wavelength": 2}, "not both"),
         ({"frequency": 1, "hm0": 0.1}, "not a setting of a regular sea"),
-        ({"sea": "jonswap", "frequency": 1}, "'hm0'"),
+        ({"sea": "jonswap", "frequency": 1}, "--set hm0="),
         ({}, "frequency or its wavelength"),
+        ({"period": 1, "height": 0.04, "amplitude": 0.02}, "not both"),
+        ({"frequency": 2, "amplitude": 0.01, "file_rate": 5}, "too few"),
     ],
 )
 def test_what_cannot_be_made_is_refused_and_not_written(cli, tmp_path, settings, words):
@@ -147,3 +149,48 @@ def test_stored_gains_open_and_are_interpolated(cli):
     assert designed(0.85)["warnings"] == []
     relearned = read_gains(GAINS).with_points([GainPoint(frequency=0.81, gain=0.55)], simulated=False)
     assert [each.gain for each in relearned.points] == [0.55, 0.8]
+
+
+@pytest.mark.parametrize(("unit", "metres", "rate"), [("mm", 0.001, 50), ("m", 1, 256), ("in", 0.0254, 20)])
+def test_a_file_has_the_unit_and_rate_asked_for_and_is_read_back_by_them(cli, tmp_path, unit, metres, rate):
+    path, wanted = tmp_path / "wave.txt", sets(period=1.25, height="60 mm", waves=10)
+    said = cli("wavemaker", *wanted, *sets(file_unit=unit, file_rate=rate), "--to", path).out
+    assert f"{rate} rows a second" in said
+
+    def formula(t):
+        window = (1 + np.tanh(0.4 * (t - 7.5))) * (1 - np.tanh(0.8 * (t - 32.5))) / 4
+        return 0.03 * window * np.sin(2 * np.pi * 0.8 * t)
+
+    written = np.loadtxt(path)[:, 0] * metres
+    assert len(written) / rate == pytest.approx(40, abs=0.1)
+    assert written == pytest.approx(formula(np.arange(len(written)) / rate), abs=1e-6)
+    read = read_motion(path)
+    assert read == pytest.approx(formula(np.arange(len(read)) / 100), abs=1e-6)
+    assert "inches, 100 rows" in cli("wavemaker", *wanted, "--to", path).out
+    assert read_motion(path) == pytest.approx(formula(np.arange(4000) / 100), abs=1e-6)
+
+
+def test_a_file_that_has_lost_its_unit_teaches_nothing(cli, tmp_path):
+    wave, run = tmp_path / "wave.txt", tmp_path / "run"
+    cli("wavemaker", *sets(frequency=1, amplitude=0.03, file_unit="mm"), "--to", wave)
+    record(cli, run, 55, wave_file=wave)
+    assert 0.5 < cli("wavemaker", "--learn", run, "--json").json["gains"][0]["gain"] < 0.8
+    (tmp_path / "wave.txt.format.json").unlink()
+    assert "not in inches" in cli("wavemaker", "--learn", run).err
+
+
+@pytest.mark.parametrize(
+    "given",
+    [
+        {"frequency": 0.7, "amplitude": 0.16},
+        {"period": 0.5, "height": 0.09, "gain": 2},
+        {"sea": "jonswap", "frequency": 0.8, "hm0": 0.05, "stroke_limit": 0.02},
+        {"sea": "three-component", "stroke_limit": 0.02},
+    ],
+)
+def test_the_lower_wave_that_a_refusal_offers_can_be_made(given):
+    with pytest.raises(InputError) as refusal:
+        design(given)
+    assert "_" not in refusal.value.message
+    cure = refusal.value.cures[0]
+    assert np.abs(design(given | {cure.name: cure.value}).wedge).max() <= given.get("stroke_limit", 0.1524)
