@@ -73,14 +73,28 @@ class Model:
         return Settings(self.inputs, {**self.preset(preset).settings, **(changes or {})})
 
     def inputs_from(self, measured: Reduced) -> dict[str, Uncertain]:
-        """The run's results and settings that are inputs of this model too. An alias wins over a name."""
-        known = {name: each for name, each in measured.quantities.items() if math.isfinite(each.value)}
+        """The run's results and settings that are inputs of this model too. An alias wins over a name.
+
+        A run that is led by a peak gives that, and not its mean over all its loads.
+        """
+        known = {name: value for name, value in measured.quantities.items() if math.isfinite(value.value)}
+        if (lead := measured.result.lead) in known:
+            known[lead.removeprefix("peak_")] = known[lead]
         return {
-            each.name: known[name]
-            for each in self.inputs
-            for name in (each.name, *each.aliases)
+            wanted.name: known[name]
+            for wanted in self.inputs
+            for name in (wanted.name, *wanted.aliases)
             if name in known
         }
+
+    def culprit(self, error: InputError) -> Field | None:
+        """The input that a refusal begins by naming."""
+        return next((given for given in self.inputs if error.message.startswith(f"{given.name}: ")), None)
+
+    def worded(self, error: InputError) -> str:
+        """A refusal, under its input's label and not its name."""
+        culprit = self.culprit(error)
+        return culprit.label + error.message.removeprefix(culprit.name) if culprit else error.message
 
     def exact(self, settings: Settings) -> Result:
         """The prediction, taking every input as exact."""
@@ -89,8 +103,8 @@ class Model:
                 result = self.predict(settings)
         except ArithmeticError:
             result = None
-        if result is None or not all(math.isfinite(each.value) for each in result.metrics.values()):
-            raise InputError(f"{self.name}: an input is too large or too small to compute with.")
+        if result is None or not all(math.isfinite(metric.value) for metric in result.metrics.values()):
+            raise InputError("An input is too large or too small to compute with.")
         return result
 
     def __call__(self, settings: Settings, measured: Reduced | None = None) -> Result:
@@ -126,7 +140,7 @@ class Model:
 def result_of(fields: Sequence[Field], **metrics: float | None) -> Result:
     """A result with these exact metrics, leaving out any that is None."""
     return Result(
-        fields, {name: Uncertain(float(each)) for name, each in metrics.items() if each is not None}
+        fields, {name: Uncertain(float(value)) for name, value in metrics.items() if value is not None}
     )
 
 

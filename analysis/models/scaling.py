@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from ..core.cure import Cure
 from ..core.fields import Field
 from ..core.results import Plot, Result, Series, Table
 from ..core.settings import Settings
@@ -41,8 +42,8 @@ _MEASURED = (
         aliases=("flow",),
         help="In waves, the water's orbital speed.",
     ),
-    Field("torque", "Torque", "N*m"),
-    Field("shaft_speed", "Shaft speed", "rad/s", display="rpm"),
+    Field("torque", "Torque", "N*m", aliases=("best_load",)),
+    Field("shaft_speed", "Shaft speed", "rad/s", display="rpm", aliases=("best_speed",)),
     Field("force", "Force", "N"),
     Field("hm0", "Wave height", "m", minimum=0),
     Field("peak_period", "Wave period", "s", positive=True),
@@ -60,7 +61,7 @@ INPUTS = (
 )  # fmt: skip
 
 METRICS = (
-    *(replace(each, label=f"Full-size {each.label.lower()}", help="") for each in _MEASURED),
+    *(replace(field, label=f"Full-size {field.label.lower()}", help="") for field in _MEASURED),
     Field("power_ratio", "Power ratio", help="Full size over model."),
     Field("model_reynolds", "Reynolds number, model"),
     Field("full_reynolds", "Reynolds number, full size"),
@@ -83,9 +84,9 @@ def froude_factor(unit: str, scale: float, density_ratio: float = 1.0) -> float 
 
 def predict(settings: Settings) -> Result:
     full = {
-        each.name: given.value * factor
-        for each in _MEASURED
-        if (given := settings.optional(each.name)) and (factor := _factor(settings, each.unit))
+        field.name: given.value * factor
+        for field in _MEASURED
+        if (given := settings.optional(field.name)) and (factor := _factor(settings, field.unit))
     }
     model_reynolds = full_reynolds = None
     if "length" in full and "flow_speed" in full:
@@ -99,13 +100,14 @@ def predict(settings: Settings) -> Result:
         full_reynolds=full_reynolds,
     )
     if model_reynolds is None or full_reynolds is None:
-        result.warn("no-reynolds", "Set length and flow_speed to see both Reynolds numbers.")
+        cures = [Cure(name) for name in ("length", "flow_speed") if name not in full]
+        result.warn("no-reynolds", "The Reynolds numbers need a length and a flow speed.", cures=cures)
     elif min(model_reynolds, full_reynolds) < TURBULENT < max(model_reynolds, full_reynolds):
         caution(
             result,
             "reynolds",
-            f"The Reynolds number goes from {model_reynolds:,.0f} to {full_reynolds:,.0f}, across the change "
-            "from laminar to turbulent flow. Drag and stall will differ at full size.",
+            f"The Reynolds number goes from {_two_figures(model_reynolds)} to {_two_figures(full_reynolds)}, "
+            "across the change from laminar to turbulent flow. Drag and stall will differ at full size.",
         )
     if "power" in full:
         scale = settings.value("scale")
@@ -121,20 +123,26 @@ def add_run(settings: Settings, measured: Reduced, result: Result) -> None:
     """Every result of a run beside its full-size value, each with its uncertainty."""
     rows: list[list[str | float]] = []
     left_out = []
-    for each in measured.result.fields:
-        if (metric := measured.result.metrics.get(each.name)) is None:
+    for field in measured.result.fields:
+        if (metric := measured.result.metrics.get(field.name)) is None:
             continue
-        if (factor := _factor(settings, each.unit)) is None:
-            left_out.append(each.label)
+        if (factor := _factor(settings, field.unit)) is None:
+            left_out.append(field.label)
         else:
-            rows.append([each.label, each.format(metric), factor, each.format(metric * factor)])
+            rows.append([field.label, field.format(metric), factor, field.format(metric * factor)])
     model, full = Field("model", "Measured", kind="text"), Field("full", "Full size", kind="text")
     columns = [Field("result", "Result", kind="text"), model, Field("factor", "Factor"), full]
     result.tables.append(Table("run", f"{measured.run.name} at full size", columns, rows))
+    if measured.result.lead == "peak_power":
+        result.warn("peak-scaled", f"Power is the peak of {measured.run.name}, and not its mean.")
     if measured.run.simulated:
         caution(result, "simulated", f"{measured.run.name} is simulated, not measured.")
     if left_out:
         result.warn("not-scaled", f"Froude's law does not scale: {', '.join(left_out)}.")
+
+
+def _two_figures(number: float) -> str:
+    return f"{float(f'{number:.2g}'):,.0f}"
 
 
 def _at_full_size(settings: Settings, name: str) -> float:

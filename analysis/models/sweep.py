@@ -89,7 +89,7 @@ def axis_of(field: Field, start: object, stop: object, points: object, bare_unit
     """Evenly spaced values, from ends that are read as any setting is."""
     low, high = (field.parse_number(each, bare_unit).value for each in (start, stop))
     if low == high:
-        raise InputError(f"{field.name}: a sweep needs two different ends.")
+        raise InputError(f"{field.label}: a sweep needs two different ends.")
     values = np.linspace(min(low, high), max(low, high), int(POINTS.parse_number(points).value))
     if field.kind == "integer":
         values = np.arange(values[0], values[-1] + 0.5, math.ceil(values[1] - values[0]))
@@ -134,7 +134,7 @@ def sweep(model: Model, settings: Settings, axes: Sequence[Axis], progress: Prog
         try:
             result = model.exact(settings.updated(dict(zip(names, case, strict=True))))
         except InputError as error:
-            result = Result((), warnings=[Finding("impossible", str(error), "doubtful")])
+            result = Result((), warnings=[Finding("impossible", model.worded(error), "doubtful")])
         for name, metric in result.metrics.items():
             grids.setdefault(name, np.full(shape, np.nan)).flat[index] = metric.value
         for each in result.warnings:

@@ -8,7 +8,7 @@ from ..core.run_info import StoredValue
 from ..core.stored import Stored
 from .documents import read_json
 
-VERSION = 1
+VERSION = 2
 CAMPAIGN_FILE = "campaign.json"
 
 
@@ -33,6 +33,8 @@ class CampaignState(Stored):
     skipped: tuple[str, ...] = ()  # entries
     redo: tuple[str, ...] = ()  # run folders, which count until another has taken their place
     changes: tuple[Change, ...] = ()
+    points: tuple[int, ...] = ()  # the number of each row, once the plan has been changed under way
+    durations: dict[str, float] = {}  # by entry, of those that are redone for longer
 
 
 def is_campaign(folder: Path) -> bool:

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections import defaultdict, deque
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from ....analysis.core.errors import InputError, unknown
@@ -23,6 +24,7 @@ from .feasibility import Equipment, load_range
 from .ledger import Ledger
 from .peak import Search, Trial, search
 from .plan import Entry, Plan, PlanRow, parse_plan
+from .revising import carried_over, numbered
 
 _KINDS_OF_BENCH = {True: "the simulator", False: "real instruments"}
 
@@ -148,25 +150,54 @@ class Campaign:
             self._advance()
         return entry
 
-    def extend(self, plan: Plan) -> None:
-        self._adopt(plan)
+    def as_revised(self, plan: Plan) -> Plan:
+        """`plan`, with its rows numbered as `revise` would number them."""
+        attempted = (int(entry.partition(".")[0]) for entry in self._attempts)
+        highest = max(*attempted, *(row.number for row in self.plan.points), 0)
+        return carried_over(self.plan, plan, highest + 1)
+
+    def revise(self, plan: Plan) -> None:
+        """Go on with another plan. A row whose condition is as it was keeps its runs, and none is deleted."""
+        state, plan = self.ledger.state, self.as_revised(plan)
+        before = {entry.id: entry.point.duration for entry in self.plan.entries()}
+        after = {entry.id: entry.point.duration for entry in plan.entries()}
+        self.ledger.save(
+            plan=plan.text,
+            points=tuple(row.number for row in plan.points),
+            order=state.order if plan.extends(self.plan) else (),
+            skipped=tuple(entry for entry in state.skipped if entry in after),
+            durations={
+                entry: seconds
+                for entry, seconds in state.durations.items()
+                if before.get(entry) == after.get(entry)
+            },
+        )
+        self.plan = plan
         self._reckon()
 
     def skip(self, entry: Entry) -> None:
         """Leave a run out, or think better of redoing it. A search for the peak is skipped as a whole."""
         state, done = self.ledger.state, self.done.get(entry.id)
         if done:
-            self._save(redo=tuple(name for name in state.redo if name != done.path.name))
+            durations = {other: seconds for other, seconds in state.durations.items() if other != entry.id}
+            self._save(redo=tuple(name for name in state.redo if name != done.path.name), durations=durations)
         else:
-            self._save(skipped=tuple(dict.fromkeys([*state.skipped, *self._with_its_search(entry)])))
+            self.skip_all([entry])
 
-    def redo(self, entry: Entry) -> None:
-        """Put a finished or skipped run back in the queue."""
+    def skip_all(self, entries: Sequence[Entry]) -> None:
+        """Leave out runs that have not been recorded."""
+        ids = [trial for entry in entries for trial in self._with_its_search(entry)]
+        self._save(skipped=tuple(dict.fromkeys([*self.ledger.state.skipped, *ids])))
+
+    def redo(self, entry: Entry, seconds: float | None = None) -> None:
+        """Put a finished or skipped run back in the queue: for so many `seconds`, or else as planned."""
         state, done = self.ledger.state, self.done.get(entry.id)
+        durations = state.durations | ({entry.id: seconds} if seconds else {})
         if done:
-            self._save(redo=tuple(dict.fromkeys([*state.redo, done.path.name])))
+            self._save(redo=tuple(dict.fromkeys([*state.redo, done.path.name])), durations=durations)
         else:
-            self._save(skipped=tuple(sorted(set(state.skipped) - set(self._with_its_search(entry)))))
+            skipped = set(state.skipped) - set(self._with_its_search(entry))
+            self._save(skipped=tuple(sorted(skipped)), durations=durations)
 
     def move(self, entry: Entry, steps: int) -> None:
         ids = [queued.id for queued in self.queue]
@@ -221,12 +252,19 @@ class Campaign:
                 )
 
     def _adopt(self, plan: Plan) -> None:
-        if not plan.extends(parse_plan(self.ledger.state.plan, self.rig)):
+        state = self.ledger.state
+        if not plan.extends(parse_plan(state.plan, self.rig)):
             raise InputError(
                 f"The campaign in {self.ledger.folder} began with a different plan. Rows may be added at the "
-                "end, and repeats raised; for any other change, start a new campaign in another folder."
+                "end, and repeats raised; make any other change in the window, or start a new campaign."
             )
-        self.ledger.save(plan=plan.text)
+        if state.points:
+            recorded = (tag.point for info in self.ledger.runs().values() if (tag := tag_of(info)))
+            free = max(*state.points, *recorded, 0) + 1
+            plan = numbered(plan, [*state.points, *range(free, free + len(plan.points))][: len(plan.points)])
+            self.ledger.save(plan=plan.text, points=tuple(row.number for row in plan.points))
+        else:
+            self.ledger.save(plan=plan.text)
         self.plan = plan
 
     def _note_changed_settings(self) -> None:
@@ -284,6 +322,7 @@ class Campaign:
         over = {number for number, found in self.searches.items() if found.next_load is None}
         place = {entry: index for index, entry in enumerate(state.order)}
         entries = sorted(self.plan.entries(state.shuffle), key=lambda entry: place.get(entry.id, len(place)))
+        entries = [_lengthened(entry, state.durations.get(entry.id)) for entry in entries]
         self._entries = {entry.id: entry for entry in entries}
         self.queue = [entry for entry in entries if entry.id in self.done or entry.point.number not in over]
         self._ahead = deque(self.queue)
@@ -322,6 +361,13 @@ def describe(values: Mapping[str, Value | None], settings: Settings) -> str:
 
 def stalled(done: Done) -> bool:
     return any(finding.code == "stall" for finding in done.alone.result.warnings)
+
+
+def _lengthened(entry: Entry, seconds: float | None) -> Entry:
+    """A run that is redone for longer is not cut short by its target."""
+    if seconds is None:
+        return entry
+    return replace(entry, point=replace(entry.point, duration=seconds, shortest=seconds))
 
 
 def _load(done: Done, name: str) -> float:

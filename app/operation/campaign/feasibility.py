@@ -71,10 +71,12 @@ def check_plan(
     if not bench.measures(rig.reduction.channels):
         raise InputError("A campaign records, and this bench has no channels. Use a checklist instead.")
     if missing := rig.reduction.missing([*bench.channels, *bench.formulas]):
-        raise InputError(f"The bench has no channel for {' or '.join(missing[0])}, which the results need.")
+        wanted = " or ".join(rig.reduction.channel(role).label.lower() for role in missing[0])
+        raise InputError(f"The bench has no channel for {wanted}, which the results need.")
     wavemaker = bench.controls.get(rig.wave_control)
     if wavemaker and not wavemaker.target and wavemaker.safe and wavemaker.min:
-        raise InputError(f"The tank must calm between runs, so the bench must allow {rig.wave_control} = 0.")
+        waves = equipment.settings.field(rig.wave_control).label.lower()
+        raise InputError(f"The tank must calm between runs, so the bench must allow the {waves} to be 0.")
     for name in given:
         parent = equipment.settings.field(name).stale_after
         if parent in plan.settings and name not in plan.settings:
@@ -84,7 +86,7 @@ def check_plan(
         _check_options(plan, point, rig)
         _check_limits(plan, point, equipment)
         if not can_rebuild and (fixed := built_in(equipment, point.values)):
-            cure = "Set it in Set up and leave this column out, or run the plan with `flumebench campaign`."
+            cure = "Give it in Set up, and leave this column out."
             raise plan.mistake(point, fixed[0], f"The simulator cannot change this while it runs. {cure}")
         if (columns := frozenset(point.values)) not in tried:
             tried.add(columns)
@@ -120,7 +122,7 @@ def _check_options(plan: Plan, point: PlanRow, rig: Rig) -> None:
     if point.shortest and point.shortest > point.duration:
         raise plan.mistake(point, SHORTEST.name, "It is longer than the duration, which is the longest.")
     if point.shortest and not point.target:
-        raise plan.mistake(point, SHORTEST.name, f"A run ends early only with a column '{TARGET.name}'.")
+        raise plan.mistake(point, SHORTEST.name, f"A run ends early only with a column '{TARGET.label}'.")
     if point.kind == "peak":
         if not rig.load:
             raise plan.mistake(point, "kind", f"{rig.title} has no load, so there is no peak to find.")

@@ -14,6 +14,7 @@ from ....analysis.core.errors import InputError
 from ....analysis.core.run_info import RunInfo
 from ....analysis.storage.campaign_state import (
     CAMPAIGN_FILE,
+    VERSION,
     CampaignState,
     Change,
     is_campaign,
@@ -67,7 +68,7 @@ class Ledger:
         }
 
     def save(self, **changes: object) -> None:
-        state = self.state.model_copy(update=changes)
+        state = self.state.model_copy(update={**changes, "version": VERSION})
         try:
             write_json(self.folder / CAMPAIGN_FILE, state)
         except OSError as error:

@@ -6,11 +6,12 @@ import random
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from difflib import get_close_matches
 from itertools import zip_longest
 from pathlib import Path
 
 from ....analysis.core import units
-from ....analysis.core.errors import InputError, unknown
+from ....analysis.core.errors import InputError
 from ....analysis.core.fields import Field, Value
 from ....analysis.core.settings import Settings
 from ....analysis.importers.table.grid import Row, is_value
@@ -95,7 +96,7 @@ class Plan:
     def extends(self, earlier: Plan) -> bool:
         """Whether it only adds rows at the end, or repeats."""
         return len(self.points) >= len(earlier.points) and all(
-            new.repeats >= old.repeats and replace(new, repeats=old.repeats) == old
+            new.repeats >= old.repeats and replace(new, repeats=old.repeats, number=old.number) == old
             for new, old in zip(self.points, earlier.points, strict=False)
         )
 
@@ -121,7 +122,7 @@ def parse_plan(text: str, rig: Rig, source: str = "The plan") -> Plan:
     rows = [row for row in rows if not _is_remark(row)]
     top = next((i for i, row in enumerate(rows) if DURATION.name in map(_key, row.cells)), None)
     if top is None:
-        example = ",".join([*rig.controls, "duration (s)", "repeats"])
+        example = ", ".join(field.heading for field in (*rig.control_fields, DURATION, REPEATS))
         raise InputError(f"{source} has no column 'duration'. Its first row should be like: {example}")
     header, *body = rows[top:]
     if (
@@ -142,6 +143,21 @@ def parse_plan(text: str, rig: Rig, source: str = "The plan") -> Plan:
     if (count := sum(point.repeats for point in points)) > MOST_RUNS:
         raise InputError(f"{source} has {count} runs, and a campaign takes {MOST_RUNS} at most.")
     return Plan(text, source, {column.field.name: column.heading for column in columns.values()}, points)
+
+
+def labelled_headings(headings: Sequence[str], rig: Rig) -> list[str]:
+    """The same headings with labels for names, wherever a label is read back as the same setting."""
+    known = _known_columns(rig)
+
+    def labelled(heading: str) -> str:
+        name, unit = split_heading(heading)
+        field = known.get(name)
+        if field is None or known.get(_key(field.label)) is not field or "(" in field.label:
+            return heading
+        unit = unit or field.unit
+        return f"{field.label} ({units.pretty(unit)})" if unit else field.label
+
+    return [labelled(heading) for heading in headings]
 
 
 @dataclass(frozen=True)
@@ -168,10 +184,14 @@ def _key(heading: str) -> str:
     return re.sub(r"[\s_-]+", "_", split_heading(heading)[0].casefold())
 
 
-def _columns(row: Row, rig: Rig, source: str) -> dict[int, _Column]:
+def _known_columns(rig: Rig) -> dict[str, Field]:
     fields = [*OWN_COLUMNS, *rig.reduction.settings]
     known = {_key(text): field for field in fields for text in (field.label, *field.aliases)}
-    known |= {field.name: field for field in fields}
+    return known | {field.name: field for field in fields}
+
+
+def _columns(row: Row, rig: Rig, source: str) -> dict[int, _Column]:
+    known = _known_columns(rig)
     columns: dict[int, _Column] = {}
     for index, heading in enumerate(cell.strip() for cell in row.cells):
         if not heading:
@@ -179,15 +199,29 @@ def _columns(row: Row, rig: Rig, source: str) -> dict[int, _Column]:
         name, unit = (heading, "") if heading in known else (_key(heading), split_heading(heading)[1])
         try:
             if name not in known:
-                raise unknown("setting", name, [field.name for field in fields])
+                raise _no_such_column(split_heading(heading)[0], known, rig)
             if known[name] is not NOTE and any(column.field is known[name] for column in columns.values()):
-                raise InputError(f"{known[name].name} has a column already.")
+                raise InputError(f"{known[name].label} has a column already.")
             unit = known[name].unit if unit in ("", "-") else unit
             units.conversion(unit, known[name].unit)
         except InputError as error:
             raise CellError(source, row.line, heading, error) from None
         columns[index] = _Column(heading, known[name], unit)
     return columns
+
+
+def _no_such_column(name: str, known: Mapping[str, Field], rig: Rig) -> InputError:
+    close = get_close_matches(_key(name), known, n=1)
+
+    def spelt(field: Field) -> str:
+        """As the heading was written: by name, or by label."""
+        return field.name if "_" in name else field.label
+
+    hint = f" Did you mean '{spelt(known[close[0]])}'?" if close else ""
+    usual = ", ".join(map(spelt, (*rig.control_fields, *OWN_COLUMNS)))
+    return InputError(
+        f"Unknown setting '{name}'.{hint} A heading is one of the rig's settings, such as: {usual}."
+    )
 
 
 def _point(number: int, row: Row, columns: Mapping[int, _Column], rig: Rig, source: str) -> PlanRow:

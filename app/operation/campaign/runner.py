@@ -14,7 +14,8 @@ from ..checklist import checks
 from ..session import RunRequest, Session
 from .campaign import Campaign, stalled
 from .feasibility import CALMING, SETTLING, WAVES_ARRIVING, built_in
-from .plan import Entry
+from .plan import Entry, Plan
+from .stalls import skip_beyond
 from .stopping import Stopper
 
 PATIENCE = 120.0  # seconds to wait for a steady rig, before recording all the same and flagging the run
@@ -26,11 +27,13 @@ Steps = Iterator[None]  # yields wherever it has to wait
 class Runner:
     """Only `wait` blocks. It begins paused, and whatever goes wrong pauses it with a `problem`.
 
-    It rests the rig when it ends or has a problem, since nobody may be watching then.
+    It rests the rig when it ends or has a problem, since nobody may be watching then. One that
+    `spares_stalls` skips the loads that a stall has shown to be too heavy; any other runs all that is listed.
     """
 
-    def __init__(self, campaign: Campaign, session: Session) -> None:
+    def __init__(self, campaign: Campaign, session: Session, *, spares_stalls: bool = True) -> None:
         self.campaign, self.session = campaign, session
+        self._spares_stalls = spares_stalls
         self.entry: Entry | None = None  # the one under way
         self.status = self.problem = ""
         self.prompt = ""  # what the operator must do, and then `confirm`
@@ -88,6 +91,13 @@ class Runner:
             self._halt("The operator skipped this run.")
             self.problem, self._steps = "", self._work() if carry_on else None
 
+    def revise(self, plan: Plan) -> None:
+        """A run being recorded ends as it began. One that is only being set up gives way to the new plan."""
+        self.campaign.revise(plan)
+        if self.running and not self._request and self.entry != self.campaign.next_entry:
+            self._halt()
+            self._steps = self._work()
+
     def tick(self) -> None:
         if self._steps is None:
             return
@@ -131,6 +141,8 @@ class Runner:
                 if folder and (entry := self.campaign.add_run(folder)):
                     self.recorded.append(entry)
                     self._stalled = stalled(self.campaign.done[entry.id])
+                    if self._spares_stalls:
+                        skip_beyond(self.campaign, entry)
 
     def _work(self) -> Steps:
         while not self.pausing:

@@ -66,7 +66,7 @@ def run_campaign(
 
 def work_through(campaign: Campaign, session: Session, attendant: Attendant) -> Runner:
     """Record what is pending on a session that stays open. See the runner's `problem` afterwards."""
-    runner = Runner(campaign, session)
+    runner = Runner(campaign, session, spares_stalls=False)  # a command runs what its plan lists
     if not session.connected:
         runner.problem = "Interrupted."
         return runner

@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
-from ....analysis.core.results import Result
+from collections import Counter
+from dataclasses import replace
+
+from ....analysis.core.results import VERDICTS, Result
 from ...results.analyzing import Analysis
 from .campaign import Campaign, describe
 from .feasibility import clock_time, tank_time
 from .peak import Search
-from .plan import Entry, PlanRow
+from .plan import Entry, Plan, PlanRow
 from .references import effects
 
 
@@ -50,6 +53,50 @@ def tally(campaign: Campaign) -> str:
     if pending:
         parts.append(f"about {clock_time(tank_time(pending, campaign.rig))} to go")
     return ", ".join(parts) + "."
+
+
+def verdict_counts(campaign: Campaign) -> str:
+    """As `4 good, 1 doubtful.`"""
+    counts = Counter(done.analysis.verdict for done in campaign.done.values())
+    words = {"good": "good", "doubtful": "doubtful", "repeat": "to be repeated"}
+    parts = [f"{counts[verdict]} {words[verdict]}" for verdict in VERDICTS if counts[verdict]]
+    return f"{', '.join(parts)}." if parts else ""
+
+
+def revision(campaign: Campaign, plan: Plan) -> str:
+    """What going on with this plan would do to the campaign. Nothing, if it would make no difference."""
+    before = {entry.id: entry for entry in campaign.plan.entries()}
+    after = {entry.id: entry for entry in campaign.as_revised(plan).entries()}
+    kept = [entry for entry in after if entry in before]
+    altered = [
+        entry
+        for entry in kept
+        if replace(after[entry].point, repeats=before[entry].point.repeats) != before[entry].point
+    ]
+    gone = before.keys() - after.keys()
+    counts = {
+        "added": len(after) - len(kept),
+        "altered": len(set(altered) - campaign.done.keys()),
+        "dropped": len(gone - campaign.done.keys()),
+    }
+    parts = [f"{counted_runs(count)} {what}" for what, count in counts.items() if count]
+    if kept != [entry for entry in before if entry in after]:
+        parts.append("a new order")
+    said = f"In the open campaign: {', '.join(parts)}." if parts else ""
+    if recorded := len({*altered, *gone} & campaign.done.keys()):
+        said += (
+            f" It keeps {counted_runs(recorded)} recorded from rows that have changed, still on the curve."
+        )
+    return said.strip()
+
+
+def counted_runs(count: int) -> str:
+    return "1 run" if count == 1 else f"{count} runs"
+
+
+def search_news(campaign: Campaign) -> list[str]:
+    """How each search stands, without its own estimate of power: the curve through all runs gives that."""
+    return [_peak_line(campaign, point, found, with_power=False) for point, found in _searched(campaign)]
 
 
 def advice(campaign: Campaign) -> list[str]:
@@ -106,14 +153,15 @@ def as_json(campaign: Campaign) -> dict[str, object]:
 
 def _searched(campaign: Campaign) -> list[tuple[PlanRow, Search]]:
     begun = {entry.point.number for entry in campaign.queue if entry.id in campaign.done}
-    return [(campaign.plan.points[n - 1], found) for n, found in campaign.searches.items() if n in begun]
+    rows = [row for row in campaign.plan.points if row.number in begun and row.kind == "peak"]
+    return [(row, campaign.searches[row.number]) for row in rows]
 
 
 def _reached(found: Search) -> bool:
     return found.next_load is None and found.power is not None and not found.at_limit
 
 
-def _peak_line(campaign: Campaign, point: PlanRow, found: Search) -> str:
+def _peak_line(campaign: Campaign, point: PlanRow, found: Search, *, with_power: bool = True) -> str:
     load = campaign.base.field(campaign.rig.load)
     others = describe(
         {name: value for name, value in point.values.items() if name != load.name}, campaign.base
@@ -121,7 +169,9 @@ def _peak_line(campaign: Campaign, point: PlanRow, found: Search) -> str:
     where = f" at {others}" if others else ""
     if found.power is None:
         return f"No peak{where}: no load tried has given power."
-    value = f"{campaign.metric.format(found.power)}, with {load.label.lower()} {load.format(found.load)}"
+    value = f"with {load.label.lower()} {load.format(found.load)}"
+    if with_power:
+        value = f"{campaign.metric.format(found.power)}, {value}"
     if found.at_limit:
         return f"No peak{where}: power is highest at the end of the loads allowed, {value}."
     if _reached(found):

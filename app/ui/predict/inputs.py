@@ -7,6 +7,7 @@ from pathlib import Path
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QLineEdit, QWidget
 
+from ....analysis.core.cure import Cure
 from ....analysis.core.fields import Value, find
 from ....analysis.core.reduction import Reduced
 from ....analysis.core.settings import Settings
@@ -53,7 +54,7 @@ class InputPanel(QWidget):
         select(self.presets, model.first_preset)
         self.presets.setPlaceholderText("None: from the run")
         self.presets.activated.connect(lambda _: self._load_preset())
-        self.form = FieldForm([each for each in model.inputs if each.name not in model.files])
+        self.form = FieldForm([field for field in model.inputs if field.name not in model.files])
         self.form.edited.connect(self._edited)
         self._refused = False
         for editor in self.form.findChildren(QLineEdit):
@@ -73,8 +74,15 @@ class InputPanel(QWidget):
 
     def settings(self) -> Settings:
         """Raises InputError for a box that is wrong."""
-        paths = {name: str(each.path) for name, each in self.pickers.items() if each.path}
+        paths = {name: str(picker.path) for name, picker in self.pickers.items() if picker.path}
         return Settings(self.model.inputs, {**self.form.values(), **paths})
+
+    def cure(self, cure: Cure) -> None:
+        """Go to where the input is given."""
+        if cure.name in self.pickers:
+            self.pickers[cure.name].choose.click()
+        elif cure.name in self.form.editors:
+            self.form.ask_for(cure.name)
 
     def _edited(self, name: str, value: Value | None) -> None:
         if value is None:  # an emptied box shows the default that will be used
@@ -94,8 +102,8 @@ class InputPanel(QWidget):
         self._credit.setText(self.model.preset(name).credit)
         self.measured = None
         self.run_picker.show_path(None)
-        for each in self.pickers:
-            self._use_file(each, None)
+        for picked in self.pickers:
+            self._use_file(picked, None)
         self._fill(self.model.settings(name))
 
     def _fill(self, values: Mapping[str, Value]) -> None:
@@ -131,7 +139,9 @@ class InputPanel(QWidget):
         """The run replaces the preset's measurements. What has a default, such as the scale, is kept."""
         with self.form.message.catching():
             typed = self.form.values()
-            kept = {name: each for name, each in typed.items() if self.form.fields[name].default is not None}
+            kept = {
+                name: value for name, value in typed.items() if self.form.fields[name].default is not None
+            }
             self.measured = measured
             self.run_picker.show_path(measured.run.path)
             self.presets.setCurrentIndex(-1)

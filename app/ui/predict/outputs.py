@@ -37,7 +37,7 @@ class PredictionTabs(QTabWidget):
         self.tabBarClicked.connect(self._clicked)
 
     def show_model(self, model: Model) -> None:
-        self.assumptions.setText("\n\n".join(f"•  {each}" for each in model.assumptions))
+        self.assumptions.setText("\n\n".join(f"•  {assumption}" for assumption in model.assumptions))
         self._wanted = "Plots"
 
     def show_prediction(self, prediction: Prediction | None) -> None:
@@ -45,9 +45,9 @@ class PredictionTabs(QTabWidget):
         mapped = sweep if sweep and len(sweep.axes) == 2 else None
         self.map.show_sweep(mapped)
         self.plots.show_plots(prediction.result.plots if prediction else [])
-        self._tables = {each.name: each for each in prediction.result.tables} if prediction else {}
+        self._tables = {table.name: table for table in prediction.result.tables} if prediction else {}
         if self._tables:
-            fill(self.table_choice, ((each.title, each.name) for each in self._tables.values()))
+            fill(self.table_choice, ((table.title, table.name) for table in self._tables.values()))
             self._show_table()
         for title, shown in {"Map": mapped, "Tables": self._tables, "Test plan": None}.items():
             self.setTabVisible(self.indexOf(self._pages[title]), bool(shown))
@@ -57,9 +57,8 @@ class PredictionTabs(QTabWidget):
         chosen = self._wanted != "Plots" and self.isTabVisible(self.indexOf(self._pages[self._wanted]))
         self.setCurrentWidget(self._pages[self._wanted if chosen else usual])
 
-    def show_plan(self, text: str) -> None:
-        headings, *rows = (line.split(",") for line in text.splitlines())
-        self.plan.show_text(headings, rows)
+    def show_plan(self, table: Table) -> None:
+        self.plan.show_table(table)
         self.setTabVisible(self.indexOf(self._pages["Test plan"]), True)
         self.setCurrentWidget(self._pages["Test plan"])
 

@@ -8,15 +8,17 @@ from pathlib import Path
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QMenu, QPushButton, QStackedWidget, QWidget
 
+from ....analysis.core.cure import Cure
 from ....analysis.core.errors import InputError
 from ....analysis.models.catalog import MODELS
 from ....analysis.models.export import save_text
-from ....analysis.models.plans import seed_plan
+from ....analysis.models.plans import SeededPlan, seed_for_device
 from ....analysis.models.prediction import Part, Prediction, predict
 from ....analysis.models.sweep import Axis
 from ...folders import data_folder
 from ..widgets import files
 from ..widgets.builders import button, caption_text, column, combo, holder, label, row, shortcut
+from ..widgets.cures import ProblemView
 from ..widgets.results import ResultView
 from ..widgets.tasks import TaskBar
 from .inputs import InputPanel
@@ -34,10 +36,10 @@ class PredictView(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.prediction: Prediction | None = None
-        self._plan = ""
+        self._plan: SeededPlan | None = None
         self._folder = data_folder()
         self._panels: dict[str, InputPanel] = {}
-        self.models = combo(((each.title, each.name) for each in MODELS.values()), "Model")
+        self.models = combo(((model.title, model.name) for model in MODELS.values()), "Model")
         self.models.currentIndexChanged.connect(lambda _: self._show_model())
         self.sweep, self.second = (
             RangeRow("Sweep", "Nothing: one case"),
@@ -48,10 +50,19 @@ class PredictView(QWidget):
         self.go = button("Predict", self.run, "primary", tip="F5")
         self.work, self.planning = TaskBar(), TaskBar()
         self.work.task.ended.connect(self._clear)
-        self.use_plan = button("Use in Test", lambda: self.plan_seeded.emit(self._plan), "primary")
+        self.use_plan = button("Use in Test", self._use_plan, "primary")
         self.save_plan = button("Save as CSV…", self._save_plan)
         self.outputs = PredictionTabs(self.save_plan, self.use_plan)
-        self.results = ResultView()
+        self.results, self.problem = ResultView(offers_cures=True), ProblemView()
+        for cure_chosen in (
+            self.results.warnings.cure_chosen,
+            self.results.notes.cure_chosen,
+            self.problem.chosen,
+        ):
+            cure_chosen.connect(lambda cure: self.inputs.cure(cure))
+        for bar in (self.work, self.planning):
+            bar.task.refused.connect(self._refuse)
+            bar.task.failed.connect(partial(self._say_once, bar))
         self.seed = button("Seed a test plan", self._seed, tip="A plan of runs around the expected peak.")
         self.export, self.export_menu = QPushButton("Export"), QMenu(self)
         self.export.setMenu(self.export_menu)
@@ -65,9 +76,11 @@ class PredictView(QWidget):
         return self._panels[self.models.currentData()]
 
     @property
-    def device(self) -> tuple[str, str]:
-        """The names of the model and its preset."""
-        return self.inputs.model.name, self.inputs.presets.currentData()
+    def device(self) -> tuple[str, str, str]:
+        """What the plan was seeded for: the names of a model and its preset, and any numbers of its own."""
+        if self._plan is None:
+            return self.inputs.model.name, self.inputs.presets.currentData(), ""
+        return self.inputs.model.name, self._plan.preset, self._plan.own_numbers
 
     def run(self) -> None:
         self._start(asked=True)
@@ -77,7 +90,7 @@ class PredictView(QWidget):
         left.setMinimumWidth(290)
         left.setMaximumWidth(330)
         ranges = row((column(self.sweep, self.second, spacing=4), 1), self.go)
-        middle = column(ranges, self.work, self.planning, (self.outputs, 1))
+        middle = column(ranges, self.problem, self.work, self.planning, (self.outputs, 1))
         buttons = row(self.seed, None, self.export)
         right = holder(column(label("Predicted", "heading"), (self.results, 1), buttons))
         right.setMaximumWidth(320)
@@ -104,21 +117,24 @@ class PredictView(QWidget):
 
     def _axes(self) -> list[Axis]:
         rows = (self.sweep, self.second) if self.sweep.field else ()
-        return [axis for each in rows if (axis := each.axis())]
+        return [axis for chosen in rows if (axis := chosen.axis())]
 
     def _start(self, *, asked: bool) -> None:
         self.planning.task.cancel()
         self.planning.message.say("")
+        self.problem.show_problem(None)
         panel = self.inputs
         try:
             settings, axes = panel.settings(), self._axes()
         except InputError as error:
             self.work.task.cancel()
-            self.work.message.say("" if str(error) == panel.form.message.text() else str(error))
+            self.work.message.say("")
+            if error.message != panel.form.message.text():
+                self._refuse(error)
             return
-        for each in (self.sweep, self.second):
-            each.centre_on(settings)
-        cases = math.prod(len(each.values) for each in axes)
+        for choice in (self.sweep, self.second):
+            choice.centre_on(settings)
+        cases = math.prod(len(axis.values) for axis in axes)
         if axes and not asked and (panel.model.slow or cases > _QUICK_CASES):
             self.work.task.cancel()
             self.work.message.say(f"Press Predict to compute these {cases} cases.", "info")
@@ -128,12 +144,23 @@ class PredictView(QWidget):
         what = f"Computing {cases} cases" if axes else "Computing"
         self.work.start(what, partial(predict, panel.model, settings, axes, panel.measured), self._show)
 
+    def _refuse(self, error: InputError) -> None:
+        model = self.inputs.model
+        culprit = model.culprit(error)
+        cures = error.cures or ([Cure(culprit.name)] if culprit else [])
+        self.problem.show_problem(InputError(model.worded(error), cures=cures), model.inputs)
+
+    def _say_once(self, bar: TaskBar, _: str) -> None:
+        """A refusal is on show already, with its cures."""
+        if not self.problem.isHidden():
+            bar.message.say("")
+
     def _clear(self) -> None:
         self._show(None)
 
     def _show(self, prediction: Prediction | None) -> None:
         self.prediction = prediction
-        self.results.show_result(prediction.result if prediction else None)
+        self.results.show_result(prediction.result if prediction else None, self.inputs.model.inputs)
         self.outputs.show_prediction(prediction)
         self.export.setEnabled(prediction is not None)
         self.seed.setEnabled(prediction is not None)
@@ -150,7 +177,7 @@ class PredictView(QWidget):
 
     def _save(self, part: Part, write: Callable[[Path], None]) -> None:
         suggested = self._folder / f"{self.inputs.model.name}-{part.name}{part.suffixes[0]}"
-        filters = files.filters_for({each: each[1:].upper() for each in part.suffixes})
+        filters = files.filters_for({suffix: suffix[1:].upper() for suffix in part.suffixes})
         if path := files.ask_save(self, part.title, suggested, filters):
             self._folder = path.parent
             with self.work.message.catching():
@@ -163,17 +190,22 @@ class PredictView(QWidget):
 
     def _seed(self) -> None:
         if self.prediction:
-            work = partial(seed_plan, self.prediction.model, self.prediction.settings)
+            model, settings = self.prediction.model, self.prediction.settings
+            work = partial(seed_for_device, model, settings, self.inputs.presets.currentData())
             self.planning.start("Finding the peak", work, self._show_plan)
 
-    def _show_plan(self, text: str) -> None:
-        self._plan = text
-        self.outputs.show_plan(text)
+    def _show_plan(self, plan: SeededPlan) -> None:
+        self._plan = plan
+        self.outputs.show_plan(plan.table)
+
+    def _use_plan(self) -> None:
+        if self._plan:
+            self.plan_seeded.emit(self._plan.text)
 
     def _save_plan(self) -> None:
         def write(path: Path) -> None:
-            if self.prediction:
+            if self.prediction and self._plan:
                 self.prediction.protect_inputs(path)
-            save_text(self._plan, path)
+                save_text(self._plan.text, path)
 
         self._save(Part("plan", "Test plan", [".csv"]), write)

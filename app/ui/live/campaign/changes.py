@@ -22,7 +22,9 @@ class ChangesView(QWidget):
 
     def refresh(self) -> None:
         told = reversed(effects(self._campaign))
-        self.log.setText("\n".join(f"After run {each.after_run}: {each.text}. {said}" for each, said in told))
+        self.log.setText(
+            "\n".join(f"After run {change.after_run}: {change.text}. {said}" for change, said in told)
+        )
         self.trend.show_plot(trend(self._campaign))
 
     def _log(self) -> None:

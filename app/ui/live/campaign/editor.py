@@ -3,6 +3,7 @@
 import re
 import secrets
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
 from PySide6.QtCore import Qt
@@ -17,14 +18,37 @@ from ....folders import data_folder
 from ....operation.campaign.building import as_csv, build
 from ....operation.campaign.campaign import Campaign
 from ....operation.campaign.feasibility import check_plan, clock_time, tank_time
-from ....operation.campaign.plan import CellError, Plan, parse_plan, read_plan_text
+from ....operation.campaign.plan import (
+    CellError,
+    Plan,
+    PlanRow,
+    labelled_headings,
+    parse_plan,
+    read_plan_text,
+)
+from ....operation.campaign.wording import counted_runs, revision
 from ....rig import Rig
 from ...setup.view import SetupView
 from ...state.current_test import CurrentTest
 from ...widgets import files
-from ...widgets.builders import Message, button, clear, column, combo, fill, holder, label, row, scrolling
+from ...widgets.builders import (
+    Message,
+    button,
+    clear,
+    column,
+    combo,
+    fill,
+    holder,
+    label,
+    row,
+    scrolling,
+    set_caption,
+    set_look,
+)
 from ...widgets.side_window import SideWindow
-from .grid import PlanGrid, cells_of
+from .answer import device_under_test
+from .grid import Cells, PlanGrid, cells_of, joined
+from .predicted import PredictedDevice
 from .ranges import RangesForm
 
 _FILTERS = "Plans (*.csv *.tsv *.txt)"
@@ -32,29 +56,42 @@ _NUMBER = re.compile(r"[-+]?[\d.]+([eE][-+]?\d+)?")
 
 
 class PlanEditor(SideWindow):
-    """The table is checked as it is typed: against the bench too, once a test has been started."""
+    """The table is checked as it is typed: against the bench too, once a test has been started.
+
+    A table that came from the ranges follows them. Any other is replaced only when the operator says so.
+    """
 
     rig: Rig
     ranges: RangesForm
 
     def __init__(self, test: CurrentTest, setup: SetupView, parent: QWidget) -> None:
-        super().__init__(parent, 1000, 560)
+        super().__init__(parent, 1120, 620)
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose, False)  # a half-made plan is kept
         self.setWindowTitle("Plan a campaign")
         self._test, self._setup = test, setup
         self._planning_for = "", ""  # a rig and a preset
-        self._proposed = ""  # the table that was proposed, before any range was typed
+        self._built = ""  # the table as the ranges last gave it
+        self._has_own_ranges = False  # rather than those that were proposed
         self.plan: Plan | None = None
         self.rigs = combo(((rig.title, rig.name) for rig in setup.rigs), "Rig")
         self.rigs.activated.connect(lambda index: setup.choose(setup.rigs[index]))
         self.devices = combo(name="Device")
         self.devices.activated.connect(lambda index: setup.device.presets.setCurrentIndex(index))
         self._ranges_slot, self.ranges_message = column(), Message()
-        self.build = button("Build the table", self._build)
+        self.build = button("Build the table", self._ranges_edited)
+        self.replace = button("Replace the table", self._build)
+        self.add = button("Add their rows", self._add_rows)
+        self.keep = button("Keep the table", self._settle)
+        asked = label("This table is not from the ranges. What should the ranges do to it?", wrap=True)
+        self.question = holder(row((asked, 1), self.replace, self.add, self.keep), "warning")
+        self.question.hide()
+        self.device = label(look="heading", wrap=True)
+        self.predicted = PredictedDevice(test, setup)
         self.shipped = combo(name="Published plans")
-        self.shipped.activated.connect(lambda _: self._load(self.shipped.currentData()))
+        self.shipped.activated.connect(lambda _: self._load(self.shipped.currentData(), published=True))
         self.grid = PlanGrid()
-        self.grid.edited.connect(self._check)
+        self.grid.edited.connect(self._settle)
+        self.grid.pasted_over.connect(self.predicted.forget)
         self.open_file = button("Open…", self._open)
         self.paste = button("Paste", self.grid.paste, tip="From a spreadsheet (Ctrl+V)")
         self.save = button("Save as CSV…", self._save)
@@ -63,19 +100,26 @@ class PlanEditor(SideWindow):
         self.seed.setAccessibleName("Seed")
         self.seed.setValue(secrets.randbelow(1000))
         self.estimate, self.notes, self.message = label(look="heading"), Message(), Message()
-        self.extend = button(
-            "Add to the open campaign", self._extend, tip="New rows at the end, or more repeats"
-        )
+        self.extend = button("Add to the open campaign", self._revise, "primary", big=True)
         self.start = button("Start the campaign", self._start, "primary", big=True)
         self.connect_bench = button("Connect", self._connect, "primary", big=True)
 
         title = label("Build from ranges", "heading")
         ranges = scrolling(holder(column(self._ranges_slot, None)))
-        left = column(self.rigs, self.devices, title, (ranges, 1), self.ranges_message, self.build, margin=10)
+        left = column(
+            self.rigs,
+            self.devices,
+            self.device,
+            title,
+            (ranges, 1),
+            self.ranges_message,
+            self.build,
+            margin=10,
+        )
         sources = row((self.shipped, 1), self.open_file, self.paste, self.remove, self.save)
         order = column(self.estimate, row(self.shuffle, self.seed, None))
         last = row(order, None, self.extend, self.connect_bench, self.start)
-        right = column(sources, (self.grid, 1), self.notes, self.message)
+        right = column(sources, self.predicted, self.question, (self.grid, 1), self.notes, self.message)
         card = holder(left, "card")
         card.setFixedWidth(365)
         self.lay_out(row(card, (right, 1), spacing=10), last)
@@ -87,30 +131,29 @@ class PlanEditor(SideWindow):
         """It plans for the test under way, or else for what is chosen in Set up."""
         self._follow()
         if text:
-            self.grid.show_cells(cells_of(text))
+            self._show_table(self._labelled(cells_of(text)))
         elif not self.grid.cells:
-            self._propose()
+            self._build()
         self.show()
         self.raise_()
         self.activateWindow()
 
-    def open_seeded(self, text: str, model: str, preset: str) -> None:
+    def open_seeded(self, text: str, model: str, preset: str, own_numbers: str = "") -> None:
         """A model's plan. It gets the rig and device that suit it, and the controls that it leaves out."""
-        if not self._test.testing:
-            setup = self._setup
-            setup.choose(next((rig for rig in (setup.rig, *setup.rigs) if _fits(text, rig)), setup.rig))
-            setup.device.suit(model, preset)
+        session = self._test.session
+        in_use = session.rig if session else self._setup.rig
+        rig = next((rig for rig in (in_use, *self._setup.rigs) if _fits(text, rig)), in_use)
         self.open_for(text)
-        if self.plan:
-            typical = self._typical()
-            left_out = [e for e in self.rig.control_fields if e.name not in self.plan.settings]
-            added = {
-                field: value for field in left_out if (value := typical.optional(field.name)) and value.value
-            }
-            headings, *rows = self.grid.cells
-            headings = [*(f"{each.name} ({each.unit})" for each in added), *headings]
-            values = [f"{each.value:g}" for each in added.values()]
-            self.grid.show_cells([headings, *([*values, *each] for each in rows)])
+        self.predicted.expect(rig, model, preset, own_numbers)
+        self._follow()
+        typical = self._typical() if rig.name == self.rig.name else rig.typical(rig.default_preset)
+        planned = parse_plan(text, rig).settings if _fits(text, rig) else rig.controls
+        left_out = [field for field in rig.control_fields if field.name not in planned]
+        added = {field: value for field in left_out if (value := typical.value_or(field.name, 0.0))}
+        headings, *rows = cells_of(text)
+        headings = [*(f"{field.name} ({field.unit})" for field in added), *headings]
+        values = [f"{value:g}" for value in added.values()]
+        self.grid.show_cells([labelled_headings(headings, rig), *([*values, *cells] for cells in rows)])
 
     def _typical(self) -> Settings:
         session = self._test.session
@@ -122,43 +165,86 @@ class PlanEditor(SideWindow):
         rig, preset = (session.rig, session.preset) if session else (self._setup.rig, offered.currentData())
         self.rigs.setEnabled(session is None)
         self.devices.setVisible(session is None)
+        self.device.setText(device_under_test(self._test) if session else "")
+        self.device.setVisible(session is not None)
+        self.predicted.refresh()
         fill(self.devices, ((offered.itemText(n), offered.itemData(n)) for n in range(offered.count())))
         self.devices.setCurrentIndex(offered.currentIndex())
         if self._planning_for != (rig.name, preset):
+            # Ranges that have been typed still suit another device on the same rig.
+            keeps_ranges = self._has_own_ranges and self._planning_for[0] == rig.name
             self.rig, self._planning_for = rig, (rig.name, preset)
-            self.ranges = RangesForm(rig, self._typical())
-            clear(self._ranges_slot)
-            self._ranges_slot.addWidget(self.ranges)
-            self.rigs.setCurrentIndex(self.rigs.findData(rig.name))
-            names = ((path.stem.replace("-", " ").capitalize(), path) for path in rig.plans)
-            fill(self.shipped, [("Published plans…", None), *names])
-            self.shipped.setEnabled(bool(rig.plans))
-            if self._proposed and self._proposed == self.grid.text:  # nothing of the operator's is lost
-                self._propose()
+            if not keeps_ranges:
+                self._propose_ranges()
         self._check()
 
-    def _propose(self) -> None:
-        self._build()
-        self._proposed = self.grid.text
+    def _propose_ranges(self) -> None:
+        rig, self._has_own_ranges = self.rig, False
+        self.ranges = RangesForm(rig, self._typical())
+        self.ranges.edited.connect(self._ranges_edited)
+        clear(self._ranges_slot)
+        self._ranges_slot.addWidget(self.ranges)
+        self.rigs.setCurrentIndex(self.rigs.findData(rig.name))
+        names = ((path.stem.replace("-", " ").capitalize(), path) for path in rig.plans)
+        fill(self.shipped, [("Published plans…", None), *names])
+        self.shipped.setEnabled(bool(rig.plans))
+        self._settle()
+        if self._built and self._built == self.grid.text:  # nothing of the operator's is lost
+            self._build()
+
+    def _ranges_edited(self) -> None:
+        self._has_own_ranges = True
+        if not self.grid.cells or self.grid.text == self._built:
+            self._build()
+        else:
+            self._from_ranges()
+            self.question.show()
+            self._check()
+
+    def _from_ranges(self) -> Cells:
+        """Nothing, and a message, where they cannot be read."""
+        with self.ranges_message.catching():
+            return self._labelled(build(self.rig, self.ranges.recipe()))
+        return []
 
     def _build(self) -> None:
-        with self.ranges_message.catching():
-            self.grid.show_cells(build(self.rig, self.ranges.recipe()))
+        if cells := self._from_ranges():
+            self._show_table(cells)
+            self._built = self.grid.text
+        self._check()
+
+    def _add_rows(self) -> None:
+        if cells := self._from_ranges():
+            self.grid.show_cells(joined(self._labelled(self.grid.cells), cells))
+
+    def _show_table(self, cells: Cells) -> None:
+        self.predicted.forget()
+        self.grid.show_cells(cells)
+
+    def _settle(self) -> None:
+        """The table stands as it is, whatever the ranges say."""
+        self.question.hide()
+        self.ranges_message.say("")
+        self._check()
+
+    def _labelled(self, cells: Cells) -> Cells:
+        return [labelled_headings(row, self.rig) if "duration" in "".join(row) else row for row in cells]
 
     def _open(self) -> None:
         self._load(files.ask_open(self, "Open a plan", data_folder(), _FILTERS))
 
-    def _load(self, path: Path | None) -> None:
+    def _load(self, path: Path | None, *, published: bool = False) -> None:
         if path:
             try:
-                self.grid.show_cells(cells_of(read_plan_text(path)))
+                cells = cells_of(read_plan_text(path))
+                self._show_table(self._labelled(cells) if published else cells)
             except InputError as error:
-                self.message.say(str(error))
+                self.message.say(error.message)
 
     def _save(self) -> None:
         if path := files.ask_save(self, "Save the plan", data_folder() / "plan.csv", "CSV (*.csv)"):
             with self.message.catching(), writing(path):
-                write_whole(path, "\ufeff" + as_csv([list(map(_inert, each)) for each in self.grid.cells]))
+                write_whole(path, "\ufeff" + as_csv([list(map(_inert, cells)) for cells in self.grid.cells]))
 
     def _check(self) -> None:
         test, self.plan, mistake = self._test, None, None
@@ -169,18 +255,34 @@ class PlanEditor(SideWindow):
             self.plan = plan
         except InputError as error:
             mistake = error
-        self.message.say(str(mistake or ""))
+        self.message.say(mistake.message if mistake else "")
         self.grid.mark(mistake if isinstance(mistake, CellError) else None)
         entries = self.plan.entries() if self.plan else []
-        at_most = "At most " * any(entry.point.kind == "peak" for entry in entries)
-        runs = f"{at_most}{len(entries)} run{'s' * (len(entries) != 1)}"
+        runs = counted_runs(len(entries))
+        if any(entry.point.kind == "peak" for entry in entries):
+            runs = f"At most {runs}"
         self.estimate.setText(f"{runs}, about {clock_time(tank_time(entries, self.rig))}" if entries else "")
-        self.notes.say(" ".join(self._notes(self.plan)) if self.plan else "", "info")
-        self.start.setEnabled(bool(self.plan and test.testing))
+        self._offer_actions()
+
+    def _offer_actions(self) -> None:
+        test, plan = self._test, self.plan
+        campaign = test.runner.campaign if test.runner and test.testing else None
+        changes = revision(campaign, plan) if campaign and plan else ""
+        notes = [changes, *self._notes(plan)] if plan else []
+        if self.ranges_message.text():
+            notes = ["The table cannot follow the ranges until they are mended."]
+        self.notes.say(" ".join(notes).strip(), "info")
+        is_ready = bool(plan and test.testing and self.question.isHidden() and not self.ranges_message.text())
+        self.start.setEnabled(is_ready)
         self.start.setVisible(test.testing)
+        set_caption(self.start, "Start a new campaign" if campaign else "Start the campaign")
+        set_look(self.start, "" if campaign else "primary")
         self.connect_bench.setVisible(not test.testing)
-        self.extend.setVisible(
-            bool(self.plan and test.runner and self.plan.extends(test.runner.campaign.plan))
+        only_adds = bool(campaign and plan and changes and plan.extends(campaign.plan))
+        set_caption(self.extend, "Add to the open campaign" if only_adds else "Change the open campaign")
+        self.extend.setVisible(campaign is not None)
+        self.extend.setEnabled(
+            is_ready and bool(campaign and plan and _rows_of(plan) != _rows_of(campaign.plan))
         )
 
     def _notes(self, plan: Plan) -> list[str]:
@@ -203,7 +305,7 @@ class PlanEditor(SideWindow):
     def _start(self) -> None:
         self._check()
         test = self._test
-        if not (self.plan and test.session and test.logbook):
+        if not (self.start.isEnabled() and self.plan and test.session and test.logbook):
             return
         with self.message.catching():
             if test.session.recording or (test.runner and test.runner.running):
@@ -214,11 +316,16 @@ class PlanEditor(SideWindow):
             self.hide()
             test.resume_campaign()
 
-    def _extend(self) -> None:
+    def _revise(self) -> None:
         if self.plan and self._test.runner:
             with self.message.catching():
-                self._test.runner.campaign.extend(self.plan)
+                self._test.runner.revise(self.plan)
                 self.hide()
+
+
+def _rows_of(plan: Plan) -> list[tuple[PlanRow, str]]:
+    """What it asks for, however it is written."""
+    return [(replace(point, number=0), point.note) for point in plan.points]
 
 
 def _fits(text: str, rig: Rig) -> bool:

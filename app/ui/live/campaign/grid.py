@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from PySide6.QtCore import QSignalBlocker
+from PySide6.QtCore import QSignalBlocker, Signal
 from PySide6.QtGui import QGuiApplication, QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QHeaderView
 
@@ -18,8 +18,24 @@ def cells_of(text: str) -> Cells:
     return [row.cells for row in read_text_table(text)] if text.strip() else []
 
 
+def joined(table: Cells, more: Cells) -> Cells:
+    """The rows of `more` below those of `table`, each cell under its own heading."""
+    top = next((place for place, row in enumerate(table) if _has_headings(row)), 0)
+    added = [heading for heading in more[0] if heading not in table[top]]
+    headings = [*table[top], *added]
+    by_heading = [dict(zip(more[0], row, strict=True)) for row in more[1:]]
+    rows = [[cells.get(heading, "") for heading in headings] for cells in by_heading]
+    return [*table[:top], headings, *table[top + 1 :], *rows]
+
+
+def _has_headings(row: Sequence[str]) -> bool:
+    return any(cell.strip().casefold().startswith("duration") for cell in row)
+
+
 class PlanGrid(Sheet):
     """There is always an empty column to type into, as well as an empty row."""
+
+    pasted_over = Signal()
 
     def __init__(self) -> None:
         super().__init__("Plan")
@@ -46,7 +62,8 @@ class PlanGrid(Sheet):
     def paste(self) -> None:
         """A table with its own headings replaces the plan. Other cells go where the cursor is."""
         cells = cells_of(QGuiApplication.clipboard().text())
-        if any(cell.strip().casefold().startswith("duration") for row in cells[:3] for cell in row):
+        if any(map(_has_headings, cells[:3])):
+            self.pasted_over.emit()
             self.show_cells(cells)
         else:
             self.write(cells, max(self.currentRow(), 0), max(self.currentColumn(), 0))

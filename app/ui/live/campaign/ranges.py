@@ -1,13 +1,16 @@
 """The form that a plan's table is built from."""
 
+from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QCheckBox, QFormLayout, QWidget
 
+from .....analysis.core.errors import InputError
 from .....analysis.core.fields import Field
 from .....analysis.core.settings import Settings
 from ....operation.campaign.building import Recipe, read_values
 from ....operation.campaign.plan import DURATION, REPEATS, SHORTEST, TARGET
 from ....rig import Rig
 from ...widgets.builders import column, label, line_edit, set_tip
+from ...widgets.form import labelled
 
 _EVERY = Field("reference_every", "Reference run every (rows)", kind="integer", minimum=1)
 _OPTIONS = (
@@ -20,6 +23,8 @@ _OPTIONS = (
 
 
 class RangesForm(QWidget):
+    edited = Signal()
+
     def __init__(self, rig: Rig, typical: Settings) -> None:
         super().__init__()
         self._rig = rig
@@ -41,13 +46,20 @@ class RangesForm(QWidget):
         set_tip(self.find_peak, "Each load is chosen from the curve so far, until peak power is known.")
         self.setLayout(column(form, self.tares, self.find_peak))
         self.find_peak.setVisible(bool(rig.load))
+        for box in self.boxes.values():
+            box.textEdited.connect(self.edited)
+        for tick in (self.tares, self.find_peak):
+            tick.clicked.connect(self.edited)
 
     def recipe(self) -> Recipe:
         # The load changes fastest: it is the quickest thing to change, and a curve is whole before the next.
         fields = sorted(self._rig.control_fields, key=lambda field: field.name == self._rig.load)
+        duration = self._number(DURATION)
+        if duration is None:
+            raise InputError("Give the duration of each run.")
         return Recipe(
             {field.name: read_values(field, self.boxes[field.name].text()) for field in fields},
-            DURATION.parse_number(self.boxes[DURATION.name].text()).value,
+            duration,
             round(self._number(REPEATS) or 1),
             self._number(TARGET),
             self._number(SHORTEST),
@@ -58,4 +70,7 @@ class RangesForm(QWidget):
 
     def _number(self, field: Field) -> float | None:
         text = self.boxes[field.name].text().strip()
-        return field.parse_number(text, field.shown_unit).value if text else None
+        try:
+            return field.parse_number(text, field.shown_unit).value if text else None
+        except InputError as error:
+            raise InputError(labelled(field, error)) from None

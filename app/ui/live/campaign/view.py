@@ -12,12 +12,15 @@ from ....operation.campaign.campaign import Campaign
 from ....operation.campaign.feasibility import check_plan
 from ....operation.campaign.plan import parse_plan
 from ....operation.campaign.runner import Runner
-from ....operation.campaign.wording import advice, tally, title
+from ....operation.campaign.stalls import stalls
+from ....operation.campaign.wording import search_news, tally, title, verdict_counts
+from ....rig import load_rig
 from ...state.current_test import CurrentTest
 from ...state.preferences import recall
 from ...widgets import files
 from ...widgets.builders import Message, button, clear, column, holder, label, row, set_caption, shortcut
 from ...widgets.tasks import TaskBar
+from .answer import CampaignAnswer
 from .changes import ChangesView
 from .queue import QueueView
 
@@ -28,6 +31,7 @@ _INTRODUCTION = (
 
 
 class CampaignView(QWidget):
+    answer: CampaignAnswer
     tabs: QTabWidget
     queue: QueueView
     changes: ChangesView
@@ -43,20 +47,32 @@ class CampaignView(QWidget):
         self._progress = QProgressBar(textVisible=False, maximum=1000)
         self.primary = button("Plan a campaign…", self._press, "primary", tip="Space", big=True)
         self.pause = button("Pause", self._pause)
-        self.edit = button("Plan…", self._edit, "link", tip="Add to this plan, or start another (Ctrl+L)")
+        self.edit = button("Change the plan…", self._edit, "link", tip="Or start another campaign (Ctrl+L)")
         last = _last_campaign(test)
         self.continue_last = button("Continue the last campaign", lambda: self._continue(last), tip=str(last))
-        self.continue_other = button("Continue an earlier one…", self._choose_folder, "link")
+        self.continue_other = button(
+            "Open another…", self._choose_folder, "link", tip="Go on with an earlier campaign"
+        )
         self.work = TaskBar()
-        told = self.tally, self.title, self.status, self._progress, self.prompt, self.problem, self.advice
+        self._above = column()
+        told = (
+            self._above,
+            self.tally,
+            self.title,
+            self.status,
+            self._progress,
+            self.prompt,
+            self.problem,
+            self.advice,
+        )
         links = row(self.continue_other, None, self.edit)
         card = column(
             *told, self.primary, self.pause, self.continue_last, self.work, links, margin=10, spacing=5
         )
         self._below = column(None)
         self.setLayout(column(holder(card, "card"), (self._below, 1)))
-        for each in (self.tally, self._progress, self.pause, self.edit):
-            each.hide()
+        for part in (self.tally, self._progress, self.pause, self.edit):
+            part.hide()
         self.continue_last.setVisible(last is not None)
         shortcut("Space", self, self.primary.click)
         test.campaign_opened.connect(self._rebuild)
@@ -68,7 +84,10 @@ class CampaignView(QWidget):
     def _rebuild(self) -> None:
         runner = self._test.runner
         assert runner
+        clear(self._above)
         clear(self._below)
+        self.answer = CampaignAnswer(self._test, runner.campaign)
+        self._above.addWidget(self.answer)
         self.queue, self.changes = QueueView(self._test, runner), ChangesView(runner.campaign)
         self.tabs, self._drawn = QTabWidget(documentMode=True), None
         self.tabs.addTab(self.queue, "Runs")
@@ -100,8 +119,11 @@ class CampaignView(QWidget):
         campaign = runner.campaign
         idle = "Paused" if campaign.pending else "All done"
         self.title.setText(title(campaign, runner.entry) if runner.entry else idle)
-        self.tally.setText(tally(campaign))
-        self.advice.say("\n".join(advice(campaign)[-3:]), "info")
+        self.tally.setText(f"{tally(campaign)} {verdict_counts(campaign)}".strip())
+        news = search_news(campaign)[-2:]
+        if campaign.ledger.state.skipped and (stalled := stalls(campaign)):
+            news.append(f"It stalled at {title(campaign, stalled[-1])}. Loads as heavy are skipped.")
+        self.advice.say("\n".join(news), "info")
         self.queue.refresh()
         self.changes.refresh()
 
@@ -141,7 +163,8 @@ class CampaignView(QWidget):
         def reopen(_: object) -> Campaign:
             state = read_campaign(folder)
             if state.rig != session.rig.name:
-                raise InputError(f"That campaign is for the rig {state.rig}. Start a test with it in Set up.")
+                rig = load_rig(state.rig).title
+                raise InputError(f"That campaign is for another rig: {rig}. Start a test with it in Set up.")
             plan = parse_plan(state.plan, session.rig)
             check_plan(plan, session)
             return Campaign(folder, plan, session)

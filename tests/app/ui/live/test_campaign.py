@@ -1,5 +1,7 @@
 """Planning and running a campaign with the mouse and the keys."""
 
+import re
+
 import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QGuiApplication
@@ -38,12 +40,11 @@ def test_a_plan_is_built_mended_saved_and_opened(operator, tmp_path, monkeypatch
     for name, text in {"flow_speed": "0.6 to 1 by 0.2", "brake_torque": "0, 1", "repeats": "2"}.items():
         operator.type(editor.ranges.boxes[name], text, enter=False)
     operator.click(editor.ranges.tares)
-    operator.click(editor.build)
     assert editor.estimate.text() == "14 runs, about 8 min"
 
     click_at(editor.grid, editor.grid.visualItemRect(editor.grid.item(3, 1)))
     paste(editor, "lots")
-    assert "row 4, column 'brake_torque (N*m)'" in editor.message.text()
+    assert "row 4, column 'Brake torque (N·m)'" in editor.message.text()
     assert not editor.start.isEnabled()
     paste(editor, "1.5")
     assert editor.start.isEnabled()
@@ -111,7 +112,7 @@ def test_a_campaign_is_stopped_steered_and_continued_on_another_day(operator):
     operator.click(view.queue.redo)
     operator.click(view.primary)
     operator.wait(lambda: view.title.text() == "All done")
-    assert view.tally.text() == "3 of 4 runs done, 1 skipped."
+    assert view.tally.text().startswith("3 of 4 runs done, 1 skipped.")
     assert completed(folder) == {(1, 1): 2, (2, 1): 1, (4, 1): 1}
     operator.saved_runs(len(stored_runs(folder)))
     points = operator.test.saved.summary.plots[0].series[0]
@@ -149,7 +150,7 @@ def test_a_prediction_seeds_the_editor_for_the_rig_that_fits(operator):
     assert (operator.session.rig.name, operator.test.logbook.procedure.steps) == ("weight-lift", ())
 
 
-def test_a_campaign_that_was_cut_short_is_offered_at_the_next_start(operator):
+def test_a_campaign_that_was_cut_short_is_offered_at_the_next_start(operator, home):
     operator.type(operator.window.setup.naming.operator, "Group 4")
     _, editor = open_editor(operator)
     paste(editor, "flow_speed,brake_torque,duration,repeats\n0.8,0,5,20")
@@ -159,7 +160,11 @@ def test_a_campaign_that_was_cut_short_is_offered_at_the_next_start(operator):
         "Ribbon fin, hybrid, 12 in",
         "Group 4",
     )
-    operator.restart()
+    (preferences,) = home.rglob("window.ini")
+    as_a_kill_leaves_it = preferences.read_bytes()
+    operator.window.close()
+    preferences.write_bytes(as_a_kill_leaves_it)
+    operator.open_window()
     setup = operator.window.setup
     assert "Its campaign is half done" in setup.last_time.text.text()
     operator.begin(setup.resume)
@@ -167,3 +172,118 @@ def test_a_campaign_that_was_cut_short_is_offered_at_the_next_start(operator):
     assert 0 < len(operator.test.runner.campaign.pending) < 20
     assert operator.window.testing.campaign.isVisible()
     assert operator.session.bench.devices["simulator"].options.speed == 10
+    assert int(re.search(r"([\d,]+) samples saved", operator.window.status.text())[1].replace(",", "")) > 500
+
+
+def test_the_table_follows_the_ranges_and_rows_typed_by_hand_are_asked_about(operator):
+    operator.click(operator.window.setup.plan)
+    editor = operator.window.plan_editor
+    connect = editor.connect_bench.geometry()
+    operator.click(editor.connect_bench)
+    operator.wait(editor.start.isEnabled)
+    assert editor.stop.isVisible() and not editor.stop.geometry().intersects(connect)
+
+    def loads():
+        return [row[1] for row in editor.grid.cells[1:]]
+
+    box = editor.ranges.boxes["brake_torque"]
+    operator.type(box, "1 to 3 by 1", enter=False)
+    assert loads() == ["1", "2", "3"]
+    assert editor.grid.cells[0] == [
+        "Flow speed (m/s)",
+        "Brake torque (N·m)",
+        "Duration (s)",
+        "Repeats",
+        "Kind",
+    ]
+    operator.type(box, "1 to 5 by", enter=False)
+    assert "Brake torque" in editor.ranges_message.text() and not editor.start.isEnabled()
+    operator.type(box, "1, 2", enter=False)
+
+    click_at(editor.grid, editor.grid.visualItemRect(editor.grid.item(2, 1)))
+    paste(editor, "2.5")
+    operator.click(editor.build)
+    assert loads() == ["1", "2.5"] and not editor.start.isEnabled()
+    operator.click(editor.keep)
+    assert loads() == ["1", "2.5"] and editor.start.isEnabled()
+    operator.type(box, "4, 5", enter=False)
+    assert loads() == ["1", "2.5"] and not editor.start.isEnabled()
+    operator.click(editor.add)
+    assert loads() == ["1", "2.5", "4", "5"] and editor.start.isEnabled()
+    operator.click(editor.build)
+    operator.click(editor.replace)
+    assert loads() == ["4", "5"]
+
+
+def test_a_plan_is_changed_under_way_and_a_short_run_is_redone_for_longer(operator):
+    view, editor = open_editor(operator)
+    paste(editor, "flow_speed,brake_torque,duration\n1,1,6\n1,2,600\n1,3,600\n1,4,600")
+    operator.click(editor.start)
+    campaign = operator.test.runner.campaign
+    operator.wait(lambda: campaign.done)
+    operator.click(view.edit)
+    assert editor.extend.isVisible() and not editor.extend.isEnabled()
+    paste(editor, "flow_speed,brake_torque,duration\n1,1.5,4\n1,1,6\n1,2,600\n1,4,5")
+    assert "1 run added, 1 run altered, 1 run dropped" in editor.notes.text()
+    operator.wait(lambda: operator.test.runner.recording)
+    operator.click(editor.extend)
+    operator.wait(lambda: "1.5" in view.queue.list.item(0).text())
+
+    choose_run(view, 1)
+    assert "Record for longer" in view.queue.details.text()
+    assert view.queue.longer.text() == "Redo for 12 s"
+    operator.click(view.queue.longer)
+    choose_run(view, 2)
+    operator.click(view.queue.skip)
+    operator.wait(lambda: view.title.text() == "All done")
+    complete = [run for run in stored_runs(campaign.ledger.folder).values() if run["status"] == "complete"]
+    taken = [(run["settings"]["brake_torque"]["value"], round(run["duration"])) for run in complete]
+    assert taken == [(1, 6), (1.5, 4), (1, 12), (4, 5)]
+    assert complete[2]["tags"]["supersedes"] == ["run-001-point1"]
+
+
+def test_loads_past_a_stall_are_skipped_and_the_peak_is_the_one_in_review(operator):
+    view, editor = open_editor(operator, preset="fin-8in")
+    rows = "".join(f"0.88,{load},12,{1 + (load > 7)}\n" for load in (1.5, 2.5, 3.5, 4.5, 8, 9))
+    paste(editor, f"flow_speed,brake_torque,duration,repeats\n{rows}")
+    operator.click(editor.start)
+    operator.wait(lambda: view.title.text() == "All done")
+    operator.saved_runs(5)
+    assert view.tally.text().startswith("5 of 8 runs done, 3 skipped.")
+    assert "It stalled at 0.88 m/s, 8 N·m" in view.advice.text()
+    assert view.answer.device.text() == "Ribbon fin, neoprene, 8 in"
+    choose_run(view, 7)
+    assert view.queue.redo.text() == "Put back"
+
+    shown = view.answer.headline.text()
+    operator.click(view.primary)
+    review = operator.window.review
+    operator.wait(lambda: not review.busy and review.result and "peak_power" in review.result.metrics)
+    assert shown == f"Peak power {review.result.format('peak_power')}, at flow speed 0.88 m/s"
+    assert shown.startswith(operator.window.testing.answer.headline.text())
+    assert review.result.metrics["peak_power"].value == pytest.approx(3.5, rel=0.1)  # as published
+
+
+def test_a_seeded_plan_runs_on_the_device_that_was_predicted(operator):
+    def seed(height):
+        operator.go("Predict")
+        predict = operator.window.predict
+        operator.choose(predict.models, "ribbon-fin")
+        operator.type(predict.inputs.form.editors["height"], height)
+        operator.click(predict.seed)
+        operator.click(predict.use_plan)
+        return operator.window.plan_editor
+
+    editor = seed("12 in")
+    assert editor.devices.currentData() == "fin-12in" and not editor.predicted.isVisible()
+    seed("8 in")
+    operator.click(editor.connect_bench)
+    operator.wait(editor.start.isEnabled)
+    assert operator.session.preset == "fin-8in"
+
+    seed("4 in")
+    assert "predicted for “Ribbon fin, neoprene, 4 in”" in editor.predicted.message.text()
+    operator.click(editor.predicted.switch)
+    assert not operator.test.testing and editor.devices.currentData() == "fin-4in"
+    seed("0.25")
+    assert "changed to fin height 0.25 m" in editor.predicted.message.text()

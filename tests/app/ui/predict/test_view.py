@@ -1,7 +1,13 @@
+import numpy as np
 import pytest
 from PySide6.QtCore import Qt
 
+from flumebench.analysis.core.reduction import Reduced
+from flumebench.analysis.core.run import Run, Signal
+from flumebench.analysis.core.settings import Settings
 from flumebench.analysis.models.catalog import MODELS
+from flumebench.app.rig import load_rig
+from flumebench.app.ui.predict import inputs
 from flumebench.app.ui.predict.view import PredictView
 from flumebench.app.ui.widgets import files
 
@@ -71,7 +77,10 @@ def test_an_edit_recomputes_and_an_impossible_one_clears_the_results(operator):
     operator.type("flow_speed", "300 cm/s")
     assert operator.results["Frequency"] == "2.75 Hz"
     operator.type("ground", "560")
-    assert "cannot turn" in operator.view.work.message.text()
+    assert operator.view.problem.message.text().startswith("Ground link: the linkage cannot turn")
+    assert not operator.view.work.message.text()
+    operator.click(operator.view.problem.buttons[0])
+    assert operator.view.inputs.form.editors["ground"].selectedText() == "560"
     assert not operator.results and not operator.view.export.isEnabled()
     operator.type("ground", "")
     assert operator.view.inputs.form.editors["ground"].text() == "428"
@@ -174,3 +183,24 @@ def test_a_run_from_disk_is_scaled_up(operator, run, monkeypatch, tmp_path):
     full, measured = (each.result.metrics["power"] for each in (operator.view.prediction, panel.measured))
     assert full.value == pytest.approx(measured.value * 10**3.5)
     assert operator.view.outputs.table.isVisible()
+
+
+def test_a_sweep_is_scaled_up_at_its_peak(operator, monkeypatch, tmp_path):
+    time = np.arange(0, 120, 0.02)
+    torque = 10 * time / 120 * 0.95
+    speed = 3 * (1 - torque / 10)  # so the peak is 7.5 W, at 5 N·m and 1.5 rad/s; the mean is 5.2 W
+    signals = {"torque": Signal(time, torque), "speed": Signal(time, speed)}
+    reduction = load_rig("prony-brake").reduction
+    run = Run("sweep", Settings(reduction.settings, {"flow_speed": 1}), signals)
+    monkeypatch.setattr(inputs, "measured_run", lambda _: Reduced(run, reduction(run)))
+    monkeypatch.setattr(files, "ask_folder", lambda *_: tmp_path)
+    operator.model("scaling")
+    operator.click(operator.view.inputs.run_picker.choose)
+    full = {name: metric.value for name, metric in operator.view.prediction.result.metrics.items()}
+    assert full["power"] == pytest.approx(7.5 * 10**3.5, rel=0.01)
+    assert (full["torque"], full["shaft_speed"]) == pytest.approx((5e4, 1.5 / 10**0.5), rel=0.02)
+
+    (offer,) = [button for note in operator.view.results.notes.problems for button in note.buttons]
+    assert offer.text() == "Give the length…"
+    operator.click(offer)
+    assert operator.view.focusWidget() is operator.view.inputs.form.editors["length"]
