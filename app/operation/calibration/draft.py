@@ -219,7 +219,7 @@ class Draft(CalibrationTarget):
         self.change_channel(name, calibration=by_instrument() if trusted else None)
 
     def change_unit(self, name: str, unit: str) -> None:
-        """Says what the scale gives. The trips stay where they were in the world."""
+        """Says what the scale gives. The trips are converted, if the unit is of the same kind."""
         channel = self._channels[name]
         if self.is_role(name):
             units.conversion(unit, self.field(name).unit)
@@ -231,7 +231,7 @@ class Draft(CalibrationTarget):
         if self._corrected_by(name):
             raise InputError("Another channel's temperature term is in this unit, so it cannot change.")
         trips = {key: at for key in _TRIPS if (at := getattr(channel, key)) is not None}
-        with suppress(InputError):  # a unit of another kind leaves their numbers as they are
+        if self.is_role(name) or units.si_unit(unit) == units.si_unit(channel.unit):
             trips = {key: units.convert(at, channel.unit, unit) for key, at in trips.items()}
         self.change_channel(name, unit=unit, **trips)
 

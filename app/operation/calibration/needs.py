@@ -1,11 +1,12 @@
 """What a bench still lacks: channels that its rig needs, and calibrations."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Mapping
 from datetime import date
 
 from ....analysis.core import units
 from ....analysis.core.channel import Calibration, Channel
 from ....analysis.core.extras import channel_field
+from ...results.labels import in_sentence, listed
 from ...rig import Rig
 
 _BY_INSTRUMENT = "by the instrument itself"
@@ -38,10 +39,9 @@ def calibration_warning(rig: Rig, channels: Mapping[str, Channel]) -> str:
     if not lacking:
         return ""
     roles = rig.reduction.channels
-    labels = _listed([channel_field(roles, name, lacking[name].unit).label.lower() for name in lacking])
-    taken_as = _listed(list(dict.fromkeys(units.pretty(channel.unit) for channel in lacking.values())))
-    return f"No calibration for {labels}: raw numbers are taken as {taken_as}, so results may be far off."
-
-
-def _listed(words: Sequence[str]) -> str:
-    return " and ".join(filter(None, [", ".join(words[:-1]), words[-1]]))
+    labels = [in_sentence(channel_field(roles, name, lacking[name].unit).label) for name in lacking]
+    taken_as = list(dict.fromkeys(units.pretty(channel.unit) for channel in lacking.values()))
+    return (
+        f"No calibration for {listed(labels, 'and')}: raw numbers are taken as {listed(taken_as, 'and')}, "
+        "so results may be far off."
+    )

@@ -29,7 +29,8 @@ class ChannelDetails(QFrame):
         self.sensor, self.formula = SensorPane(draft, self.message), FormulaPane(draft)
         parts = column(self._naming, self.spelling, self._about, self.formula, self.sensor, None)
         parts.setContentsMargins(0, 0, 4, 0)  # clear of the scroll bar
-        self.setLayout(column(self._title, (scrolling(holder(parts)), 1), self.message, margin=10))
+        heading = row((self._title, 1), self.sensor.zero)
+        self.setLayout(column(heading, (scrolling(holder(parts)), 1), self.message, margin=10))
 
     def choose(self, name: str) -> None:
         self.shown = name
@@ -51,7 +52,8 @@ class ChannelDetails(QFrame):
         if name in draft.channels:
             self.sensor.show_channel(name)
         self.formula.setVisible(name in draft.formulas)
-        self.sensor.setVisible(name in draft.channels)
+        for part in (self.sensor, self.sensor.zero):
+            part.setVisible(name in draft.channels)
         self.sensor.finish_zero()
 
     def _describe(self) -> str:

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from functools import partial
 from itertools import count
+from string import digits
 
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QGridLayout, QPushButton, QWidget
@@ -86,6 +87,7 @@ class ChannelsPage(QWidget):
     def refresh(self) -> None:
         draft, values = self._draft, self._draft.formula_values()
         self._names += [name for name in draft.names if name not in self._names]
+        self._names = _numbered_together(self._names)
         if self._names != list(self.rows):
             self._build_rows()
         if self._names and not self.details.shown:
@@ -169,8 +171,9 @@ class ChannelsPage(QWidget):
         return self._title(source) if value is None else f"{self._title(source)}:  {raw_text(value)}"
 
     def _add_numbered(self, stem: str) -> None:
-        self._names.append(next(role for n in count(1) if (role := f"{stem}{n}") not in self._names))
-        self._show_new(self._names[-1])
+        name = next(role for number in count(1) if (role := f"{stem}{number}") not in self._names)
+        self._names.append(name)
+        self._show_new(name)
 
     def _add_channel(self, source: str) -> None:
         self._show_new(self._draft.add_channel(source))
@@ -227,3 +230,9 @@ class ChannelsPage(QWidget):
     def _connect_all(self) -> None:
         with self.message.catching():
             self._connect()
+
+
+def _numbered_together(names: list[str]) -> list[str]:
+    """In the same order, but with `probe2` after `probe1`."""
+    stems = [name.rstrip(digits) for name in names]
+    return sorted(names, key=lambda name: stems.index(name.rstrip(digits)))

@@ -6,7 +6,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from PySide6.QtGui import QFontDatabase
-from PySide6.QtWidgets import QComboBox, QFormLayout, QListWidget, QPlainTextEdit, QWidget
+from PySide6.QtWidgets import QComboBox, QFormLayout, QListWidget, QPlainTextEdit, QSizePolicy, QWidget
 
 from .....analysis.core.errors import InputError
 from .....analysis.storage.documents import MistakeError
@@ -86,11 +86,14 @@ class InstrumentsPage(QWidget):
         links = column(self.rescan, self.sketch, spacing=0)
         options = column(head, self._about, self._form_slot, links, None)
         options.setContentsMargins(0, 0, 4, 0)  # clear of the scroll bar
-        settings = column((scrolling(holder(options)), 1), self._help)
+        form_area = scrolling(holder(options))
+        settings = column((form_area, 1), self._help)
         self._help.setFixedHeight(2 * self.fontMetrics().lineSpacing() + 2)
+        for part in (form_area, self.columns, self.lines):  # they scroll, so that the page need not
+            part.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Ignored)
         received = row(
-            (column(label("Columns", "muted"), self.columns), 2),
-            (column(label("Lines, as they arrive", "muted"), self.lines), 3),
+            (column(label("Columns", "muted"), (self.columns, 1)), 2),
+            (column(label("Lines, as they arrive", "muted"), (self.lines, 1)), 3),
         )
         live = column(row(self.connect_button, (self.state, 1)), self.message, self.problem, (received, 1))
         self._sheets = holder(self._sheet_slot)

@@ -9,6 +9,7 @@ from typing import Any, Literal, Union, get_args, get_origin
 from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QHeaderView
 
 from .....analysis.core.errors import InputError
 from .....analysis.core.fields import Field, Value
@@ -120,6 +121,8 @@ class EntrySheet(Sheet):
         self.option, self._columns = option, list(options_of(model))
         tips = [_hint(column) for column in self._columns]
         self.set_headings(["Name", *(column.title for column in self._columns)], ["Your name for it", *tips])
+        self.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
+        self.horizontalHeader().setMinimumSectionSize(80)
 
     def show_entries(self, entries: Mapping[str, Mapping[str, Any]]) -> None:
         self.set_rows(
@@ -158,7 +161,7 @@ class OptionsForm(FieldForm):
                 sheet.show_entries(table.get(key, {}))
                 sheet.edited.connect(self.changed)
             elif key in single:
-                self.hint(key, "" if option.info.is_required() else "If needed")
+                self.hint(key, "" if option.info.is_required() and len(option.path) == 1 else "If needed")
             elif key in table:
                 self._untouched[key] = table[key]
         self.arrange(promoted=[key for key, option in single.items() if option.read(table)])

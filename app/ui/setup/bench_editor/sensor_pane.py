@@ -12,7 +12,7 @@ from .....analysis.core.uncertainty import Uncertain
 from ....operation.calibration.draft import Draft
 from ....operation.calibration.needs import is_by_instrument, is_uncalibrated
 from ....operation.calibration.raw_feed import Average
-from ...widgets.builders import Message, button, caption_text, clear, column, label, row
+from ...widgets.builders import Message, button, caption_text, clear, column, label
 from ...widgets.form import FieldForm
 from .wording import as_values, plain_message
 
@@ -26,7 +26,7 @@ _COUNTS = Field(
 
 
 class SensorPane(QWidget):
-    """It speaks through `message`."""
+    """It speaks through `message`. Whoever holds it places `zero`."""
 
     form: FieldForm
 
@@ -42,7 +42,7 @@ class SensorPane(QWidget):
         self.zero = button("Zero now", self._zero, tip="Take the reading of the next second as zero")
         self._form_slot = column()
         rule = label("Value = scale × raw + offset − zero", "muted")
-        self.setLayout(column(self.caution, self.trusted, rule, self._form_slot, row(self.zero, None)))
+        self.setLayout(column(self.caution, self.trusted, rule, self._form_slot))
 
     def show_channel(self, name: str) -> None:
         field, channel = self._draft.field(name), self._draft.channels[name]
@@ -169,7 +169,7 @@ def _fields(field: Field, unit: str) -> list[Field]:
         ),
         Field(
             "u95_relative",
-            "Data sheet: right to ±",
+            "Data sheet's ±",
             display="%",
             minimum=0.0,
             help="At 95%, as a share of each reading. Leave it empty if your calibration covers it.",

@@ -23,4 +23,6 @@ def as_values(numbers: Mapping[str, float | None]) -> dict[str, Value]:
 def on_instrument(dotted: str, *, is_only_one: bool = False) -> str:
     """A column or an output, from its `instrument.name`."""
     instrument, _, name = dotted.partition(".")
+    if name.isdecimal():  # a value with no label is known by its place in the line
+        name = f"column {name}"
     return name if is_only_one else f"{name} on {instrument}"

@@ -69,7 +69,7 @@ class FitWindow(SideWindow):
 
     def refit(self) -> None:
         self.message.say("")
-        self._middle.setFixedWidth(min(max(50 + _COLUMN_WIDTH * len(self.points.fields), 320), 540))
+        self._middle.setFixedWidth(min(max(50 + _COLUMN_WIDTH * len(self.points.fields), 350), 540))
         try:
             self.outcome = self.fitted()
             findings = self.outcome.warnings if self.outcome else []

@@ -277,3 +277,24 @@ def test_a_rope_brakes_scales_become_channels_and_a_formula_makes_its_torque(ope
         )
         assert not operator.window.testing.channels.isVisible()
         operator.test.end()
+
+
+def test_a_resumed_tests_zero_follows_a_scale_that_was_changed_meanwhile(operator, tmp_path):
+    with Printer("load: 500") as board:
+        path = tmp_path / "scale.toml"
+        text = f'[devices.board]\ndriver = "serial-lines"\nport = "{board.table["port"]}"\n'
+        text += '[channels.load]\nsource = "board.load"\nunit = "N"\n'
+        path.write_text(text, encoding="utf-8")
+        operator.start("logger", bench_file=path)
+        operator.wait(lambda: len(operator.session.traces["load"].samples()[1]))
+        operator.session.zero("load", 5)
+        operator.test.logbook.save()
+        operator.test.record(0.2)
+        operator.saved_runs(1)
+        folder = operator.test.logbook.folder
+        operator.test.end()
+        path.write_text(f"{text}scale = 0.002\n", encoding="utf-8")
+        operator.test.resume(folder)
+        operator.wait(lambda: operator.test.testing)
+        assert operator.session.bench.channels["load"].zero == pytest.approx(500 * 0.002)
+        operator.test.end()
