@@ -29,9 +29,11 @@ class Source:
 
     @property
     def size(self) -> int:
+        """Its length in bytes."""
         return self.content.stat().st_size if isinstance(self.content, Path) else len(self.content)
 
     def open(self) -> BinaryIO:
+        """Its bytes, from the start."""
         return self.content.open("rb") if isinstance(self.content, Path) else io.BytesIO(self.content)
 
     @cached_property

@@ -103,14 +103,17 @@ class ReadLog:
             raise
 
     def assume(self, text: str) -> None:
+        """Tell the user of something that the file did not settle."""
         if text not in self.assumptions:
             self.assumptions.append(text)
 
     def warn(self, code: str, text: str, verdict: Verdict = "good", *, cures: Sequence[Cure] = ()) -> None:
+        """Add a finding, which every result from this file will carry."""
         if (finding := Finding(code, text, verdict, cures=tuple(cures))) not in self.warnings:
             self.warnings.append(finding)
 
     def skip(self, lines: Sequence[int], example: str) -> None:
+        """Warn that these lines were not read, quoting one of them."""
         self.warn("skipped-lines", f"Skipped as not data: {on_lines(lines)} ({quoted(example)}).")
 
 

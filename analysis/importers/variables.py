@@ -27,8 +27,11 @@ WIDEST_MATRIX = 64  # a wider one is a profile or an image, not a table
 
 _UNIT_KEYS = ("units", "unit", "unit_string")
 _RATE_KEYS = ("fs", "rate", "samplerate", "samplingrate", "samplefrequency", "samplingfrequency")
-_STEP_KEYS = ("dt", "tinterval", "sampleinterval", "samplinginterval")
-_LABEL_KEYS = ("names", "columns", "labels", "header", "headers", "colheaders", "channels", "channelnames")
+_STEP_KEYS = ("dt", "tinterval", "sampleinterval", "samplinginterval", "wfincrement")
+_LABEL_KEYS = (
+    *("names", "columns", "labels", "header", "headers", "colheaders", "channels", "channelnames"),
+    *("columnnames", "varnames", "variablenames"),
+)
 _NAMELESS = ("data", "value", "values", "y")  # such an array goes by the name of its group
 _TIME_NAME = re.compile(r"t\d+|t_\w+|tt")  # as scripts name them
 _SINCE = re.compile(r"(?i)(\w+) since (.+)")  # the CF conventions' unit of dates
@@ -90,16 +93,12 @@ def read_variables(
     arrays = [variable for variable in variables if variable.data.size > 1]
     if not arrays and not left_out:  # a table of one row
         arrays = [variable for variable in variables if variable.data.size and variable.data.ndim]
-    labels = {
-        (v.group, len(v.data)): v
-        for v in arrays
-        if _key(v.name) in _LABEL_KEYS and v.data.dtype.kind in "OSU"
-    }
+    lists = {(v.group, _key(v.name)): v.data for v in arrays if _is_list_of_headings(v)}
     time_lengths = {(v.group, v.data.size) for v in arrays if _is_time_name(v.name)}
     tables: dict[tuple[Group, int, str], _Table] = {}
     unread = list(left_out)
     for variable in arrays:
-        if any(variable is names for names in labels.values()):
+        if _is_list_of_headings(variable):
             continue
         columns = list(_columns(variable, singles, time_lengths, log))
         if not columns:
@@ -107,7 +106,9 @@ def read_variables(
                 unread.append(variable.name)
             continue
         if len(columns) > 1 and variable.data.ndim > 1:
-            columns = _named(columns, labels.get((variable.group, len(columns))), bool(time_lengths))
+            names = _listed(variable, lists, _LABEL_KEYS, len(columns))
+            listed_units = _listed(variable, lists, _UNIT_KEYS, len(columns))
+            columns = _named(columns, names, listed_units, bool(time_lengths))
         along = variable.dimension if _is_time_name(variable.dimension) else ""
         step = _stated_step(variable, singles)
         key = variable.group, len(columns[0].values), f"{along} {step}"
@@ -183,10 +184,30 @@ def _columns(
             yield column
 
 
-def _named(columns: list[Column], labels: Variable | None, timed_elsewhere: bool) -> list[Column]:
-    """A matrix's columns under the names listed beside it. With none, the first may prove to be time."""
-    if labels is not None:
-        headings = [split_heading(as_text(label)) for label in labels.data]
+def _is_list_of_headings(variable: Variable) -> bool:
+    return _key(variable.name) in (*_LABEL_KEYS, *_UNIT_KEYS) and variable.data.dtype.kind in "OSU"
+
+
+def _listed(
+    matrix: Variable, lists: Mapping[tuple[Group, str], Any], keys: Sequence[str], count: int
+) -> list[str]:
+    """A text for each of a matrix's columns, from its attributes or from a list beside it."""
+    own = {_key(key): value for key, value in matrix.attributes.items()}
+    for key in keys:
+        texts = np.ravel(own.get(key, lists.get((matrix.group, key), ())))
+        if len(texts) == count and texts.dtype.kind in "OSU":
+            return list(map(as_text, texts))
+    return []
+
+
+def _named(
+    columns: list[Column], names: Sequence[str], listed_units: Sequence[str], timed_elsewhere: bool
+) -> list[Column]:
+    """A matrix's columns under their listed names. With none, the first may prove to be time."""
+    if listed_units:
+        columns = [replace(column, unit=unit) for column, unit in zip(columns, listed_units, strict=True)]
+    if names:
+        headings = list(map(split_heading, names))
         return [
             Column(name or column.name, unit or column.unit, column.values)
             for (name, unit), column in zip(headings, columns, strict=True)
@@ -206,6 +227,11 @@ def _heading(variable: Variable, singles: Mapping[tuple[Group, str], Any]) -> tu
     label = as_text(singles.get((group, "label"), singles.get((group, "name"), "")))
     name, unit = split_heading((label or group[-1]) if nameless else variable.name)
     stated = [value for key, value in variable.attributes.items() if key.lower() in _UNIT_KEYS]
+    stated = [value for value in stated if np.size(value) == 1]  # a list has a unit for each column
+    if variable.name.endswith("_Data"):  # catman describes X_Data in X_Header
+        header = (*group, f"{variable.name[:-5]}_Header")
+        name = as_text(singles.get((header, "signalname"), "")) or name
+        stated.append(singles.get((header, "unit"), ""))
     for word in _UNIT_KEYS[:2]:
         stated += [singles.get(((*group, word), key), ""), singles.get((group, key + word), "")]
         if nameless:

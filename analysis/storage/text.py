@@ -18,6 +18,11 @@ _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")
 _FOREIGN_WORD = re.compile(r"[A-Za-z]*[^\0-\x7f][^\0-\x40\x5b-\x60\x7b-\x7f]*")
 _SIGNS = re.compile("[°±µ·²³«»№–—‘’“”„…€\xa0]")
 _GREEK_WORD = r"[α-ω]{1,3}|[α-ωϊ]*[άέήίόύώ](?:[α-ωϊ]*[αεηιουωςν])?"  # one accent, and few endings
+_CENTRAL_SPELLING = re.compile(  # beside each, what its bytes would be in Windows-1252
+    r"[aeiouy]ł[a-z]|ł[aoy][a-z]|[a-z][ąľ][a-z]"  # ³ ¹ ¾ within a word
+    r"|ść|[a-z]ż[a-z]|[a-z][ťź]"  # œæ, ¿ within a word, and no letter or Ÿ
+    r"|\b[Čč]as|[áíéý][čřě]|[čřěů][áíéý]|ěř|čk[ayu]"  # è ø ì ù beside an acute accent or a k
+)
 _SAMPLE = 20_000  # bytes, from the first line that is not ASCII
 
 
@@ -122,10 +127,16 @@ def _korean(text: str) -> float:
     return 1.01 * _everyday("cp949", range(0xB0, 0xC9))(text) if spaced else 0.0
 
 
+def _central_european(text: str) -> float:
+    """Its bytes are Western letters too, so only spellings that no Western language has can tell."""
+    return 0.8 if _CENTRAL_SPELLING.search(text) else 0.0
+
+
 _CODE_PAGES = (
     ("cp949", "Windows-949 (Korean)", _korean),
     ("cp1251", "Windows-1251 (Cyrillic)", _alphabet("[а-џґ]+", "оеаинтсрвля")),
     ("cp1253", "Windows-1253 (Greek)", _alphabet(_GREEK_WORD, "αοειτνσςηράέίόήύ")),
     ("cp932", "Shift JIS (Japanese)", _everyday("cp932", range(0x81, 0x99))),
     ("gbk", "GBK (Chinese)", _everyday("gbk", range(0xB0, 0xD8))),
+    ("cp1250", "Windows-1250 (Central European)", _central_european),
 )

@@ -19,12 +19,22 @@ from ..table.layout import TableLayout
 from ..table.reader import read_table
 from ..variables import Group, Variable, read_variables
 
-_DOCUMENT = re.compile(r'\s*(?:\[\s*\{|\{\s*\n|\{\s*"[^"\n]*"\s*:[^\n]*$)')
+_DOCUMENT = re.compile(r'\s*(?:\[\s*[{\[]|\{\s*\n|\{\s*"[^"\n]*"\s*:[^\n]*$)')
 _CELL_BYTES = 60
 
 
 def _recognizes(source: Source) -> bool:
-    return _is_lines(source.first_lines) or bool(_DOCUMENT.match(source.first_lines))
+    start = source.first_lines
+    return _is_lines(start) or bool(_DOCUMENT.match(start) and not _is_one_of_several(start))
+
+
+def _is_one_of_several(start: str) -> bool:
+    """A sketch may print one document after another."""
+    try:
+        _, end = json.JSONDecoder().raw_decode(start.strip())
+    except (ValueError, RecursionError):
+        return False
+    return end < len(start.strip())
 
 
 def _is_lines(start: str) -> bool:
@@ -65,8 +75,8 @@ def _read_document(document: Any, name: str, log: ReadLog) -> list[Dataset]:
             datasets += _read_rows(
                 [dict(_cells("", record)) for record in value], "/".join(path) or name, log
             )
-        elif path:
-            variables.append(Variable(path[:-1], path[-1], _array(value)))
+        else:
+            variables.append(Variable(path[:-1], path[-1] if path else "Column", _array(value)))
     datasets += read_variables(variables, name, log)
     if not datasets:
         raise InputError("It is JSON, but holds no list of numbers or of records.")
@@ -74,6 +84,8 @@ def _read_document(document: Any, name: str, log: ReadLog) -> list[Dataset]:
 
 
 def _leaves(path: Group, value: Any) -> Iterator[tuple[Group, Any]]:
+    if isinstance(value, dict) and len(value) > 1 and list(value) == list(map(str, range(len(value)))):
+        value = list(value.values())  # pandas gives each row its number as a key
     if not isinstance(value, dict):
         yield path, value
         return

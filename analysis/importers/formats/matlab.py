@@ -13,14 +13,17 @@ from ...core.errors import InputError
 from ..file_format import FileFormat, Source, reading_as
 from ..limits import check_limit
 from ..options import ReadLog
+from ..table.grid import is_word
 from ..variables import Group, Variable, read_variables
 
 # The layouts are those of MathWorks' "MAT-File Format".
 _HEADER = 128
 _BYTE_ORDERS = {b"\x00\x01IM": "<", b"\x01\x00MI": ">"}
 _COMPRESSED = 15
-_VERSION_4 = re.compile(
-    rb"[\0\n\x14\x1e\x28\x32\1\x33]\0\0\0.{8}[\0\1]\0\0\0[\2-\x40]\0\0\0[A-Za-z]\w*\0", re.DOTALL
+_VERSION_4 = re.compile(  # type, rows and columns, whether complex, and the name; in either byte order
+    rb"(?:[\0\n\x14\x1e\x28\x32\1\x33]\0\0\0.{8}[\0\1]\0\0\0[\2-\x40]\0\0\0"
+    rb"|\0\0[\3\4].{9}\0\0\0[\0\1]\0\0\0[\2-\x40])[A-Za-z]\w*\0",
+    re.DOTALL,
 )
 
 
@@ -73,11 +76,25 @@ def _collect(group: Group, name: str, value: Any, variables: list[Variable], lef
                 _collect(inner, key, element[key], variables, left_out)
     elif value.dtype.kind != "O":
         variables.append(Variable(group, name, value))
+    elif min(value.shape) > 1 and value.ndim == 2 and all(np.size(cell) <= 1 for cell in value.ravel()):
+        variables += _sheet(group, name, value)
     elif all(np.size(cell) == 1 for cell in value.ravel()):  # a cell array of texts, such as dates
-        variables.append(Variable(group, name, np.array([str(np.ravel(cell)[0]) for cell in value.ravel()])))
+        variables.append(Variable(group, name, _texts(value)))
     else:
         for number, cell in enumerate(value.ravel(), 1):
             _collect(group, f"{name} {number}", cell, variables, left_out)
+
+
+def _sheet(group: Group, name: str, cells: Any) -> list[Variable]:
+    """The columns of a cell array such as readcell gives, which may have headings."""
+    columns = [_texts(column) for column in cells.T]
+    if all(is_word(column[0]) for column in columns):
+        return [Variable(group, str(column[0]), column[1:]) for column in columns]
+    return [Variable(group, f"{name} {number}", column) for number, column in enumerate(columns, 1)]
+
+
+def _texts(cells: Any) -> Any:
+    return np.array([str(np.ravel(cell)[0]) if np.size(cell) else "" for cell in cells.ravel()])
 
 
 MATLAB = FileFormat("MATLAB", (".mat",), _recognizes, _read)

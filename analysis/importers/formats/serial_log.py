@@ -1,6 +1,7 @@
 """Saved logs of a serial port, with or without a terminal's time stamp before each line."""
 
 import re
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -12,8 +13,10 @@ from ..lines.parser import DecimalMark
 from ..lines.printout import is_printout
 from ..lines.reader import LineOptions, LineReader
 from ..lines.recorder import Readings
+from ..lines.splitter import with_line_ends
 from ..lines.tokens import visible
 from ..options import ReadLog, on_lines, quoted
+from ..table.cells import Cells
 from ..table.clock import CLOCK, has_date, past_midnight, read_stamps
 from ..table.grid import Grid
 from ..table.headings import split_heading
@@ -30,16 +33,17 @@ _REHEARSAL = 100_000  # characters
 
 
 def is_serial_log(text: str) -> bool:
-    texts = [visible(line) for line in text.split("\n") if line.strip()]
+    texts = [visible(line) for line in with_line_ends(text).split("\n") if line.strip()]
+    is_framed = len(texts) > 2 * (text.count("\n") + 1) or text.count("\x03") > len(texts) / 2
+    if is_framed and all(map(str.isprintable, texts[:_SAMPLE])):
+        return True
     latest = texts[len(texts) // 2 :][-_SAMPLE:]
     has_stamps = sum(bool(_TERMINAL_PREFIX.match(line)) for line in latest) > len(latest) / 2
     return has_stamps or is_printout(texts, latest)
 
 
 def read_serial_log(text: str, name: str, reading: ReadLog) -> list[Dataset]:
-    parts = _PREFIX.split(text) if re.search(_STAMP, text[:_REHEARSAL]) else ["", "", text]
-    stamps, text = parts[1::2], "".join(parts[2::2]) + "\n"
-    reader, readings = _read(text, reading)
+    reader, readings, stamps = _read(with_line_ends(text), reading)
     if not readings.columns:
         if readings.texts or readings.damaged:
             _, example = max([*readings.texts, *readings.damaged])
@@ -51,8 +55,8 @@ def read_serial_log(text: str, name: str, reading: ReadLog) -> list[Dataset]:
         kept &= readings.lines > reader.announced
     numbers = readings.lines[kept]
     _report_skipped(readings, readings.lines[~kept].tolist(), reading)
-    row_stamps = [stamps[number - 1] or "" for number in numbers] if any(stamps) else []
-    columns = [_clock(row_stamps, reading)] if any(row_stamps) else []
+    row_stamps = Cells.joined(stamps).take(numbers - 1) if stamps else None
+    columns = [_clock(row_stamps, reading)] if row_stamps and row_stamps.filled().any() else []
     first = len(columns)
     for key, values in readings.columns.items():
         if np.isnan(values[kept]).all() and not np.isnan(values).all():
@@ -66,19 +70,38 @@ def read_serial_log(text: str, name: str, reading: ReadLog) -> list[Dataset]:
     return timed(name, columns, reading)
 
 
-def _read(text: str, reading: ReadLog) -> tuple[LineReader, Readings]:
+def _read(text: str, reading: ReadLog) -> tuple[LineReader, Readings, list[Cells]]:
+    """Also each line's time stamp, block by block, if the log has any."""
     mark: DecimalMark = reading.options.decimal_mark
     if mark == "auto" and _COMMAS_BETWEEN_TABS.search(text, 0, _REHEARSAL):
         mark = "comma"
     options = LineOptions(decimal_mark=mark, lines_per_reading=reading.options.lines_per_reading, joined=True)
     # A rehearsal shows which labels repeat, so that a rare one is kept from its first line on.
     rehearsal, reader = LineReader(options), LineReader(options)
-    rehearsal.feed(text[:_REHEARSAL])
-    reader.expected = rehearsal.kinds.labels
-    reader.feed(text)
+    has_stamps = re.search(_STAMP, text[:_REHEARSAL])
+    stamps = []
+    for number, block in enumerate(_blocks(text)):
+        lines = block
+        if has_stamps:
+            parts = _PREFIX.split(block)
+            stamps.append(Grid.of_rows(["0", stamp or ""] for stamp in parts[1::2]).column(1))
+            lines = "".join(parts[2::2])
+        if not number:
+            rehearsal.feed(lines)
+            reader.expected = rehearsal.kinds.labels
+        reader.feed(lines + "\n")
     reader.finish()
     reading.reserve(8 * reader.cells)
-    return reader, reader.take()
+    return reader, reader.take(), stamps
+
+
+def _blocks(text: str) -> Iterator[str]:
+    """Whole lines, some at a time, since a string for each line of a long log would fill the memory."""
+    start = 0
+    while (end := text.find("\n", start + _REHEARSAL)) >= 0:
+        yield text[start:end]
+        start = end + 1
+    yield text[start:]
 
 
 def _report_skipped(readings: Readings, start_up: list[int], reading: ReadLog) -> None:
@@ -90,9 +113,10 @@ def _report_skipped(readings: Readings, start_up: list[int], reading: ReadLog) -
         reading.assume(f"The numbers on {on_lines(start_up)} came before the readings, and are left out.")
 
 
-def _clock(stamps: list[str], reading: ReadLog) -> Column:
-    seconds = read_stamps(Grid.of_rows([stamp or "none"] for stamp in stamps).column(0), reading)
-    return Column("Clock", CLOCK, seconds if any(map(has_date, stamps[:100])) else past_midnight(seconds))
+def _clock(stamps: Cells, reading: ReadLog) -> Column:
+    seconds = read_stamps(stamps, reading)
+    is_dated = any(map(has_date, stamps.sample()))
+    return Column("Clock", CLOCK, seconds if is_dated else past_midnight(seconds))
 
 
 def _without_overloads(column: Column, lines: NDArray[np.int64], reading: ReadLog) -> Column:

@@ -45,7 +45,8 @@ class Kinds:
         if self.counts[kind] < 2 or len(self.trusted) >= _MOST_KINDS / 2:
             return False
         if not kind.by_place or not self.main:
-            return not self.settled or not self._may_be_a_piece(kind) or self._is_regular(kind)
+            is_doubtful = kind.by_place or self.may_be_a_piece(kind)
+            return not self.settled or not is_doubtful or self._is_regular(kind)
         return self._displaces_main(kind) or (self._extends_main(kind) and self._is_regular(kind))
 
     def trust(self, line: Line) -> None:
@@ -68,8 +69,9 @@ class Kinds:
         outnumbers_main = not self.main or self.counts[kind] > self.counts[self.main.shape.kind]
         return kind in self._numbered and outnumbers_main
 
-    def _may_be_a_piece(self, kind: Kind) -> bool:
-        return any(known.endswith(label) for known in self.labels for label in kind.labels)
+    def may_be_a_piece(self, kind: Kind) -> bool:
+        """Whether a label of it is the end of a known one."""
+        return any(known.endswith(label) for known in self.labels for label in kind.labels if label)
 
     def _is_regular(self, kind: Kind) -> bool:
         count, lines_since = self.counts[kind], self._lines - self._first_seen[kind][0]

@@ -2,10 +2,12 @@
 
 import re
 from collections.abc import Collection, Sequence
+from functools import lru_cache
 
+from ..table.headings import split_heading
 from . import words
 from .parser import Line
-from .shape import Kind, Shape
+from .shape import Kind, Shape, Slot
 
 _BRACKETED = re.compile(r"\s*[(\[].*?[)\]]")
 _NAME = re.compile(r"[^\W\d][\w /%°.*-]*")
@@ -52,7 +54,7 @@ class Namer:
         return len(self.declared) == len(shape.slots) and not all(slot.sure for slot in shape.slots)
 
     def is_wanted(self, shape: Shape) -> bool:
-        return any(slot.label in self.wanted or slot.alias in self.wanted for slot in shape.slots)
+        return not self.wanted.isdisjoint(_labels(shape))
 
     def names(self, shape: Shape, *, numbered: bool) -> tuple[str, ...]:
         """With `numbered`, a value that has only a word before it may be known by its place."""
@@ -67,7 +69,7 @@ class Namer:
         header = self._headers.get(shape.kind) or ("",) * width
         chosen, place = [], 0
         for index, (slot, label) in enumerate(zip(shape.slots, shape.kind.labels, strict=True)):
-            names = [slot.label, slot.alias]
+            names = _spellings(slot)
             usual = label
             if not slot.sure:
                 place += 1
@@ -78,3 +80,14 @@ class Namer:
                 usual = label or (header[index] if width > 1 else "") or str(place)
             chosen.append(next((name for name in names if name in self.wanted), usual))
         return chosen
+
+
+@lru_cache(maxsize=256)
+def _labels(shape: Shape) -> frozenset[str]:
+    return frozenset(name for slot in shape.slots for name in _spellings(slot))
+
+
+def _spellings(slot: Slot) -> list[str]:
+    """`Force (N)` may be asked for as `Force`, as a file's column may."""
+    name, unit = split_heading(slot.label) if slot.label.endswith((")", "]")) else ("", "")
+    return [slot.label, slot.alias, name] if words.is_unit(unit) else [slot.label, slot.alias]

@@ -4,9 +4,11 @@ import math
 import re
 from collections.abc import Collection, Sequence
 from dataclasses import replace
+from functools import lru_cache
 
 from . import words
 from .parser import Line, LineParser
+from .shape import Shape
 
 
 def like_main(line: Line, main: Line, parser: LineParser) -> Line | None:
@@ -66,10 +68,15 @@ def _has_only_empty_extras(line: Line, main: Line) -> bool:
     return bool(extras) and line.shape.is_bare and main.shape.is_bare and all(map(math.isnan, extras))
 
 
+@lru_cache(maxsize=16)
+def _separator(shape: Shape, decimal_comma: bool) -> str | None:
+    marks = ";\t|" if decimal_comma else ";\t|,"
+    return next((mark for mark in marks if mark in "".join(shape.gaps)), None)
+
+
 def _by_field(line: Line, main: Line, parser: LineParser) -> Line | None:
     """Split as the main kind is, it has as many fields. Those that hold no clean value are missing."""
-    marks = ";\t|" if parser.decimal_mark == "comma" else ";\t|,"
-    separator = next((mark for mark in marks if mark in "".join(main.shape.gaps)), None)
+    separator = _separator(main.shape, parser.decimal_mark == "comma")
     usual_fields, fields = main.text.split(separator), line.text.split(separator)
     if len(fields) != len(usual_fields) or len(fields) < 2:
         return None

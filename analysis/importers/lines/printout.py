@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 from ..table.headings import split_heading
-from . import words
+from . import start_up, words
 from .parser import Line, LineParser
 
 _TABLE_MARKS = re.compile(r"[\w\s,;|\"'@.%°/*:+-]*")
@@ -101,6 +101,9 @@ def _opens_with_numbers(texts: Sequence[str], usual: Line, parser: LineParser) -
     """Whether start-up text has numbers in it, which a table with no header could take for a row."""
     if "@" in "".join(usual.shape.gaps):  # dates, which only a table's reader keeps
         return False
+    first = [line for line in map(parser.parse, texts[: start_up.MOST_LINES + 1]) if line]
+    if any(start_up.is_start_up(first[:count], first[count]) for count in range(len(first))):
+        return True
     for (text, line), (_, following) in pairwise((text, parser.parse(text)) for text in texts[:20]):
         is_lone_number = line and len(line.values) == 1 and line.shape.is_bare
         is_talk = text[:1].isalpha() and words.is_talk(text) and re.search(r"\d", text) and "," not in text

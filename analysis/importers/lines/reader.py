@@ -7,13 +7,13 @@ values are given as unconfirmed, so that a limit never has to wait for them.
 import math
 import re
 from collections import deque
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from ...core.constants import Array
 from ...core.errors import InputError
 from ..options import quoted
-from . import odd_lines, words
+from . import odd_lines, start_up, words
 from .blocks import read_block
 from .kinds import SETTLED, Kinds
 from .names import Namer
@@ -67,7 +67,7 @@ class LineReader:
             self._number += 1
             usual = self._read_line(visible(text[start:end])) or usual
             start = end + 1
-            while usual and self._is_routine(usual) and (block := read_block(usual.shape, text, start)):
+            if usual and self._is_routine(usual) and (block := read_block(usual.shape, text, start)):
                 values, start = block
                 self._record_block(usual, values)
 
@@ -205,7 +205,7 @@ class LineReader:
         labels = shape.kind.labels
         has_sure_labels = not shape.kind.by_place and shape.slots[0].sure
         is_awaited = has_sure_labels and self.namer.is_wanted(shape) and kinds.labels.isdisjoint(labels)
-        is_repeated = kinds.has_earned_trust(shape) and not self._is_counting_down(line)
+        is_repeated = kinds.has_earned_trust(shape) and self._is_past_start_up(line)
         if is_repeated and not kinds.trusted and shape.is_bare and len(line.values) == 1:
             is_repeated = self._drop_other_quantities(line)
         if is_awaited or is_repeated or self.expected.issuperset(labels):
@@ -233,26 +233,34 @@ class LineReader:
             held and held[-1].shape.is_bare and len(held[-1].values) == 1 and not held[-1].shape.slots[0].unit
         ):
             self._interruptions.add(self._above)
-            line = held.pop()
-            self.kinds.counts[line.shape.kind] -= 1
-            self._out.add_text(line.number, line.text)
+            self._drop_held([held[-1]])
 
     def _drop_other_quantities(self, line: Line) -> bool:
         """Whether a line like this is held. Lone values before it, such as `80 Hz`, are start-up text."""
-        lone = [held for held in self._held if held.shape.kind == line.shape.kind]
+        lone = self._held_like(line)
         alike = [are_alike(held.shape.slots[0].unit, line.shape.slots[0].unit) for held in lone]
-        for banner in lone[: alike.index(True)] if any(alike) else ():
-            self._held.remove(banner)
-            self._out.add_text(banner.number, banner.text)
+        if any(alike):
+            self._drop_held(lone[: alike.index(True)])
         return any(alike)
 
-    def _is_counting_down(self, line: Line) -> bool:
+    def _is_past_start_up(self, line: Line) -> bool:
+        """Whether the held lines of its kind are readings. A countdown or a raw zero is set aside."""
         if self.kinds.trusted:
-            return False
-        values = [held.values for held in self._held if held.shape.kind == line.shape.kind] + [line.values]
-        first = values[0][0]
-        counted = [[first - step] for step in range(len(values))]
-        return first in (3, 5, 10) and values == counted and line.values[0] >= 0
+            return True
+        earlier = self._held_like(line)
+        if not start_up.is_start_up(earlier, line):
+            return not start_up.may_be_start_up([*earlier, line])
+        self._drop_held(earlier)
+        return False
+
+    def _held_like(self, line: Line) -> list[Line]:
+        return [held for held in self._held if held.shape.kind == line.shape.kind]
+
+    def _drop_held(self, lines: Sequence[Line]) -> None:
+        for line in lines:
+            self._held.remove(line)
+            self.kinds.counts[line.shape.kind] -= 1
+            self._out.add_text(line.number, line.text)
 
     def _read_held_lines_again(self) -> None:
         held, self._held = self._held, deque()
@@ -317,7 +325,8 @@ class LineReader:
 
     def _salvage(self, line: Line) -> None:
         main = self.kinds.main
-        if main and (mended := odd_lines.like_main(line, main, self._parser)):
+        is_banner = main and not self._out.columns and line.shape.kind.words_among and main.shape.is_bare
+        if main and not is_banner and (mended := odd_lines.like_main(line, main, self._parser)):
             self._record(mended)
             return
         whole = self._with_known_labels(line, whole_only=True)
@@ -361,9 +370,8 @@ class LineReader:
             self._out.show_line(replace(line, values=leading), self._names(main.shape))
 
     def _set_aside(self, number: int, text: str, line: Line | None) -> None:
-        labels = line.shape.kind.labels if line else ()
-        is_piece = any(known.endswith(label) for known in self.kinds.labels for label in labels if label)
-        if words.is_prose(text) and not is_piece and not (line and line.shape.is_bare):
+        is_damaged = line and (line.shape.is_bare or self.kinds.may_be_a_piece(line.shape.kind))
+        if not is_damaged and words.is_prose(text):
             self._out.add_text(number, text)
         elif re.search(r"[\w\ufffd]", text):  # a rule of dashes is neither
             self._out.add_damaged(number, text)

@@ -56,8 +56,9 @@ class Recorder:
 
     def add_block(self, first_line: int, shape: Shape, names: Sequence[str], values: Array) -> None:
         columns = {}
-        for name, slot, printed in zip(names, shape.slots, values.T, strict=True):
-            column, scale, offset = self.units.conversion(name, slot.unit)
+        for index, name in enumerate(names):
+            column, scale, offset = self.units.conversion(name, shape.slots[index].unit)
+            printed = values[:, index]
             columns[column] = printed if (scale, offset) == (1, 0) else printed * scale + offset
         self.rows.add_block(first_line, columns)
 

@@ -20,12 +20,15 @@ class Rows:
         self._open_row: set[str] = set()
         self._places: dict[str, array[int]] = defaultdict(lambda: array("q"))
         self._values: dict[str, array[float]] = defaultdict(lambda: array("d"))
+        self._blocks: list[tuple[int, Mapping[str, Array]]] = []  # each with its first row
+        self._names: dict[str, object] = {}  # of all the columns, in order
 
     def add(self, line: int, row: Mapping[str, float]) -> None:
         if not (self._joined and self._open_row and self._open_row.isdisjoint(row)):
             self._lines.append(line)
             self._open_row.clear()
         self._open_row.update(row)
+        self._names.update(row)
         place = len(self._lines) - 1
         for name, value in row.items():
             self._places[name].append(place)
@@ -36,27 +39,27 @@ class Rows:
 
     def add_block(self, first_line: int, columns: Mapping[str, Array]) -> None:
         """A row for each of some successive lines."""
-        steps = np.arange(len(next(iter(columns.values()))), dtype=np.int64)
-        places = (steps + len(self._lines)).tobytes()
-        self._lines.frombytes((steps + first_line).tobytes())
+        count = len(next(iter(columns.values())))
+        self._blocks.append((len(self._lines), columns))
+        self._names.update(columns)
+        self._lines.frombytes(np.arange(first_line, first_line + count, dtype=np.int64).tobytes())
         self._open_row = set(columns)
-        for name, values in columns.items():
-            self._places[name].frombytes(places)
-            self._values[name].frombytes(values.tobytes())
 
     @property
     def cells(self) -> int:
-        return len(self._values) * len(self._lines)
+        return len(self._names) * len(self._lines)
 
     def line_numbers(self) -> NDArray[np.int64]:
         return np.array(self._lines, dtype=np.int64)
 
     def columns(self) -> dict[str, Array]:
         """NaN stands where a row has no value."""
-        check_limit(len(self._values), "columns")
+        check_limit(len(self._names), "columns")
         check_limit(self.cells, "cells")
-        columns = {}
+        columns = {name: np.full(len(self._lines), np.nan) for name in self._names}
+        for first, block in self._blocks:
+            for name, part in block.items():
+                columns[name][first : first + len(part)] = part
         for name, values in self._values.items():
-            columns[name] = np.full(len(self._lines), np.nan)
             columns[name][np.asarray(self._places[name])] = values
         return columns

@@ -16,6 +16,7 @@ _UNIT = re.compile(
     re.VERBOSE,
 )
 _UNIT_FIELD = re.compile(r"""(?i)\bunits?["']? *[:=] *["']?([^\s"',;}]+)""")
+_SENSOR_FIELD = re.compile(r"""\b(?:sensor|name|channel|type|topic)["']? *[:=] *["']?([^\W\d][\w/]*)""")
 _COLON = re.compile(r"""["']?[ \t]*[:=][\s"'(\[<>~=]*[-+]?\s*$""")
 _LABEL = re.compile(r"(?<![^\W\d])[^\W\d][\w ./()\[\]%°*·^#-]{0,80}$")
 _TEXT_VALUE = re.compile(r"[:=] *[^\s:=]+ +(?=[^\W\d][^:=]*$)")  # the ON of "pump: ON load: 5"
@@ -113,6 +114,8 @@ def shape_of(gaps: tuple[str, ...]) -> Shape:
             slots[0] = replace(slots[0], label="")
     if "{" in gaps[0]:
         slots = _with_paths(slots, gaps)
+    if sensor := _SENSOR_FIELD.search(" ".join(gaps)):
+        slots = [replace(s, label=sensor[1], alias=s.label) if s.label == "value" else s for s in slots]
     slots = _without_repeated_labels(slots)
     loose = _WORD.findall(" ".join([*unused, after]))
     return Shape(
@@ -160,7 +163,8 @@ def _labelled(before: str, gap: str, *, first: bool) -> Slot:
             text = text[value.end() :]
         if label := _last_label(text):
             status, _, rest = label.partition(" ")
-            if rest and not first and status.isupper() and words.is_status(status):
+            is_status = words.is_motion_code(status) if first else words.is_status(status)
+            if rest and status.isupper() and is_status:
                 label = rest.strip()
             # A unit that is followed only by a space may be written as part of the next label.
             whole = _last_label(_COLON.sub("", gap[-_LONGEST_GAP:]))

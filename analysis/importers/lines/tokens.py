@@ -20,7 +20,7 @@ _VALUE = re.compile(
     re.VERBOSE,
 )
 
-_INVISIBLE = re.compile(r"\x1b\[[0-9;]*[A-Za-z]|^[\0\x02\ufeff]+|[\x02\x03\x11\x13]")  # colours and framing
+_INVISIBLE = re.compile(r"\x1b\[[0-9;]*[A-Za-z]|^[\0-\x04\ufeff]+|[\x02\x03\x11\x13]")  # colours and framing
 _NOT_VALUES = re.compile(
     r"""(?<![\d.:/-]) (?:
       (?:19|20)\d\d ([-/.]) \d\d? \1 \d\d? (?:T(?=\d))?

@@ -33,7 +33,9 @@ class UnitKeeper:
     def conversion(self, column: str, printed: str) -> Conversion:
         """Scales leave the unit out while the reading moves. It is then the one that was last printed."""
         if not printed:
-            return self._latest.get(column) or Conversion(column)
+            if column not in self._latest:
+                self._latest[column] = Conversion(column)
+            return self._latest[column]
         if (column, printed) not in self._known:
             self._known[column, printed] = self._learn(column, printed)
         found = self._known[column, printed]

@@ -13,7 +13,7 @@ _MORE_UNITS = re.compile(
 )
 _STATUS = frozenset(
     "st us gs nt qt wt s d sd si su sui sx ok stable unstable stab dyn dynamic motion steady "  # noqa: SIM905
-    "hi lo go high low pass on off true false hold".split()
+    "hi lo go high low pass on off true false hold cw ccw fwd".split()
 )
 _OVERLOAD = re.compile(r"(?i)\b(?:over ?(?:load(?:ed)?|range)|over|ofl|ovl|ovr)\W*$")
 
@@ -45,6 +45,11 @@ def is_unit(word: str) -> bool:
 def is_status(word: str) -> bool:
     """Whether it tells the state of a reading, as `ST,GS` does on a scale."""
     return word.lower() in _STATUS
+
+
+def is_motion_code(word: str) -> bool:
+    """Whether it is a status that begins no label, as `HI` or `ON` may."""
+    return word.lower() in ("st", "us", "stable", "unstable")
 
 
 def tells_of_overload(text: str) -> bool:

@@ -47,8 +47,9 @@ def read_stamps(cells: Cells, log: ReadLog) -> Array:
     seconds = np.full(len(cells), np.nan)
     readable = np.flatnonzero(cells.matching(_STAMP) & cells.filled())
     if len(readable):
-        parts = cells.take(readable).groups(_STAMP)
-        _refuse_hundredths(cells.take(readable))
+        stamps = cells if len(readable) == len(cells) else cells.take(readable)
+        _refuse_hundredths(stamps)
+        parts = stamps.groups(_STAMP)
         seconds[readable] = _days(parts["date"], log) * DAY + _clock(parts, log)
     return seconds
 

@@ -21,6 +21,8 @@ ROW_NAMES = "row.names"  # the heading that is given to the names of R's rows
 
 # Stand-ins for a separator and a line end inside quotes, and the separator of cells that came ready split.
 _HELD, _BREAK, _JOIN = "\x02", "\x03", "\x04"
+_FORTRAN_EXPONENT = re.compile(r"(?<=\d)[Dd](?=[-+]\d\d)")  # 1.25D+02
+_TECPLOT_NAMES = re.compile(r'(?im)^ *VARIABLES *=\s*((?:"[^"\n]*"[\s,]*?)+|.+)\n *ZONE\b.*')
 _COUNTER = re.compile(r"(?i)#|[in]|n[or]\.?|id|index|row|run|trial|sample|point|record|number|count")
 
 
@@ -45,7 +47,7 @@ class Grid:
     def of_text(cls, text: str, separator: str) -> Grid:
         if len(text) > LIMITS["cells"]:
             check_limit(text.count(separator) * (separator != " ") + text.count("\n"), "cells")
-        text = _unquoted(text, separator)
+        text = _unquoted(_without_fortran_exponents(text), separator)
         lines, cells, edges = Cells.cut(text, separator)
         numbers = np.arange(1, len(lines) + 1)
         if _HELD in text or _BREAK in text:
@@ -142,14 +144,22 @@ def read_grid(text: str, log: ReadLog) -> Grid:
     if declared := re.match(r'"?sep=(.)"?[,;\t]*(?=\n)', text):  # a hint for Excel
         text, separator = text[declared.end() :], separator or declared[1]
     if not separator or separator not in SEPARATORS.values():
-        separator = find_separator(text, log.options)
+        separator = find_separator(_without_fortran_exponents(text), log.options)
         name = next(name for name, mark in SEPARATORS.items() if mark == separator)
         if separator != "," and separator in text:
             log.assume(f"Columns are separated by {name}s.")
+    if tecplot := _TECPLOT_NAMES.search(text, 0, 5000):
+        names = separator.join(re.findall(r'"[^"]*"|[^\s,]+', tecplot[1]))
+        text = text.replace(tecplot[0], "\n" * tecplot[0].count("\n") + names, 1)
     if _has_row_names(text[:5000], separator):
         log.assume("The first cell of each row is its name, as R writes tables.")
         text = f"{ROW_NAMES}{separator}{text}"
     return Grid.of_text(text, separator)
+
+
+def _without_fortran_exponents(text: str) -> str:
+    is_fortran = re.search(r"\.\d+[Dd][-+]\d\d", text[:20_000])
+    return _FORTRAN_EXPONENT.sub("E", text) if is_fortran else text
 
 
 def _has_row_names(start: str, separator: str) -> bool:

@@ -11,7 +11,7 @@ from ..options import ReadLog, quoted
 OVERLOAD = 9e36  # SCPI instruments write 9.9E37 out of range, and NetCDF fills with 9.97E36
 
 _USUAL = (-9999.0, -7999.0, -6999.0, -99999.0, -999999.0, -9999.9, -9999.99)
-_RARE = (-999.0, -999.9, -999.99, -999.25, 7999.0, 9999.0, 9999.9, 99999.0)  # as likely to be readings
+_RARE = (-999.0, -999.9, -999.99, -999.25, 7999.0, 9999.0, 9999.9, 99999.0, -32768.0)  # may be readings
 _JUMP = 10  # times the usual step
 
 

@@ -19,6 +19,7 @@ from .clock import CLOCK, DAY, has_date, is_stamp, past_midnight, read_stamps
 from .grid import ROW_NAMES, Grid, is_word
 from .headings import Heading
 from .layout import TableLayout
+from .long_form import by_sensor, take_turns
 from .numbers import Numbers, parse_number, read_columns
 from .timebase import has_time, is_steady, timed, without_empty_rows
 from .unit_columns import holds_units, in_one_unit, may_own
@@ -31,7 +32,9 @@ _SUMMARY = r"(?i)^(?:#\s|//|(?:(?:grand )?totals?|summ?e?|mean|average|avg|media
 
 def read_table(table: TableLayout, log: ReadLog, time: Array | None = None) -> list[Dataset]:
     """The table's data sets. `time` is for layouts that give it some other way than by a column."""
-    columns, runs, kept = _columns(table, log)
+    columns, runs, kept, names = _columns(table, log)
+    if names is not None and time is None:
+        return timed(table.name, by_sensor(columns, names, log), log)
     groups: dict[str, list[Column]] = {}
     latest = ""
     for column, run in zip(columns, runs, strict=True):
@@ -83,10 +86,11 @@ def _headings(table: TableLayout, width: int) -> list[Heading]:
     return [*table.headings, *[Heading("")] * width][:width]
 
 
-def _columns(table: TableLayout, log: ReadLog) -> tuple[list[Column], list[str], Mask]:
+def _columns(table: TableLayout, log: ReadLog) -> tuple[list[Column], list[str], Mask, Cells | None]:
+    """The columns, the run of each, which rows were kept, and each row's sensor if they take turns."""
     body = table.body
     if not len(body):
-        return [], [], np.zeros(len(body), bool)
+        return [], [], np.zeros(len(body), bool), None
     width, overlong = _width(table, log)
     headings = _headings(table, width)
     cells = body.columns(width)
@@ -114,7 +118,13 @@ def _columns(table: TableLayout, log: ReadLog) -> tuple[list[Column], list[str],
     if not table.headings:
         log.assume("There is no header, so columns are known by their numbers.")
     named = [replace(columns[n], name=columns[n].name or f"Column {i}") for i, n in enumerate(used, 1)]
-    return _with_dates_joined(named), [headings[n].run for n in used], kept
+    texts = [cells[n] for n in used if numbers[n].kind == "text"]
+    names = None
+    if len(texts) == 1 and log.options.rows != "points" and take_turns(texts[0], named):
+        if table.bulk:  # it has not kept the names
+            raise IrregularError
+        names = texts[0].take(np.flatnonzero(kept))
+    return _with_dates_joined(named), [headings[n].run for n in used], kept, names
 
 
 def _with_bulk(bulk: Bulk, body: Grid, numbers: Sequence[Numbers], kept: Mask) -> tuple[list[Array], Mask]:
@@ -195,7 +205,7 @@ def _numbers(cells: Sequence[Cells], headings: Sequence[Heading], log: ReadLog) 
             found[owner] = in_one_unit(found[owner], column)
             log.assume(f"{name} gives the unit of {_name(headings, owner)}, row by row.")
         else:
-            log.assume(f"{name} holds text, such as {quoted(column.sample()[0])}, and is not read.")
+            log.assume(f"{name} holds text, such as {quoted(column.sample()[0])}, and no numbers.")
     return [found[index] for index in range(len(cells))]
 
 

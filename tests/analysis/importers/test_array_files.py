@@ -3,6 +3,7 @@
 import gzip
 import io
 import json
+import struct
 
 import numpy as np
 import pandas
@@ -180,3 +181,63 @@ def test_json_lines_with_dates_gaps_and_a_cut_end(read):
     ]
     contents = read("\n".join(lines))
     assert (table(only(contents))["mass (g)"], codes(contents)) == ([1500, 1500, None], ["skipped-lines"])
+
+
+NAMED = {"time (s)": TIME, "force (N)": FORCE}
+
+
+@pytest.mark.parametrize(
+    "variables",
+    [
+        {"data": np.c_[TIME, FORCE], "names": ["time", "force"], "units": ["s", "N"]},
+        {"raw": np.array([list(NAMED), *zip(TIME, FORCE, strict=True)], dtype=object)},
+        {
+            "Channel_1_Data": TIME,
+            "Channel_1_Header": {"SignalName": "time", "Unit": "s"},
+            "Channel_2_Data": FORCE,
+            "Channel_2_Header": {"SignalName": "force", "Unit": "N"},
+        },
+    ],
+    ids=["lists", "cells", "catman"],
+)
+def test_matlab_headings_that_are_kept_apart_from_the_numbers(read, variables):
+    assert table(only(read(mat(variables)))) == NAMED
+
+
+def test_matlab_4_with_the_high_byte_first(read):
+    content = struct.pack(">5i", 1000, 3, 1, 0, 6) + b"force\0" + struct.pack(">3d", *FORCE)
+    assert table(only(read(content))) == {"force ()": FORCE}
+
+
+def test_matlab_7_3_cells_are_followed(read):
+    h5py = pytest.importorskip("h5py")
+    with h5py.File(buffer := io.BytesIO(), "w", userblock_size=512) as file:
+        file["#refs#/a/t"], file["#refs#/a/force"] = [TIME], [FORCE]
+        runs = file.create_dataset("runs", (2, 1), h5py.ref_dtype)
+        runs.attrs["MATLAB_class"] = "cell"
+        runs[0, 0], runs[1, 0] = file["#refs#/a"].ref, runs.ref  # the second holds itself
+    dataset = only(read(b"MATLAB 7.3" + buffer.getvalue()[10:]))
+    assert (dataset.name, table(dataset)) == ("runs 1", {"t ()": TIME, "force ()": FORCE})
+
+
+def test_each_column_of_an_hdf5_matrix_has_its_own_name_and_unit(read):
+    stated = {"columns": ["time", "force"], "units": ["s", "N"]}
+    assert table(only(read(hdf5({"d": np.c_[TIME, FORCE]}, {"d": stated})))) == NAMED
+
+
+def test_a_frame_in_the_hdf5_layout_of_pandas(read):
+    arrays = {
+        "df/axis0": [b"force"],
+        "df/axis1": (np.array(TIME) * 1e9).astype(np.int64) + 1_700_000_000 * 10**9,
+        "df/block0_items": [b"force"],
+        "df/block0_values": np.c_[FORCE],
+    }
+    dataset = only(read(hdf5(arrays, {"df": {"pandas_type": "frame"}, "df/axis1": {"kind": "datetime64"}})))
+    assert (table(dataset)["force ()"], plain(dataset.time)) == (FORCE, TIME)
+
+
+@pytest.mark.parametrize("orient", ["columns", "index", "values"])
+def test_json_as_pandas_writes_it(read, orient):
+    frame = pandas.DataFrame({"t": np.arange(5) / 2, "force": [*FORCE, 4, 5]})
+    dataset = only(read(frame.to_json(orient=orient)))
+    assert list(table(dataset).values()) == frame.T.to_numpy().tolist()
