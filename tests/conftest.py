@@ -1,11 +1,24 @@
 import json
 import os
+import shutil
+import sys
 from dataclasses import dataclass
+from importlib.resources import files
 from pathlib import Path
 
 import pytest
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def fonts(tmp_path_factory):
+    """Off screen, Qt finds no fonts on Windows and draws every letter as a box. Lend it Matplotlib's."""
+    if sys.platform == "win32":
+        folder = tmp_path_factory.mktemp("fonts")
+        for name in ("DejaVuSans.ttf", "DejaVuSans-Bold.ttf"):
+            shutil.copy(files("matplotlib") / "mpl-data/fonts/ttf" / name, folder)
+        os.environ["QT_QPA_FONTDIR"] = str(folder)
 
 
 @pytest.fixture(autouse=True)
@@ -67,10 +80,10 @@ def run(cli, tmp_path):
 
 @pytest.fixture
 def runs(tmp_path):
-    """Five loads about the peak, in a folder whose name is not plain."""
+    """Five loads about the peak, in a folder whose name Qt and a browser would both take for markup."""
     from support.recorded import brake_run
 
-    folder = tmp_path / "fin tést & <b>"
+    folder = tmp_path / "fin tést & &lt;b&gt;"  # Windows allows no < or > in a name
     for number, torque in enumerate((1.0, 2.0, 4.0, 5.0, 6.0), 1):
         brake_run(folder / f"run-{number}", torque)
     return folder

@@ -1,6 +1,6 @@
 """Working Review with the mouse and the keys."""
 
-from PySide6.QtCore import QMimeData, QPoint, QPointF, Qt, QUrl
+from PySide6.QtCore import QMimeData, QPoint, Qt, QUrl
 from PySide6.QtGui import QDragEnterEvent, QDropEvent
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
@@ -30,7 +30,7 @@ class Reviewer:
         data.setUrls([QUrl.fromLocalFile(str(each)) for each in paths])
         for kind in (QDragEnterEvent, QDropEvent):
             QApplication.sendEvent(
-                self.operator.window, kind(QPointF(9, 9), Qt.DropAction.CopyAction, data, LEFT, PLAIN)
+                self.operator.window, kind(QPoint(9, 9), Qt.DropAction.CopyAction, data, LEFT, PLAIN)
             )
         self.settle()
 

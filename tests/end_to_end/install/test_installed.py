@@ -79,7 +79,7 @@ def test_installed_outside_the_checkout_it_opens_and_runs_a_simulated_test(tmp_p
     paths = sysconfig.get_paths("venv", vars={"base": str(home), "platbase": str(home)})
     run(*PIP, "install", *OFFLINE, "--no-compile", "--target", paths["purelib"], source(tmp_path))
     # The libraries are borrowed. The hook to the checkout is another .pth file, which this does not run.
-    Path(paths["purelib"], "libraries.pth").write_text(sysconfig.get_path("purelib"))
+    Path(paths["purelib"], "libraries.pth").write_text(sysconfig.get_path("purelib"), encoding="utf-8")
     assert "1 passed" in scenario(Path(paths["scripts"], "python"), "test_installed", tmp_path)
 
 

@@ -35,6 +35,7 @@ def test_a_folder_gives_its_curve_and_flags_what_does_not_count(reviewer, runs, 
     assert view.curves.isVisible() and view.curves.view.plot.y.name == "power"
     assert "run-10 gives no result" in reviewer.warnings
     assert view.title.text() == runs.name and not view.badge.isVisible()
+    assert view.title.textFormat() == Qt.TextFormat.PlainText
     monkeypatch.setattr(files, "ask_save", lambda *_: tmp_path / "report.html")
     monkeypatch.setattr(files, "show_outside", lambda _: None)
     reviewer.pick("run-2", "run-10")
