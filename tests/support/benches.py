@@ -1,6 +1,7 @@
 """Benches and programs for tests of the acquisition."""
 
 import os
+import signal
 import subprocess
 import sys
 import threading
@@ -11,6 +12,7 @@ import psutil
 
 from flumebench.app.operation.session import Session
 from flumebench.app.rig import load_rig
+from support.peers import until
 
 BOARD = """
 [devices.board]
@@ -18,7 +20,7 @@ driver = "serial-lines"
 port = "{port}"
 columns = ["clock", "load", "pulses"]
 clock = {{ column = "clock", unit = "us" }}
-
+{options}
 [channels.force]
 source = "board.load"
 unit = "N"
@@ -32,10 +34,21 @@ unit = "deg"
 scale = 0.25
 """
 
+# Windows sends Ctrl-C to a console, not to a process, and only from a process that is attached to it.
+_PRESS_CTRL_C = """
+import ctypes, sys
+kernel = ctypes.windll.kernel32
+kernel.FreeConsole()
+assert kernel.AttachConsole(int(sys.argv[1])), ctypes.WinError()
+kernel.SetConsoleCtrlHandler(None, True)
+assert kernel.GenerateConsoleCtrlEvent(0, 0), ctypes.WinError()
+"""
+OWN_CONSOLE = getattr(subprocess, "CREATE_NO_WINDOW", 0)
 
-def board_bench(folder, port, limits="", more=""):
+
+def board_bench(folder, port, limits="", more="", options=""):
     path = folder / "bench.toml"
-    path.write_text(BOARD.format(port=port, limits=limits) + more, encoding="utf-8")
+    path.write_text(BOARD.format(port=port, limits=limits, options=options) + more, encoding="utf-8")
     return path
 
 
@@ -87,22 +100,45 @@ def connect(bench_file, **options):
 def program(*arguments, module=("-m", "flumebench.app"), environment=None):
     """`flumebench` in a process of its own. Whatever is left of it is ended afterwards."""
     command = [sys.executable, "-P", *map(str, [*module, *arguments])]
-    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
-    with psutil.Popen(command, env=os.environ | (environment or {}), **pipes) as process:
+    pipes = dict.fromkeys(["stdin", "stdout", "stderr"], subprocess.PIPE)
+    environment = os.environ | (environment or {})
+    with psutil.Popen(command, env=environment, text=True, creationflags=OWN_CONSOLE, **pipes) as process:
         try:
             yield process
         finally:
             with suppress(psutil.NoSuchProcess):
-                for each in [*process.children(), process]:
-                    each.kill()
+                end(*process.children(recursive=True), process)
+
+
+def end(*processes):
+    """Kill them, and wait: Windows cannot delete the files that they hold."""
+    for process in processes:
+        with suppress(psutil.NoSuchProcess):
+            process.kill()
+    until(lambda: all(map(is_gone, processes)))
+
+
+def press_ctrl_c(process):
+    if sys.platform == "win32":
+        command = [sys.executable, "-I", "-S", "-c", _PRESS_CTRL_C, str(process.pid)]
+        subprocess.run(command, check=True, creationflags=OWN_CONSOLE)
+    else:
+        process.send_signal(signal.SIGINT)
+
+
+def freeze(pid):
+    """With its children, since on Windows a virtual environment's Python only starts the real one."""
+    process = psutil.Process(pid)
+    for member in [process, *process.children()]:
+        member.suspend()
 
 
 def acquisition_of(process):
     """None until it has been started."""
-    for each in process.children():
-        with suppress(psutil.NoSuchProcess):
-            if any(word.endswith("acquisition.process") for word in each.cmdline()):
-                return each
+    for child in process.children(recursive=True):
+        with suppress(psutil.NoSuchProcess, psutil.AccessDenied):
+            if any(word.endswith("acquisition.process") for word in child.cmdline()):
+                return child
     return None
 
 

@@ -1,12 +1,10 @@
 """Campaigns on an unpaced simulator, with the test in the operator's place."""
 
 import json
-import os
 import subprocess
 import sys
-import threading
 from collections import Counter
-from contextlib import closing, contextmanager, suppress
+from contextlib import closing, contextmanager
 from dataclasses import replace
 
 from flumebench.app.operation.campaign.campaign import Campaign
@@ -15,7 +13,7 @@ from flumebench.app.operation.campaign.plan import parse_plan
 from flumebench.app.operation.campaign.runner import Runner
 from flumebench.app.operation.session import Session
 from flumebench.app.operation.simulation import at_rest, simulated_bench
-from support.peers import terminal
+from support.loopback import Printer
 
 
 @contextmanager
@@ -38,21 +36,12 @@ def running(rig, text, folder, *, preset=None, seed=0, faults=(), by_hand=None, 
 @contextmanager
 def hand_set_bench(folder):
     """The file of a real bench with no actuators: a steady Prony brake, on a serial port."""
-    over = threading.Event()
-
-    def send():
-        count = 0
-        while not over.wait(0.02):
-            count += 1
-            with suppress(BlockingIOError):
-                board.write(f"{7 + count % 3 / 100},{4 + count % 5 / 100}\n")
-
-    with terminal() as board:
-        os.set_blocking(board.master, False)
+    with Printer("7.0{n},4.0{n}") as board:
+        port = board.table["port"]
         (folder / "bench.toml").write_text(
             f"""
             [devices]
-            board = {{ driver = "serial-lines", port = "{board.port}", columns = ["force", "speed"] }}
+            board = {{ driver = "serial-lines", port = "{port}", columns = ["force", "speed"] }}
             [channels]
             force = {{ source = "board.force", unit = "N" }}
             speed = {{ source = "board.speed", unit = "rad/s" }}
@@ -61,13 +50,7 @@ def hand_set_bench(folder):
             """,
             encoding="utf-8",
         )
-        sender = threading.Thread(target=send)
-        sender.start()
-        try:
-            yield folder / "bench.toml"
-        finally:
-            over.set()
-            sender.join()
+        yield folder / "bench.toml"
 
 
 def work(runner, until=lambda: False):

@@ -1,13 +1,14 @@
 """Faults done to the real program in mid-run. Each raises AssertionError if the program falls short.
 
-The program records numbered rows from a pseudo-terminal while it runs a libmodbus pump, in a folder whose
-name has spaces and accents. The tests try each fault once; benchmarks/faults.py repeats and counts them.
+The program records numbered rows from a serial line while it runs a pump, in a folder whose name
+has spaces and accents. The tests try each fault once; benchmarks/faults.py repeats and counts them.
 """
 
 import json
 import os
 import shutil
 import subprocess
+import sys
 import tempfile
 import time
 from contextlib import contextmanager, suppress
@@ -22,8 +23,8 @@ from flumebench.analysis.storage.finish import INFO, JOURNAL
 from flumebench.analysis.storage.folder import RunFolder
 from flumebench.devices.acquisition.writer_thread import RESERVE
 from support import ways_out
-from support.benches import Sketch, acquisition_of, is_gone, lines, program
-from support.peers import until
+from support.benches import Sketch, acquisition_of, end, freeze, is_gone, lines, press_ctrl_c, program
+from support.peers import HAS_PSEUDO_TERMINALS, until
 from support.ways_out import RUNNING
 
 RATE = 2000
@@ -76,8 +77,7 @@ def trial(tank, duration=ENDLESS, *, window="", **environment):
         try:
             yield started
         finally:
-            with suppress(psutil.NoSuchProcess):  # an orphan is no longer its parent's to end
-                started.acquisition.kill()
+            end(started.acquisition)  # an orphan is no longer its parent's to end
 
 
 def sound_rows(folder, *statuses, timed=True):
@@ -123,7 +123,7 @@ class Kill:
             else:
                 if self.window and self.victim == "acquisition":
                     until(lambda: is_gone(it.acquisition) and tank.is_safe)  # unprompted
-                    it.process.terminate()
+                    press_ctrl_c(it.process)
                 it.ends()
         if not (tank.run / INFO).exists():
             assert not sent
@@ -155,8 +155,9 @@ class Kill:
 def _moment(run):
     if not (run / INFO).exists():
         return "starting"
-    if json.loads((run / INFO).read_bytes())["status"] == "recording":
-        return "recording"
+    with suppress(PermissionError):  # on Windows, while the finished run's file takes its place
+        if json.loads((run / INFO).read_bytes())["status"] == "recording":
+            return "recording"
     return "finishing" if (run / JOURNAL).exists() else "finished"
 
 
@@ -165,7 +166,7 @@ def damaged_tail(tank, random):
     with trial(tank) as it:
         it.feed()
         until(lambda: (tank.run / JOURNAL).stat().st_size > 100_000)
-        it.process.suspend()
+        freeze(it.process.pid)
         it.acquisition.kill()
     whole = (tank.run / JOURNAL).read_bytes()
     cut = random.randrange(len(whole) // 2, len(whole))
@@ -218,6 +219,8 @@ def read_only_folder(tank, _):
 
 
 def vanished_folder(tank, random):
+    if sys.platform == "win32":
+        pytest.skip("Windows does not let a folder be deleted while a run is recorded in it")
     with trial(tank) as it:
         it.feed()
         time.sleep(random.random())
@@ -275,10 +278,11 @@ def clock_jump(tank, random):
     libraries = [str(each) for each in Path("/usr/lib").glob("*/faketime/libfaketimeMT.so.1")]
     if not libraries:
         pytest.skip("libfaketime is not installed; .ci/peers installs it on Debian")
-    with tempfile.NamedTemporaryFile("w", buffering=1) as offset:
+    with tempfile.NamedTemporaryFile("w", buffering=1, encoding="ascii") as offset:
         print("-1000d", file=offset)
         faked = {"FAKETIME_TIMESTAMP_FILE": offset.name, "FAKETIME_NO_CACHE": "1"}
-        faked["PYTHONPATH"] = _with_module(tank.bench.parent, "sitecustomize.py", _PLAIN_SLEEP)
+        tank.bench.with_name("sitecustomize.py").write_text(_PLAIN_SLEEP, encoding="utf-8")
+        faked["PYTHONPATH"] = str(tank.bench.parent)
         with trial(tank, 2, LD_PRELOAD=libraries[0], DONT_FAKE_MONOTONIC="1", **faked) as it:
             it.feed()
             for days in (random.randrange(100, 999), random.randrange(1001, 2000)):
@@ -292,47 +296,41 @@ def clock_jump(tank, random):
 
 
 def second_copy(tank, _):
-    """Another copy tries the same port, and then the same folder. The first must not notice."""
+    """Another copy tries the same folder, and then the same port. The first must not notice."""
     with trial(tank) as it:
         it.feed()
         record = "record", "--rig", "prony-brake", "--duration", 1
-        for more, words in (
-            (["--bench", tank.bench, "--out", tank.run.with_name("other")], "in use by another program"),
-            (["--simulate", "--out", tank.run], "never overwritten"),
-        ):
+        tries = {"never overwritten": ["--simulate", "--out", tank.run]}
+        if HAS_PSEUDO_TERMINALS:  # a socket cannot be locked
+            tries["in use by another program"] = ["--bench", tank.bench, "--out", tank.run.with_name("other")]
+        for words, more in tries.items():
             with program(*record, *more) as second:
                 assert words in second.communicate(timeout=60)[1]
                 assert second.returncode == 2
         assert tank.setpoint == RUNNING
         sent = it.sketch.sent
-        it.process.terminate()
-        it.ends(1, "SIGTERM")
+        press_ctrl_c(it.process)
+        it.ends(1, "Interrupted")
     assert sound_rows(tank.run, "aborted") >= sent - RATE / 2
 
 
 def faulty_plugins(tank, _):
     """One rig raises as it loads, and another whenever its panel is painted or given results."""
     log = tank.bench.with_name("state") / "errors.log"
-    path = _with_module(tank.bench.parent, "faulty-1.dist-info/entry_points.txt", _PLUGINS)
-    with trial(tank, window="smudged", PYTHONPATH=path) as it:
+    package = tank.bench.with_name("faulty-1.dist-info")
+    package.mkdir()
+    (package / "entry_points.txt").write_text(_PLUGINS, encoding="utf-8")
+    with trial(tank, window="smudged") as it:
         it.feed()
         until(lambda: log.exists() and all(word in log.read_text("utf-8") for word in ("paint", "results")))
         sent = it.sketch.sent + RATE // 2
         until(lambda: it.sketch.sent > sent + RATE / 2)
         assert tank.setpoint == RUNNING
-        it.process.terminate()
+        press_ctrl_c(it.process)
         shown = it.ends(0)
     assert "Any recording is going on" in shown
     assert "The rig 'broken' could not be loaded" in shown
     assert sound_rows(tank.run, "aborted") >= sent
-
-
-def _with_module(folder, name, text):
-    """A PYTHONPATH on which this file is found."""
-    (folder / name).parent.mkdir(exist_ok=True)
-    (folder / name).write_text(text, encoding="utf-8")
-    paths = folder, Path(__file__).parents[1], os.environ.get("PYTHONPATH")
-    return os.pathsep.join(str(each) for each in paths if each)
 
 
 FAULTS = {

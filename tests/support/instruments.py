@@ -34,6 +34,7 @@ class SerialServer:
     def __init__(self, server):
         self.port = f"socket://127.0.0.1:{server.getsockname()[1]}"
         self._server, self._client = server, None
+        self._accepting = threading.Lock()
 
     def write(self, data):
         """With no driver connected the bytes are lost, as on a wire."""
@@ -48,20 +49,25 @@ class SerialServer:
         with suppress(OSError):
             if data := client.recv(4096):
                 return data
-        self.hang_up()
+        self._let_go()
         return b""
 
     def hang_up(self):
+        """A driver may connect again."""
+        self._let_go()
+
+    def _let_go(self):
         if self._client:
             self._client.close()
             self._client = None
 
     def _connected(self):
-        if select.select([self._server], [], [], 0)[0]:
-            self.hang_up()
-            self._client = self._server.accept()[0]
-            self._client.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-        return self._client
+        with self._accepting:
+            if select.select([self._server], [], [], 0)[0]:
+                self._let_go()
+                self._client = self._server.accept()[0]
+                self._client.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+            return self._client
 
 
 @contextmanager

@@ -5,12 +5,13 @@ import hashlib
 import os
 import select
 import shutil
+import socket
 import subprocess
 import sys
 import tempfile
 import threading
 import time
-from contextlib import contextmanager, nullcontext
+from contextlib import contextmanager
 from pathlib import Path
 from typing import NamedTuple
 
@@ -18,8 +19,10 @@ import pytest
 from filelock import FileLock
 
 from flumebench.devices.drivers.serial.arduino import SKETCH
+from support.instruments import SerialServer
 
 SOURCES = Path(__file__).parents[1] / "peers"
+HAS_PSEUDO_TERMINALS = sys.platform != "win32"
 
 
 def until(condition, timeout=20):
@@ -61,20 +64,47 @@ class Terminal:
             self.master = None
 
 
+class SocketTerminal(SerialServer):
+    """A `Terminal` for systems that have no pseudo-terminals."""
+
+    def __init__(self):
+        super().__init__(socket.create_server(("127.0.0.1", 0)))
+
+    def drain(self):
+        """A socket delivers what was sent before it hung up."""
+
+    def hang_up(self):
+        """For good, as when a cable is pulled."""
+        with self._accepting:
+            self._server.close()
+            self._let_go()
+
+    def _connected(self):
+        try:
+            return super()._connected()
+        except ValueError:
+            raise OSError("the terminal has been hung up") from None
+
+
 @contextmanager
 def terminal():
-    if sys.platform == "win32":
-        pytest.skip("Windows has no pseudo-terminals")
-    end = Terminal()
+    """The instrument's end of a serial line, on any system."""
+    end = Terminal() if HAS_PSEUDO_TERMINALS else SocketTerminal()
     try:
         yield end
     finally:
         end.hang_up()
 
 
-def _need(what, *paths):
-    if not (shutil.which("gcc") and all(Path(path).exists() for path in paths)):
-        pytest.skip(f"{what} is not installed; .ci/peers installs it on Debian")
+def pseudo_terminal():
+    """A line that the system itself takes for a serial port: it has a path, and can be locked."""
+    if not HAS_PSEUDO_TERMINALS:
+        pytest.skip("Windows has no pseudo-terminals")
+    return terminal()
+
+
+def _can_build_with(*paths):
+    return shutil.which("gcc") and all(Path(path).exists() for path in paths)
 
 
 def _built(source, product, command):
@@ -149,7 +179,7 @@ class _Peer:
 
 
 class Write(NamedTuple):
-    time: float  # on the clock of time.monotonic()
+    time: float  # on the clock of time.perf_counter()
     address: int
     value: int
 
@@ -160,11 +190,14 @@ class Pump(_Peer):
     COMMAND, SETPOINT, FREQUENCY = 0x2000, 0x2001, 0x2103
     START, STOP = 0x12, 0x01
 
-    def __init__(self, end=None):
-        super().__init__([_program("pump", "-lmodbus"), "rtu" if end else "tcp"], end)
+    def __init__(self, program, kind, end=None):
+        super().__init__([*program, kind], end)
         tcp_port = int(self._answer())
-        self.port = end.port if end else tcp_port
-        self.table = {"driver": "modbus", "port": self.port} | ({} if end else {"host": "127.0.0.1"})
+        if kind == "tcp":
+            self.table = {"driver": "modbus", "host": "127.0.0.1", "port": tcp_port}
+        else:
+            self.table = {"driver": "modbus", "port": end.port if end else f"socket://127.0.0.1:{tcp_port}"}
+        self.port = self.table["port"]
 
     def __getitem__(self, address):
         return int(self._ask("get", address))
@@ -205,10 +238,17 @@ class Pump(_Peer):
 
 @contextmanager
 def pump(kind="tcp"):
-    """A libmodbus pump drive, over "tcp" or "rtu"."""
-    _need("libmodbus", "/usr/include/modbus/modbus.h")
-    with terminal() if kind == "rtu" else nullcontext() as end, Pump(end) as peer:
+    """A pump drive, over "tcp" or "rtu": on libmodbus where that is installed, and otherwise in Python."""
+    if not _can_build_with("/usr/include/modbus/modbus.h"):
+        with python_pump(kind) as peer:
+            yield peer
+        return
+    with Pump([_program("pump", "-lmodbus")], kind, Terminal() if kind == "rtu" else None) as peer:
         yield peer
+
+
+def python_pump(kind):
+    return Pump([sys.executable, "-I", "-S", SOURCES / "pump.py"], kind)
 
 
 class Board(_Peer):
@@ -266,6 +306,7 @@ class Board(_Peer):
 @contextmanager
 def board():
     """The compiled firmware on a simulated Uno."""
-    _need("simavr or the Arduino compiler", "/usr/include/simavr/sim_avr.h", "/usr/bin/arduino-builder")
-    with terminal() as end, Board(end) as peer:
+    if not _can_build_with("/usr/include/simavr/sim_avr.h", "/usr/bin/arduino-builder"):
+        pytest.skip("simavr or the Arduino compiler is not installed; .ci/peers installs them on Debian")
+    with pseudo_terminal() as end, Board(end) as peer:
         yield peer

@@ -1,21 +1,27 @@
-"""Every way that a test can end, each tried on a running libmodbus pump.
+"""Every way that a test can end, each tried on a running pump.
 
 A way out is a context manager that gives the action to take. The tests read the safe value back from the
 pump; benchmarks/stop_times.py times it.
 """
 
-import signal
 import sys
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
-import psutil
-
 from flumebench.app.operation.session import RunRequest
 from support import peers
-from support.benches import Sketch, acquisition_of, board_bench, connect, is_gone, program
+from support.benches import (
+    Sketch,
+    acquisition_of,
+    board_bench,
+    connect,
+    freeze,
+    is_gone,
+    press_ctrl_c,
+    program,
+)
 
 SAFE, RUNNING = 7, 807  # in the setpoint register, at 0 and 0.8 m/s
 PUMP = """
@@ -67,7 +73,8 @@ def tank(folder):
     with peers.terminal() as board, peers.pump() as pump, peers.pump() as brake:
         drives = PUMP.format(name="brake", port=brake.port, control="brake_torque", unit="N*m")
         drives += PUMP.format(name="pump", port=pump.port, control="flow_speed", unit="m/s")
-        bench = board_bench(folder, board.port, "trip_above = 1000\ntrip_silence = 2", drives)
+        patient = "timeout = 60"  # the board starts with the run, which a busy computer is slow to begin
+        bench = board_bench(folder, board.port, "trip_above = 1000\ntrip_silence = 2", drives, patient)
         yield Tank(board, pump, brake, bench, folder / "run")
 
 
@@ -109,14 +116,18 @@ def recorder(tank, duration=600, window="", environment=None):
 
 
 @contextmanager
-def in_program(act, tank, *, window=""):
+def in_program(act, tank, *, window="", stays_open=False):
+    """`act` is given the program and its acquisition."""
     with recorder(tank, window=window) as process:
         peers.until((tank.run / "run.json").exists, 60)
         Sketch(tank.board, 100)
         peers.until(lambda: tank.setpoint == RUNNING)
-        both = process, acquisition_of(process)
-        yield lambda: act(*both)
-        peers.until(lambda: all(map(is_gone, both)))
+        acquisition = acquisition_of(process)
+        yield lambda: act(process, acquisition)
+        if stays_open:
+            assert not is_gone(process)
+            close_the_window(process, acquisition)
+        peers.until(lambda: is_gone(process) and is_gone(acquisition))
 
 
 def overload(session, tank):
@@ -129,12 +140,15 @@ def stop_while_the_brake_hangs(session, tank):
 
 
 def stop_while_the_acquisition_hangs(session, _):
-    psutil.Process(session.pid).suspend()
+    freeze(session.pid)
     session.stop()
 
 
-def signalled(number, index=0):
-    return lambda *processes: processes[index].send_signal(number)
+def close_the_window(window, _):
+    print("close", file=window.stdin, flush=True)
+
+
+in_window = partial(in_program, window="prony-brake")
 
 
 # Each with the status and the words of the reason that the run should end with.
@@ -158,24 +172,32 @@ WAYS_OUT = {
         "stopped answering",
     ),
     "an exception": (exception, "failed", "a bug"),
+    "Ctrl-C": (partial(in_program, lambda program, _: press_ctrl_c(program)), "aborted", "Interrupted"),
+    "closing the window": (partial(in_window, close_the_window), "aborted", "window was closed"),
+    "death of the window": (partial(in_window, lambda window, _: window.kill()), "recovered", "killed"),
+    "death of the acquisition": (partial(in_program, lambda _, child: child.kill()), "recovered", "died"),
+    "death of the window's acquisition": (
+        partial(in_window, lambda _, child: child.kill(), stays_open=True),
+        "recovered",
+        "died",
+    ),
+    "a hung acquisition": (
+        partial(in_program, lambda _, child: freeze(child.pid)),
+        "recovered",
+        "stopped answering",
+    ),
 }
-if sys.platform != "win32":
-    in_window = partial(in_program, window="prony-brake")
+if sys.platform != "win32":  # which has no SIGTERM: there, to terminate is to kill
     WAYS_OUT |= {
-        "Ctrl-C": (partial(in_program, signalled(signal.SIGINT)), "aborted", "Interrupted"),
-        "SIGTERM": (partial(in_program, signalled(signal.SIGTERM)), "aborted", "SIGTERM"),
-        "SIGTERM to the window": (partial(in_window, signalled(signal.SIGTERM)), "aborted", "SIGTERM"),
-        "SIGTERM to the acquisition": (
-            partial(in_program, signalled(signal.SIGTERM, 1)),
+        "SIGTERM": (partial(in_program, lambda program, _: program.terminate()), "aborted", "SIGTERM"),
+        "SIGTERM to the window": (
+            partial(in_window, lambda window, _: window.terminate()),
             "aborted",
             "SIGTERM",
         ),
-        "closing the window": (partial(in_window, signalled(signal.SIGUSR1)), "aborted", "window was closed"),
-        "death of the window": (partial(in_window, signalled(signal.SIGKILL)), "recovered", "killed"),
-        "death of the acquisition": (partial(in_program, signalled(signal.SIGKILL, 1)), "recovered", "died"),
-        "a hung acquisition": (
-            partial(in_program, signalled(signal.SIGSTOP, 1)),
-            "recovered",
-            "stopped answering",
+        "SIGTERM to the acquisition": (
+            partial(in_program, lambda _, child: child.terminate()),
+            "aborted",
+            "SIGTERM",
         ),
     }

@@ -3,15 +3,14 @@
 import io
 import json
 import shutil
-import signal
-import subprocess
 import sys
 
 import numpy as np
 import pytest
 
 from flumebench.analysis.storage.folder import RunFolder
-from support.campaigns import completed, hand_set_bench, launch, stored_runs
+from support.benches import press_ctrl_c, program
+from support.campaigns import completed, hand_set_bench, stored_runs
 from support.paths import FIXTURES
 from support.peers import terminal, until
 
@@ -101,13 +100,12 @@ def test_the_operator_is_asked_on_standard_input(cli, plan, out, hand_bench, mon
     assert completed(out) == {(2, 1): 1}
 
 
-@pytest.mark.skipif(sys.platform == "win32", reason="Windows has no SIGTERM to catch")
-def test_one_program_at_a_time_and_a_signal_at_a_prompt_ends_it(cli, plan, out, hand_bench):
+def test_one_program_at_a_time_and_ctrl_c_at_a_prompt_ends_it(cli, plan, out, hand_bench):
     arguments = plan("flow_speed,duration\n0.5,1"), *hand_bench, "--out", out
-    with launch(*arguments, stdin=subprocess.PIPE, stderr=subprocess.PIPE, text=True) as process:
+    with program("campaign", *arguments) as process:
         assert "By hand" in process.stderr.readline()
         second = cli("campaign", *arguments)
-        process.send_signal(signal.SIGTERM)
+        press_ctrl_c(process)
         assert until(process.poll) == 1
     assert second.status == 2
     assert "Another program is running the campaign" in second.err

@@ -3,7 +3,6 @@
 from contextlib import closing
 from dataclasses import replace
 
-import psutil
 import pytest
 
 from flumebench.analysis.core.errors import InputError
@@ -17,7 +16,7 @@ from flumebench.app.rig import load_rig
 from flumebench.devices.acquisition import link
 from flumebench.devices.drivers.modbus import watch
 from flumebench.devices.drivers.modbus.registers import read_profile
-from support.benches import acquisition_of, program
+from support.benches import acquisition_of, freeze, program
 from support.drivers import opened, read_rows, read_until
 from support.loopback import COMMAND, FAULT, SETPOINT, START, STOP, Drive, Printer
 from support.peers import until
@@ -243,7 +242,7 @@ def test_a_hung_acquisition_is_given_less_than_the_promised_time(tmp_path, board
     """How long the rest takes is in benchmarks/stop_times.py."""
     with session_with(pump_bench(tmp_path, board, drive), armed=True) as session:
         start(session, drive)
-        psutil.Process(session.pid).suspend()
+        freeze(session.pid)
         if pressed:
             session.stop()
         assert session._link._allowed_silence() < 0.75 * promise

@@ -1,4 +1,4 @@
-"""`flumebench record`, on the simulator and through a pseudo-terminal."""
+"""`flumebench record`, on the simulator and through a serial line."""
 
 import threading
 
@@ -10,7 +10,7 @@ from flumebench.analysis.storage.folder import RunFolder
 from flumebench.app.operation.session import RunRequest
 from flumebench.devices.acquisition import messages as m
 from support.benches import Sketch, acquisition_of, board_bench, connect, is_gone, lines, program
-from support.peers import terminal, until
+from support.peers import pseudo_terminal, terminal, until
 
 PRONY = "record", "--rig", "prony-brake"
 
@@ -118,7 +118,7 @@ def test_an_unplugged_sensor_is_reconnected_and_the_gap_is_marked_not_filled(tmp
         return [each.text for each in session.heard if isinstance(each, m.Notice)]
 
     port = tmp_path / "port"
-    with terminal() as first, terminal() as second:
+    with pseudo_terminal() as first, pseudo_terminal() as second:
         port.symlink_to(first.port)
         with connect(board_bench(tmp_path, port)) as session:
             session.record(RunRequest(tmp_path / "run"))

@@ -1,4 +1,4 @@
-"""Limits, ramps and every way out, with the outputs read back from libmodbus drives."""
+"""Limits, ramps and every way out, with the outputs read back from the drives."""
 
 import numpy as np
 import pytest

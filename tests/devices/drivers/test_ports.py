@@ -59,7 +59,11 @@ def test_a_board_is_found_again_by_its_serial_number(plugged_in):
 
 def test_reconnecting_follows_the_board_without_listing_ports(plugged_in, tmp_path, monkeypatch):
     link, table = tmp_path / "usb-Arduino_ours-if00", {"driver": "serial-lines", "serial_number": "ours"}
-    with peers.terminal() as before, peers.terminal() as after, instruments.printing(after, "2\n"):
+    with (
+        peers.pseudo_terminal() as before,
+        peers.pseudo_terminal() as after,
+        instruments.printing(after, "2\n"),
+    ):
         plugged_in(before.port, "ours")
         link.symlink_to(before.port)
         with opened(table, port=before.port):
@@ -79,7 +83,7 @@ def test_reconnecting_follows_the_board_without_listing_ports(plugged_in, tmp_pa
     ids=lambda table: table["driver"],
 )
 def test_a_busy_port_and_a_missing_one(table, tmp_path):
-    with peers.terminal() as end, serial.Serial(end.port, exclusive=True):
+    with peers.pseudo_terminal() as end, serial.Serial(end.port, exclusive=True):
         for port, message in ((end.port, "in use by another program. Close"), (tmp_path / "tty", "no port")):
             with pytest.raises(DeviceError, match=message), opened(table, port=str(port)):
                 pass
