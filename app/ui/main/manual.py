@@ -1,48 +1,152 @@
 """The manual, in a window of its own. It needs no network."""
 
-from PySide6.QtCore import QUrl
-from PySide6.QtGui import QTextCursor
-from PySide6.QtWidgets import QTextBrowser, QWidget
+import re
+from collections.abc import Iterator
+
+from PySide6.QtCore import QSignalBlocker, Qt, QUrl
+from PySide6.QtGui import (
+    QImage,
+    QResizeEvent,
+    QTextBlock,
+    QTextCursor,
+    QTextDocument,
+    QTextFormat,
+    QTextFrameFormat,
+    QTextTable,
+)
+from PySide6.QtWidgets import QListWidgetItem, QTextBrowser, QWidget
 
 from ....resources import FOLDER
 from ..widgets.builders import button, column, row, text_list
 from ..widgets.side_window import SideWindow
 
 PAGES = FOLDER.parent / "docs"
-_FIRST = ("first-test", "set-up", "procedures", "campaigns", "review", "safety")
+CONTENTS = {
+    "Tutorials": ("first-test", "own-turbine", "other-file", "glossary"),
+    "Getting ready": ("set-up", "instruments", "arduino", "meters", "calibration", "channels", "safety"),
+    "Rigs": ("prony-brake", "weight-lift", "linear-generator", "waves", "wavemaker"),
+    "Testing": ("procedures", "campaigns", "run-checks"),
+    "Results": ("review", "importing", "reports", "uncertainty", "predict"),
+    "Reference": ("commands", "scripting", "plugins", "api", "file-formats", "architecture"),
+    "Evidence": ("validation", "performance"),
+}
+_MARGIN = 14
+_NAME = Qt.ItemDataRole.UserRole
+
+
+def anchor_of(heading: str) -> str:
+    """What a link calls a heading, by GitHub's rule."""
+    return re.sub(r"[^\w\- ]", "", heading.lower()).replace(" ", "-")
+
+
+class Page(QTextBrowser):
+    """Qt reads Markdown, but gives it no spacing, no anchors, and pictures wider than the window."""
+
+    def __init__(self) -> None:
+        super().__init__(openExternalLinks=True)
+        self.document().setDocumentMargin(_MARGIN)
+        self._picture_width = 0
+
+    def doSetSource(
+        self, name: QUrl | str, type: QTextDocument.ResourceType = QTextDocument.ResourceType.UnknownResource
+    ) -> None:
+        super().doSetSource(name, QTextDocument.ResourceType.MarkdownResource)
+        self._format_text()
+        self._fit_pictures()
+        if anchor := QUrl(name).fragment():
+            self.scrollToAnchor(anchor)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        if self._picture_width != self._room():
+            self._fit_pictures()
+
+    def _room(self) -> int:
+        """The width for a picture. It is the same with or without a scroll bar."""
+        return max(100, self.width() - self.verticalScrollBar().sizeHint().width() - 3 * _MARGIN)
+
+    def _blocks(self) -> Iterator[QTextBlock]:
+        block = self.document().begin()
+        while block.isValid():
+            yield block
+            block = block.next()
+
+    def _format_text(self) -> None:
+        for block in self._blocks():
+            cursor, layout = QTextCursor(block), block.blockFormat()
+            if layout.hasProperty(QTextFormat.Property.BlockCodeFence):
+                layout.setNonBreakableLines(False)
+                layout.setLeftMargin(_MARGIN)
+            elif cursor.currentTable() is None:
+                layout.setTopMargin(16 if layout.headingLevel() else 7)
+            cursor.setBlockFormat(layout)
+            if layout.headingLevel():
+                cursor.movePosition(QTextCursor.MoveOperation.NextCharacter, QTextCursor.MoveMode.KeepAnchor)
+                letter = cursor.charFormat()
+                letter.setAnchor(True)
+                letter.setAnchorNames([anchor_of(block.text())])
+                cursor.setCharFormat(letter)
+        for table in self.document().rootFrame().childFrames():
+            if isinstance(table, QTextTable):
+                grid = table.format()
+                grid.setCellPadding(4)
+                grid.setBorderBrush(self.palette().mid())
+                grid.setBorderStyle(QTextFrameFormat.BorderStyle.BorderStyle_Solid)
+                table.setFormat(grid)
+
+    def _fit_pictures(self) -> None:
+        """They are scaled here, since Qt's own scaling makes small words unreadable."""
+        self._picture_width = self._room()
+        document, ratio = self.document(), self.devicePixelRatio()
+        names = {
+            style.toImageFormat().name() for style in document.allFormats() if style.isImageFormat()
+        }
+        for name in names:
+            picture = QImage(str(PAGES / name))
+            if not picture.isNull():
+                width = round(min(picture.width(), self._picture_width) * ratio)
+                picture = picture.scaledToWidth(width, Qt.TransformationMode.SmoothTransformation)
+                picture.setDevicePixelRatio(ratio)
+                document.addResource(QTextDocument.ResourceType.ImageResource, QUrl(name), picture)
+        document.markContentsDirty(0, document.characterCount())
 
 
 class Manual(SideWindow):
     def __init__(self, parent: QWidget) -> None:
-        super().__init__(parent, 1000, 700)
+        super().__init__(parent, 1280, 800)
         self.setWindowTitle("Flumebench manual")
-        order = {name: place for place, name in enumerate(_FIRST)}
-        self._pages = sorted(
-            PAGES.glob("*.md"), key=lambda page: (order.get(page.stem, len(order)), page.stem)
-        )
+        self.items: dict[str, QListWidgetItem] = {}
         self.contents = text_list("Pages")
         self.contents.setFixedWidth(230)
-        self.contents.addItems(
-            [page.read_text("utf-8").partition("\n")[0].lstrip("# ") for page in self._pages]
-        )
-        self.page = QTextBrowser(openExternalLinks=True)
-        self.page.document().setDocumentMargin(14)
+        for section, names in CONTENTS.items():
+            self._add_section(section, names)
+        self.page = Page()
         self.page.setPlainText(f"The manual's pages are not in {PAGES}.")
-        self.page.sourceChanged.connect(self._space_out)
-        self.contents.currentRowChanged.connect(self._show_page)
-        self.contents.setCurrentRow(0)
-        last_row = row(button("Back", self.page.backward), None, button("Close", self.accept))
+        self.page.sourceChanged.connect(self._follow)
+        self.contents.currentItemChanged.connect(self._show_page)
+        self.back = button("Back", self.page.backward)
+        self.back.setEnabled(False)
+        self.page.backwardAvailable.connect(self.back.setEnabled)
+        last_row = row(self.back, None, button("Close", self.accept))
         self.lay_out(column(row(self.contents, (self.page, 1))), last_row)
+        if self.items:
+            self.contents.setCurrentItem(next(iter(self.items.values())))
 
-    def _space_out(self) -> None:
-        """Markdown comes with no room between its paragraphs."""
-        block = self.page.document().begin()
-        while block.isValid():
-            cursor, layout = QTextCursor(block), block.blockFormat()
-            if cursor.currentTable() is None and not layout.nonBreakableLines():
-                layout.setTopMargin(16 if layout.headingLevel() else 7)
-                cursor.setBlockFormat(layout)
-            block = block.next()
+    def _add_section(self, section: str, names: tuple[str, ...]) -> None:
+        heading = QListWidgetItem(section.upper(), self.contents)
+        heading.setFlags(Qt.ItemFlag.NoItemFlags)
+        for name in names:
+            if (path := PAGES / f"{name}.md").is_file():
+                title = path.read_text("utf-8").partition("\n")[0].lstrip("# ")
+                self.items[name] = QListWidgetItem(title, self.contents)
+                self.items[name].setData(_NAME, name)
 
-    def _show_page(self, index: int) -> None:
-        self.page.setSource(QUrl.fromLocalFile(self._pages[index]))
+    def _show_page(self, item: QListWidgetItem | None) -> None:
+        if item:
+            self.page.setSource(QUrl.fromLocalFile(PAGES / f"{item.data(_NAME)}.md"))
+
+    def _follow(self, source: QUrl) -> None:
+        """Keep the list on the page that a link or Back has led to."""
+        if item := self.items.get(source.fileName().removesuffix(".md")):
+            with QSignalBlocker(self.contents):
+                self.contents.setCurrentItem(item)
