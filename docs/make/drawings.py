@@ -21,13 +21,17 @@ class Sheet:
         self.axes = self.figure.add_axes((0, 0, 1, 1), xlim=(0, 100), ylim=(0, height))
         self.axes.set_axis_off()
 
-    def line(self, x: ArrayLike, y: ArrayLike, color: str = INK, width: float = 1.5, style: str = "-") -> None:
+    def line(
+        self, x: ArrayLike, y: ArrayLike, color: str = INK, width: float = 1.5, style: str = "-"
+    ) -> None:
         self.axes.plot(x, y, color=color, linewidth=width, linestyle=style, solid_capstyle="butt")
 
     def text(self, x: float, y: float, words: str, align: str = "center", color: str = INK) -> None:
         self.axes.text(x, y, words, ha=align, va="center", color=color, fontsize=11)
 
-    def box(self, x: float, y: float, width: float, height: float, words: str = "", fill: str = METAL) -> None:
+    def box(
+        self, x: float, y: float, width: float, height: float, words: str = "", fill: str = METAL
+    ) -> None:
         self.axes.add_patch(Rectangle((x, y), width, height, facecolor=fill, edgecolor=INK, zorder=2.5))
         self.text(x + width / 2, y + height / 2, words)
 
@@ -46,7 +50,9 @@ class Sheet:
     def guide(self, x: ArrayLike, y: ArrayLike) -> None:
         self.line(x, y, MEASURE, 0.8, ":")
 
-    def water(self, left: float, right: float, level: float, amplitude: float = 0, length: float = 24) -> None:
+    def water(
+        self, left: float, right: float, level: float, amplitude: float = 0, length: float = 24
+    ) -> None:
         """From a floor at 2, with a crest at the left."""
         x = np.linspace(left, right, 300)
         surface = level + amplitude * np.cos(2 * np.pi * (x - left) / length)

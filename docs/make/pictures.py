@@ -2,13 +2,13 @@
 
 from pathlib import Path
 
-from PIL import Image  # Matplotlib brings it
+from PIL import Image, ImageOps  # Matplotlib brings it
 
 IMAGES = Path(__file__).resolve().parents[1] / "images"
 
 
-def shrink(path: Path) -> None:
+def shrink(path: Path, border: int = 0) -> None:
     """Rewrite a PNG with a palette, which takes about a third of the space."""
     with Image.open(path) as picture:
-        small = picture.convert("RGB").quantize(256, Image.Quantize.FASTOCTREE, dither=Image.Dither.NONE)
-    small.save(path, optimize=True)
+        framed = ImageOps.expand(picture.convert("RGB"), border, "grey")
+    framed.quantize(256).save(path, optimize=True)

@@ -9,7 +9,8 @@ PAGE = Path(__file__).resolve().parents[1] / "api.md"
 OPENING = """\
 # API reference
 
-These are the names in `flumebench.app.api`. They keep working in later releases. Python's `help()` gives the arguments.
+These are the names in `flumebench.app.api`. They keep working in later releases.
+Python's `help()` gives the arguments.
 """
 CONSTANTS = {
     "WAVE_METRICS": "The fields that `sea_state` gives.",

@@ -31,6 +31,7 @@ from support.window import Operator
 
 EXAMPLE_FILE = IMAGES.parent / "rotor-log.csv"
 GRAVITY = 9.80665
+SIDE_WINDOW = (1240, 640)  # with no display, Qt would fit them to a small screen
 
 
 def pause(seconds: float) -> None:
@@ -69,7 +70,7 @@ def photograph(window: QWidget, name: str) -> None:
             box.setText(text.replace(folder, ""))
     path = IMAGES / f"{name}.png"
     window.grab().save(str(path))
-    shrink(path)
+    shrink(path, border=1)
     for box, text in texts.items():
         with QSignalBlocker(box):
             box.setText(text)
@@ -84,9 +85,9 @@ def photograph_report(reviewer: Reviewer, name: str) -> None:
     ):
         reviewer.click(reviewer.view.report)
         reviewer.click(reviewer.view.report_form.save)
-    crop = "-r 100 -W 827 -H 760".split()
+    crop = ["-r", "100", "-W", "827", "-H", "760"]
     subprocess.run(["pdftoppm", "-png", "-singlefile", *crop, report, IMAGES / name], check=True)
-    shrink(IMAGES / f"{name}.png")
+    shrink(IMAGES / f"{name}.png", border=1)
 
 
 def first_test(operator: Operator) -> None:
@@ -156,6 +157,7 @@ def own_turbine(operator: Operator) -> None:
 
 def make_the_bench(operator: Operator, board: MockBoard) -> None:
     editor = open_editor(operator)
+    editor.resize(*SIDE_WINDOW)
     describe(operator, editor.instruments, "board", "arduino", port=f"socket://127.0.0.1:{board.port}")
     operator.click(editor.instruments.connect_button)
     operator.wait(lambda: "board.load" in editor.draft.feed.latest)
@@ -169,6 +171,7 @@ def make_the_bench(operator: Operator, board: MockBoard) -> None:
 
     operator.click(channels.rows["force"].calibrate)
     wizard = focused(operator, editor.wizard)
+    wizard.resize(*SIDE_WINDOW)
     fill_in(operator, wizard.form, relative=0.5)
     for grams in (0, 100, 200, 300, 200, 100, 0):
         board.force = grams / 1000 * GRAVITY

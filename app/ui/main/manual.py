@@ -90,6 +90,8 @@ class Page(QTextBrowser):
             if isinstance(table, QTextTable):
                 grid = table.format()
                 grid.setCellPadding(4)
+                grid.setTopMargin(7)
+                grid.setRightMargin(4)  # or its border brings a scroll bar
                 grid.setBorderBrush(self.palette().mid())
                 grid.setBorderStyle(QTextFrameFormat.BorderStyle.BorderStyle_Solid)
                 table.setFormat(grid)
@@ -98,16 +100,15 @@ class Page(QTextBrowser):
         """They are scaled here, since Qt's own scaling makes small words unreadable."""
         self._picture_width = self._room()
         document, ratio = self.document(), self.devicePixelRatio()
-        names = {
-            style.toImageFormat().name() for style in document.allFormats() if style.isImageFormat()
-        }
+        names = {style.toImageFormat().name() for style in document.allFormats() if style.isImageFormat()}
         for name in names:
             picture = QImage(str(PAGES / name))
             if not picture.isNull():
                 width = round(min(picture.width(), self._picture_width) * ratio)
                 picture = picture.scaledToWidth(width, Qt.TransformationMode.SmoothTransformation)
                 picture.setDevicePixelRatio(ratio)
-                document.addResource(QTextDocument.ResourceType.ImageResource, QUrl(name), picture)
+                address = document.baseUrl().resolved(QUrl(name))
+                document.addResource(QTextDocument.ResourceType.ImageResource, address, picture)
         document.markContentsDirty(0, document.characterCount())
 
 
