@@ -59,7 +59,8 @@ def test_the_buttons_and_settings_that_it_names_are_in_the_program():
         for path in (ROOT / folder).rglob("*")
         if path.suffix in (".py", ".toml")
     ]
-    program = " ".join(path.read_text("utf-8") for path in files).replace("&", "")
+    files.append(ROOT / "pyproject.toml")
+    program = " ".join(f"{path.stem} {path.read_text('utf-8')}" for path in files).replace("&", "")
     for page in sorted(set(PAGES) - {DOCS / "performance.md", DOCS / "validation.md"}):
         text = " ".join(prose(page).split())
         buttons = re.findall(r"(?:[Pp]ress|[Cc]hoose) \*\*(?:\w+ > )?([^*]+?)…?\*\*", text)

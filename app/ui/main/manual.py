@@ -12,6 +12,7 @@ from PySide6.QtGui import (
     QTextDocument,
     QTextFormat,
     QTextFrameFormat,
+    QTextLength,
     QTextTable,
 )
 from PySide6.QtWidgets import QListWidgetItem, QTextBrowser, QWidget
@@ -31,6 +32,7 @@ CONTENTS = {
     "Evidence": ("validation", "performance"),
 }
 _MARGIN = 14
+_TABLE_WIDTH = QTextLength(QTextLength.Type.PercentageLength, 98)  # all of it would bring a scroll bar
 _NAME = Qt.ItemDataRole.UserRole
 
 
@@ -91,7 +93,7 @@ class Page(QTextBrowser):
                 grid = table.format()
                 grid.setCellPadding(4)
                 grid.setTopMargin(7)
-                grid.setRightMargin(4)  # or its border brings a scroll bar
+                grid.setWidth(_TABLE_WIDTH)
                 grid.setBorderBrush(self.palette().mid())
                 grid.setBorderStyle(QTextFrameFormat.BorderStyle.BorderStyle_Solid)
                 table.setFormat(grid)
