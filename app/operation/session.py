@@ -350,7 +350,7 @@ class Session:
         declared = self.settings.field(name)
         self._link.send(m.Log("control", f"{declared.label} set to {declared.format(value)}.", name, value))
 
-    def _send_move(self, command: m.SetControl | m.Rest) -> None:
+    def _send_move(self, command: m.SetControl | m.Rest | m.Stop) -> None:
         self._link.send(command)
         self._moved_by = self._link.sent
 
