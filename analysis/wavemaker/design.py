@@ -223,15 +223,14 @@ def _target_spectrum(settings: Settings, waves: Components) -> Plot:
     if settings.text("sea") in (fields.BRETSCHNEIDER, fields.JONSWAP):
         density = waves.amplitude**2 / (2 * np.gradient(waves.frequency))
         series = [Series("Wanted", waves.frequency, density, "line")]
-        y = replace(SPECTRAL_DENSITY, display="cm^2/Hz")
+        y = replace(SPECTRAL_DENSITY, label="Target spectrum", display="cm^2/Hz")
         return Plot("target-spectrum", "Target spectrum", FREQUENCY, y, series)
+    y = replace(AMPLITUDE, label="Target amplitude")
     frequency, line = np.unique(waves.frequency, return_inverse=True)
     amplitude = np.bincount(line, waves.amplitude)
     x = np.r_[0.5 * frequency[0], np.repeat(frequency, 3), 1.5 * frequency[-1]]
     spikes = np.r_[0.0, np.outer(amplitude, [0, 1, 0]).ravel(), 0.0]
-    return Plot(
-        "target-spectrum", "Target spectrum", FREQUENCY, AMPLITUDE, [Series("Wanted", x, spikes, "line")]
-    )
+    return Plot("target-spectrum", "Target spectrum", FREQUENCY, y, [Series("Wanted", x, spikes, "line")])
 
 
 def _plots(wedge: Array, gains: Gains, peak: float) -> list[Plot]:

@@ -166,7 +166,8 @@ class Runner:
         wanted = self.campaign.condition(entry)
         if fixed := built_in(self.session, wanted):
             self.outgrown = True
-            raise InputError(f"The simulator was started with another {fixed[0]}, and cannot change it.")
+            setting = self.session.settings.field(fixed[0]).label.lower()
+            raise InputError(f"The simulator was started with another {setting}, and cannot change it.")
         self._unsettled, self.progress = "", None
         rig = self.session.rig
         if rig.wave_control in wanted:

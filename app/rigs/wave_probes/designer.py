@@ -77,7 +77,7 @@ class WavemakerDialog(SideWindow):
                     self.message.say(f"Using the gains in {path.name}.", "info")
 
     def _lay_out(self) -> None:
-        kept = label("All of this, and the gains, are kept for next time.", "muted", wrap=True)
+        kept = label("These settings and the gains are kept for next time.", "muted", wrap=True)
         left = scrolling(holder(column(label("Waves wanted", "heading"), self._forms, kept, None)))
         left.setFixedWidth(340)
         gains = self.open_gains, self.save_gains, self.new_gains

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -10,6 +11,8 @@ from PySide6.QtWidgets import QMenu, QPushButton, QStackedWidget, QWidget
 
 from ....analysis.core.cure import Cure
 from ....analysis.core.errors import InputError
+from ....analysis.core.results import Result
+from ....analysis.core.uncertainty import Uncertain
 from ....analysis.models.catalog import MODELS
 from ....analysis.models.export import save_text
 from ....analysis.models.plans import SeededPlan, seed_for_device
@@ -160,7 +163,9 @@ class PredictView(QWidget):
 
     def _show(self, prediction: Prediction | None) -> None:
         self.prediction = prediction
-        self.results.show_result(prediction.result if prediction else None, self.inputs.model.inputs)
+        self.results.show_result(
+            _to_four_figures(prediction.result) if prediction else None, self.inputs.model.inputs
+        )
         self.outputs.show_prediction(prediction)
         self.export.setEnabled(prediction is not None)
         self.seed.setEnabled(prediction is not None)
@@ -209,3 +214,13 @@ class PredictView(QWidget):
                 save_text(self._plan.text, path)
 
         self._save(Part("plan", "Test plan", [".csv"]), write)
+
+
+def _to_four_figures(result: Result) -> Result:
+    """No model knows a cost to the dollar. A number with a ± is rounded to that."""
+    large = {
+        name: Uncertain(float(f"{metric.value:.4g}"))
+        for name, metric in result.metrics.items()
+        if not metric.standard and abs(metric.value) >= 1e4
+    }
+    return replace(result, metrics=result.metrics | large)

@@ -15,7 +15,7 @@ from .....analysis.exports.spreadsheet import as_text
 from .....analysis.storage.naming import new_folder
 from .....analysis.storage.whole_files import write_whole, writing
 from ....folders import data_folder
-from ....operation.campaign.building import as_csv, build
+from ....operation.campaign.building import as_csv
 from ....operation.campaign.campaign import Campaign
 from ....operation.campaign.feasibility import check_plan, clock_time, tank_time
 from ....operation.campaign.plan import (
@@ -34,7 +34,6 @@ from ...widgets import files
 from ...widgets.builders import (
     Message,
     button,
-    clear,
     column,
     combo,
     fill,
@@ -47,22 +46,18 @@ from ...widgets.builders import (
 )
 from ...widgets.side_window import SideWindow
 from .answer import device_under_test
-from .grid import Cells, PlanGrid, cells_of, joined
+from .grid import PlanGrid, cells_of, with_labels
 from .predicted import PredictedDevice
-from .ranges import RangesForm
+from .table_building import TableBuilder
 
 _FILTERS = "Plans (*.csv *.tsv *.txt)"
 _NUMBER = re.compile(r"[-+]?[\d.]+([eE][-+]?\d+)?")
 
 
 class PlanEditor(SideWindow):
-    """The table is checked as it is typed: against the bench too, once a test has been started.
-
-    A table that came from the ranges follows them. Any other is replaced only when the operator says so.
-    """
+    """The table is checked as it is typed: against the bench too, once a test has been started."""
 
     rig: Rig
-    ranges: RangesForm
 
     def __init__(self, test: CurrentTest, setup: SetupView, parent: QWidget) -> None:
         super().__init__(parent, 1120, 620)
@@ -70,28 +65,19 @@ class PlanEditor(SideWindow):
         self.setWindowTitle("Plan a campaign")
         self._test, self._setup = test, setup
         self._planning_for = "", ""  # a rig and a preset
-        self._built = ""  # the table as the ranges last gave it
-        self._has_own_ranges = False  # rather than those that were proposed
         self.plan: Plan | None = None
         self.rigs = combo(((rig.title, rig.name) for rig in setup.rigs), "Rig")
         self.rigs.activated.connect(lambda index: setup.choose(setup.rigs[index]))
         self.devices = combo(name="Device")
         self.devices.activated.connect(lambda index: setup.device.presets.setCurrentIndex(index))
-        self._ranges_slot, self.ranges_message = column(), Message()
-        self.build = button("Build the table", self._ranges_edited)
-        self.replace = button("Replace the table", self._build)
-        self.add = button("Add their rows", self._add_rows)
-        self.keep = button("Keep the table", self._settle)
-        asked = label("This table is not from the ranges. What should the ranges do to it?", wrap=True)
-        self.question = holder(row((asked, 1), self.replace, self.add, self.keep), "warning")
-        self.question.hide()
-        self.device = label(look="heading", wrap=True)
+        self.device = label(wrap=True)
         self.predicted = PredictedDevice(test, setup)
         self.shipped = combo(name="Published plans")
         self.shipped.activated.connect(lambda _: self._load(self.shipped.currentData(), published=True))
         self.grid = PlanGrid()
-        self.grid.edited.connect(self._settle)
-        self.grid.pasted_over.connect(self.predicted.forget)
+        self.builder = TableBuilder(self.grid)
+        self.builder.changed.connect(self._check)
+        self.grid.replaced.connect(self.predicted.forget)
         self.open_file = button("Open…", self._open)
         self.paste = button("Paste", self.grid.paste, tip="From a spreadsheet (Ctrl+V)")
         self.save = button("Save as CSV…", self._save)
@@ -105,21 +91,15 @@ class PlanEditor(SideWindow):
         self.connect_bench = button("Connect", self._connect, "primary", big=True)
 
         title = label("Build from ranges", "heading")
-        ranges = scrolling(holder(column(self._ranges_slot, None)))
-        left = column(
-            self.rigs,
-            self.devices,
-            self.device,
-            title,
-            (ranges, 1),
-            self.ranges_message,
-            self.build,
-            margin=10,
-        )
+        ranges = scrolling(holder(column(self.builder.slot, None)))
+        choices = self.rigs, self.devices, self.device
+        left = column(*choices, title, (ranges, 1), self.builder.message, self.builder.build, margin=10)
         sources = row((self.shipped, 1), self.open_file, self.paste, self.remove, self.save)
         order = column(self.estimate, row(self.shuffle, self.seed, None))
         last = row(order, None, self.extend, self.connect_bench, self.start)
-        right = column(sources, self.predicted, self.question, (self.grid, 1), self.notes, self.message)
+        right = column(
+            sources, self.predicted, self.builder.question, (self.grid, 1), self.notes, self.message
+        )
         card = holder(left, "card")
         card.setFixedWidth(365)
         self.lay_out(row(card, (right, 1), spacing=10), last)
@@ -131,9 +111,9 @@ class PlanEditor(SideWindow):
         """It plans for the test under way, or else for what is chosen in Set up."""
         self._follow()
         if text:
-            self._show_table(self._labelled(cells_of(text)))
+            self.grid.replace_plan(with_labels(cells_of(text), self.rig))
         elif not self.grid.cells:
-            self._build()
+            self.builder.rebuild()
         self.show()
         self.raise_()
         self.activateWindow()
@@ -171,64 +151,13 @@ class PlanEditor(SideWindow):
         fill(self.devices, ((offered.itemText(n), offered.itemData(n)) for n in range(offered.count())))
         self.devices.setCurrentIndex(offered.currentIndex())
         if self._planning_for != (rig.name, preset):
-            # Ranges that have been typed still suit another device on the same rig.
-            keeps_ranges = self._has_own_ranges and self._planning_for[0] == rig.name
             self.rig, self._planning_for = rig, (rig.name, preset)
-            if not keeps_ranges:
-                self._propose_ranges()
+            self.rigs.setCurrentIndex(self.rigs.findData(rig.name))
+            names = ((path.stem.replace("-", " ").capitalize(), path) for path in rig.plans)
+            fill(self.shipped, [("Published plans…", None), *names])
+            self.shipped.setEnabled(bool(rig.plans))
+            self.builder.propose(rig, self._typical())
         self._check()
-
-    def _propose_ranges(self) -> None:
-        rig, self._has_own_ranges = self.rig, False
-        self.ranges = RangesForm(rig, self._typical())
-        self.ranges.edited.connect(self._ranges_edited)
-        clear(self._ranges_slot)
-        self._ranges_slot.addWidget(self.ranges)
-        self.rigs.setCurrentIndex(self.rigs.findData(rig.name))
-        names = ((path.stem.replace("-", " ").capitalize(), path) for path in rig.plans)
-        fill(self.shipped, [("Published plans…", None), *names])
-        self.shipped.setEnabled(bool(rig.plans))
-        self._settle()
-        if self._built and self._built == self.grid.text:  # nothing of the operator's is lost
-            self._build()
-
-    def _ranges_edited(self) -> None:
-        self._has_own_ranges = True
-        if not self.grid.cells or self.grid.text == self._built:
-            self._build()
-        else:
-            self._from_ranges()
-            self.question.show()
-            self._check()
-
-    def _from_ranges(self) -> Cells:
-        """Nothing, and a message, where they cannot be read."""
-        with self.ranges_message.catching():
-            return self._labelled(build(self.rig, self.ranges.recipe()))
-        return []
-
-    def _build(self) -> None:
-        if cells := self._from_ranges():
-            self._show_table(cells)
-            self._built = self.grid.text
-        self._check()
-
-    def _add_rows(self) -> None:
-        if cells := self._from_ranges():
-            self.grid.show_cells(joined(self._labelled(self.grid.cells), cells))
-
-    def _show_table(self, cells: Cells) -> None:
-        self.predicted.forget()
-        self.grid.show_cells(cells)
-
-    def _settle(self) -> None:
-        """The table stands as it is, whatever the ranges say."""
-        self.question.hide()
-        self.ranges_message.say("")
-        self._check()
-
-    def _labelled(self, cells: Cells) -> Cells:
-        return [labelled_headings(row, self.rig) if "duration" in "".join(row) else row for row in cells]
 
     def _open(self) -> None:
         self._load(files.ask_open(self, "Open a plan", data_folder(), _FILTERS))
@@ -237,7 +166,7 @@ class PlanEditor(SideWindow):
         if path:
             try:
                 cells = cells_of(read_plan_text(path))
-                self._show_table(self._labelled(cells) if published else cells)
+                self.grid.replace_plan(with_labels(cells, self.rig) if published else cells)
             except InputError as error:
                 self.message.say(error.message)
 
@@ -269,10 +198,10 @@ class PlanEditor(SideWindow):
         campaign = test.runner.campaign if test.runner and test.testing else None
         changes = revision(campaign, plan) if campaign and plan else ""
         notes = [changes, *self._notes(plan)] if plan else []
-        if self.ranges_message.text():
+        if self.builder.message.text():
             notes = ["The table cannot follow the ranges until they are mended."]
         self.notes.say(" ".join(notes).strip(), "info")
-        is_ready = bool(plan and test.testing and self.question.isHidden() and not self.ranges_message.text())
+        is_ready = bool(plan and test.testing and self.builder.is_settled)
         self.start.setEnabled(is_ready)
         self.start.setVisible(test.testing)
         set_caption(self.start, "Start a new campaign" if campaign else "Start the campaign")

@@ -8,7 +8,8 @@ from PySide6.QtWidgets import QHeaderView
 
 from .....analysis.importers.table.typed import read_text_table
 from ....operation.campaign.building import as_csv
-from ....operation.campaign.plan import CellError
+from ....operation.campaign.plan import CellError, labelled_headings
+from ....rig import Rig
 from ...widgets.sheet import Sheet
 
 Cells = list[list[str]]
@@ -16,6 +17,10 @@ Cells = list[list[str]]
 
 def cells_of(text: str) -> Cells:
     return [row.cells for row in read_text_table(text)] if text.strip() else []
+
+
+def with_labels(table: Cells, rig: Rig) -> Cells:
+    return [labelled_headings(row, rig) if _has_headings(row) else row for row in table]
 
 
 def joined(table: Cells, more: Cells) -> Cells:
@@ -35,7 +40,7 @@ def _has_headings(row: Sequence[str]) -> bool:
 class PlanGrid(Sheet):
     """There is always an empty column to type into, as well as an empty row."""
 
-    pasted_over = Signal()
+    replaced = Signal()  # by another plan altogether
 
     def __init__(self) -> None:
         super().__init__("Plan")
@@ -59,12 +64,15 @@ class PlanGrid(Sheet):
         self.write(cells, 0, 0)
         self.finish_edit()
 
+    def replace_plan(self, cells: Cells) -> None:
+        self.replaced.emit()
+        self.show_cells(cells)
+
     def paste(self) -> None:
         """A table with its own headings replaces the plan. Other cells go where the cursor is."""
         cells = cells_of(QGuiApplication.clipboard().text())
         if any(map(_has_headings, cells[:3])):
-            self.pasted_over.emit()
-            self.show_cells(cells)
+            self.replace_plan(cells)
         else:
             self.write(cells, max(self.currentRow(), 0), max(self.currentColumn(), 0))
             self.finish_edit()

@@ -49,8 +49,10 @@ class PredictedDevice(QWidget):
         else:
             rig, preset, name = setup.rig, setup.device.preset, setup.device.name.text() or "a new device"
         is_other = rig.name != self._rig.name or bool(self._preset and preset != self._preset)
-        predicted = f"{self._title}, changed to {self._own_numbers}" if self._own_numbers else self._title
-        text = f"This plan was predicted for “{predicted}”. The campaign would run on “{name}”."
+        changed = f", with {self._own_numbers}" if self._own_numbers else ""
+        text = f"This plan was predicted for “{self._title}”{changed}. The campaign would run on “{name}”."
+        if self._own_numbers and not is_own(preset):
+            text += " To test a device of your own, give its numbers in Set up."
         self.message.say(text, "warning" if is_other or self._own_numbers else "info")
         set_caption(self.switch, f"{'End this test, and use' if test.testing else 'Use'} {self._title}")
         self.switch.setVisible(is_other)

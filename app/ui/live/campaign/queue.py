@@ -4,7 +4,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from PySide6.QtGui import QBrush, QColor
-from PySide6.QtWidgets import QListWidgetItem, QWidget
+from PySide6.QtWidgets import QListWidgetItem, QSizePolicy, QWidget
 
 from .....analysis.core.results import VERDICTS, Result
 from .....analysis.storage.naming import run_number
@@ -44,6 +44,8 @@ class QueueView(QWidget):
         self.list = text_list("Runs")
         self.list.setSpacing(0)
         self.list.setMinimumHeight(60)
+        # It gives way on a small screen, so that the buttons below stay in sight.
+        self.list.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Ignored)
         self.list.itemSelectionChanged.connect(self._show_chosen)
         self.details, self.message = Message(), Message()
         campaign = self._campaign
@@ -110,6 +112,8 @@ class QueueView(QWidget):
             verdict = done.analysis.verdict
             value = self._results.get(done.path, done.analysis.result).metrics.get(campaign.metric.name)
             outcome = [f"Run {run_number(done.path)}: {displayed(campaign.metric).format(value)}", verdict]
+            if done.analysis.excluded:
+                outcome.append("left out")
             if done.analysis.verdict_note:
                 outcome.append("overruled")
             if pending:

@@ -77,6 +77,7 @@ class CampaignView(QWidget):
         shortcut("Space", self, self.primary.click)
         test.campaign_opened.connect(self._rebuild)
         test.ticked.connect(self._refresh)
+        test.saved.changed.connect(self._follow_edits)
         test.ended.connect(self.work.task.cancel)
         if test.runner:
             self._rebuild()
@@ -115,11 +116,22 @@ class CampaignView(QWidget):
         self.continue_other.setVisible(not runner.running)
         set_caption(self.primary, _caption(runner))
 
+    def _follow_edits(self) -> None:
+        """Take in again any run that has been left out or overruled somewhere else."""
+        if self._test.runner is None:
+            return
+        campaign = self._test.runner.campaign
+        counted = {done.path: done.alone for done in campaign.done.values()}
+        for outcome in self._test.saved.outcomes:
+            known, now = counted.get(outcome.source), outcome.reduced
+            if known and now and (known.excluded, known.verdict_note) != (now.excluded, now.verdict_note):
+                campaign.add_run(outcome.source)
+
     def _show_campaign(self, runner: Runner) -> None:
         campaign = runner.campaign
         idle = "Paused" if campaign.pending else "All done"
         self.title.setText(title(campaign, runner.entry) if runner.entry else idle)
-        self.tally.setText(f"{tally(campaign)} {verdict_counts(campaign)}".strip())
+        self.tally.setText(f"{tally(campaign)}\n{verdict_counts(campaign)}".strip())
         news = search_news(campaign)[-2:]
         if campaign.ledger.state.skipped and (stalled := stalls(campaign)):
             news.append(f"It stalled at {title(campaign, stalled[-1])}. Loads as heavy are skipped.")
@@ -165,6 +177,10 @@ class CampaignView(QWidget):
             if state.rig != session.rig.name:
                 rig = load_rig(state.rig).title
                 raise InputError(f"That campaign is for another rig: {rig}. Start a test with it in Set up.")
+            if state.preset != Path(session.preset).stem:
+                is_published = state.preset in session.rig.preset_names
+                device = session.rig.preset(state.preset).title if is_published else state.preset or "unnamed"
+                raise InputError(f"That campaign is of another device: {device}. Choose it in Set up first.")
             plan = parse_plan(state.plan, session.rig)
             check_plan(plan, session)
             return Campaign(folder, plan, session)

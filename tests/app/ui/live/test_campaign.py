@@ -38,8 +38,8 @@ def choose_run(view, row):
 def test_a_plan_is_built_mended_saved_and_opened(operator, tmp_path, monkeypatch):
     _, editor = open_editor(operator)
     for name, text in {"flow_speed": "0.6 to 1 by 0.2", "brake_torque": "0, 1", "repeats": "2"}.items():
-        operator.type(editor.ranges.boxes[name], text, enter=False)
-    operator.click(editor.ranges.tares)
+        operator.type(editor.builder.ranges.boxes[name], text, enter=False)
+    operator.click(editor.builder.ranges.tares)
     assert editor.estimate.text() == "14 runs, about 8 min"
 
     click_at(editor.grid, editor.grid.visualItemRect(editor.grid.item(3, 1)))
@@ -186,7 +186,7 @@ def test_the_table_follows_the_ranges_and_rows_typed_by_hand_are_asked_about(ope
     def loads():
         return [row[1] for row in editor.grid.cells[1:]]
 
-    box = editor.ranges.boxes["brake_torque"]
+    box = editor.builder.ranges.boxes["brake_torque"]
     operator.type(box, "1 to 3 by 1", enter=False)
     assert loads() == ["1", "2", "3"]
     assert editor.grid.cells[0] == [
@@ -197,21 +197,21 @@ def test_the_table_follows_the_ranges_and_rows_typed_by_hand_are_asked_about(ope
         "Kind",
     ]
     operator.type(box, "1 to 5 by", enter=False)
-    assert "Brake torque" in editor.ranges_message.text() and not editor.start.isEnabled()
+    assert "Brake torque" in editor.builder.message.text() and not editor.start.isEnabled()
     operator.type(box, "1, 2", enter=False)
 
     click_at(editor.grid, editor.grid.visualItemRect(editor.grid.item(2, 1)))
     paste(editor, "2.5")
-    operator.click(editor.build)
+    operator.click(editor.builder.build)
     assert loads() == ["1", "2.5"] and not editor.start.isEnabled()
-    operator.click(editor.keep)
+    operator.click(editor.builder.keep)
     assert loads() == ["1", "2.5"] and editor.start.isEnabled()
     operator.type(box, "4, 5", enter=False)
     assert loads() == ["1", "2.5"] and not editor.start.isEnabled()
-    operator.click(editor.add)
+    operator.click(editor.builder.add)
     assert loads() == ["1", "2.5", "4", "5"] and editor.start.isEnabled()
-    operator.click(editor.build)
-    operator.click(editor.replace)
+    operator.click(editor.builder.build)
+    operator.click(editor.builder.replace)
     assert loads() == ["4", "5"]
 
 
@@ -255,6 +255,9 @@ def test_loads_past_a_stall_are_skipped_and_the_peak_is_the_one_in_review(operat
     choose_run(view, 7)
     assert view.queue.redo.text() == "Put back"
 
+    operator.click(operator.window.testing.runs.leave_out)
+    operator.wait(lambda: "left out" in view.queue.list.item(4).text())
+
     shown = view.answer.headline.text()
     operator.click(view.primary)
     review = operator.window.review
@@ -286,4 +289,4 @@ def test_a_seeded_plan_runs_on_the_device_that_was_predicted(operator):
     operator.click(editor.predicted.switch)
     assert not operator.test.testing and editor.devices.currentData() == "fin-4in"
     seed("0.25")
-    assert "changed to fin height 0.25 m" in editor.predicted.message.text()
+    assert "with fin height 0.25 m" in editor.predicted.message.text()
