@@ -69,7 +69,7 @@ def disagreement(value: Uncertain, repeats: Sequence[Uncertain], field: Field) -
     """Whether a run stands apart from the other runs at its condition. Errors that they share cancel."""
     if not repeats:
         return []
-    ordered = sorted(repeats, key=lambda each: each.value)
+    ordered = sorted(repeats, key=lambda repeat: repeat.value)
     # The median, since one bad repeat must not count.
     usual = (ordered[len(ordered) // 2] + ordered[(len(ordered) - 1) // 2]) / 2
     difference = (value - usual).random_only

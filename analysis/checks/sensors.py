@@ -29,6 +29,7 @@ def check_signals(
     may_rest: Collection[str] = (),
     may_be_zero: Collection[str] = (),
     may_jump: Collection[str] = (),
+    may_flatten: Collection[str] = (),
     level: Collection[str] = (),
     means: Collection[str] = (),
     amplitudes: Collection[str] = (),
@@ -39,7 +40,8 @@ def check_signals(
 
     The keywords name roles. `may_rest` can hold any one reading (a height, a temperature), `may_be_zero`
     can hold zero (a speed), and `may_jump` has real spikes. `level` swings about a level that should not
-    move (a wave probe), so that its drift shows within the run.
+    move (a wave probe), so that its drift shows within the run. Its swing should be smooth and round too,
+    unless it `may_flatten` (a coil's voltage).
 
     A finding weighs as much as it can move the result. Results take the mean of `means`, the swing of
     `amplitudes`, and nothing from `aside`; a fault in any other role is doubtful at best. The reduction
@@ -64,11 +66,14 @@ def check_signals(
         natural = signal.values == 0 if role in may_be_zero else np.zeros(len(signal.time), bool)
         if role in may_rest:
             natural[:] = True
-        swings_freely = role in level and role not in may_rest and role not in may_be_zero
+        swings_freely = role in level and role not in {*may_rest, *may_be_zero, *may_flatten}
         clipped = _clipped_samples(signal, natural, swings_freely=swings_freely)
         findings += _clipped(field, signal, clipped, use)
         if role not in may_rest:
-            findings += _flat(field, signal, shapes.held(signal) & ~natural & ~clipped, use)
+            held = shapes.held(signal)
+            if swings_freely:
+                held |= shapes.frozen(signal.values)
+            findings += _flat(field, signal, held & ~natural & ~clipped, use)
         if role not in may_jump:
             findings += _spikes(field, signal, use)
         if role in level:

@@ -14,6 +14,8 @@ from ..core.run import Signal
 
 FEWEST_SAMPLES = 10
 SHORTEST_HOLD = 1.0  # seconds
+FEWEST_CUT = 35  # samples; with fewer, noise and slosh can pass for a cut
+SHORTEST_FREEZE = 6  # samples
 WIDEST_SPIKE = 25  # samples
 EXCERPT = 50_000  # samples that stand for a longer record
 _MEDIAN_DEVIATION = 0.6745  # of a normal distribution, in standard deviations
@@ -78,7 +80,9 @@ def _depth_cut_off(height: Array, thickness: float) -> float:
     The long, flat trough of a wave in shallow water eases on to its floor, so it gives next to nothing.
     """
     on_floor = height <= thickness
-    if on_floor.mean() < 0.04 or np.percentile(height[on_floor], 3) < -thickness / 2:
+    if np.count_nonzero(on_floor) < max(FEWEST_CUT, 0.04 * len(height)):
+        return 0.0
+    if np.percentile(height[on_floor], 3) < -thickness / 2:
         return 0.0
     edges = np.flatnonzero(np.diff(on_floor, prepend=False, append=False))
     first, end = edges[::2], edges[1::2]
@@ -88,10 +92,8 @@ def _depth_cut_off(height: Array, thickness: float) -> float:
     if np.count_nonzero(whole) < 3 or length[whole].sum() < 0.6 * length.sum():
         return 0.0
     first, end, length, reach = first[whole], end[whole], length[whole], reach[whole]
-    near, middle, far = (
-        float(np.median(height[first - 1 - steps * reach] + height[end + steps * reach])) / 2
-        for steps in range(3)
-    )
+    outward = np.outer(range(3), reach)
+    near, middle, far = np.median(height[first - 1 - outward] + height[end + outward], axis=1) / 2
     if not near < middle < far:
         return 0.0
     # Each step towards the trough's centre falls by a share of the last, and by no more than a parabola's.
@@ -123,6 +125,25 @@ def held(signal: Signal) -> Mask:
         # A coarse sensor rests on one count, but then it only ever leaves for the next.
         around = values[max(2 * start - end, 0) : 2 * end - start]
         marked[start:end] = end - start >= 10 * usual and np.ptp(around) > 2.5 * step
+    return marked
+
+
+def frozen(values: Array) -> Mask:
+    """Brief holds in a smooth swing. A coarse sensor rests on a crest too, but never leaves it in a jump."""
+    marked = np.zeros(len(values), bool)
+    sparse = values[:: SHORTEST_FREEZE // 2]
+    same = sparse[1:] == sparse[:-1]
+    if not same.any() or same.mean() > 0.3:
+        return marked
+    edges = np.flatnonzero(np.diff(values[1:] == values[:-1], prepend=False, append=False))
+    first, last = edges[::2], edges[1::2]
+    long = (last - first >= SHORTEST_FREEZE - 1) & (first > 0) & (last < len(values) - 1)
+    first, last = first[long], last[long]
+    jumps = np.maximum(np.abs(values[first] - values[first - 1]), np.abs(values[last + 1] - values[last]))
+    steps = np.abs(np.diff(excerpt(values)))
+    sudden = jumps > max(3 * float(np.percentile(steps, 90)), 5 * resolution(excerpt(values)))
+    for start, end in zip(first[sudden], last[sudden], strict=True):
+        marked[start : end + 1] = True
     return marked
 
 

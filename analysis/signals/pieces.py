@@ -51,6 +51,8 @@ class Piece:
 def thinned(signal: Signal, rate: float = ENOUGH_RATE) -> Signal:
     """A long or very fast signal as the means of blocks of samples, at `rate` or a little more."""
     time = signal.time
+    if len(time) < FEWEST_THINNED * FAR_TOO_FAST:
+        return signal
     size = int(1.001 * (sample_rate(time[: MANY_SAMPLES // 2]) or 0.0) / rate)
     if size < (2 if len(time) >= MANY_SAMPLES else FAR_TOO_FAST) or len(time) < FEWEST_THINNED * size:
         return signal

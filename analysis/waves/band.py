@@ -63,6 +63,17 @@ def find_band(pieces: Sequence[Piece]) -> Band | None:
     return Band(0.72 * float(lowest), peak, float(highest))
 
 
+def faster_wave(pieces: Sequence[Piece], band: Band, fastest: float) -> float | None:
+    """The frequency of any strong oscillation well above the band's peak, and under `fastest`."""
+    frequency, power = _periodogram(pieces)
+    faster = (frequency > 2.5 * band.peak) & (frequency < fastest)
+    if not faster.any():
+        return None
+    top = float(frequency[faster][np.argmax(power[faster])])
+    own = power[(frequency > top / NEIGHBOURS) & (frequency < top * NEIGHBOURS)].sum()
+    return top if own > max(STRONG * power.sum(), power[faster].sum() / 2) else None
+
+
 def within_band(piece: Piece, band: Band) -> Piece:
     """The piece without its slosh, noise and hum. Sparse samples are filled in, so that the crests show."""
     lines, padding = _passed_lines(piece, band)

@@ -68,13 +68,16 @@ class Waves:
         }
 
 
-def find_waves(pieces: Sequence[Piece]) -> Waves:
-    """The whole waves in the first signal. None spans a gap. Pass a measured one through `waves_only`."""
-    return Waves(*np.concatenate([np.empty((3, 0)), *map(_waves_in, pieces)], axis=1))
+def find_waves(pieces: Sequence[Piece], timing: Sequence[Piece] | None = None) -> Waves:
+    """The whole waves in the first signal. None spans a gap. Pass a measured one through `waves_only`.
+
+    `timing` is the same pieces filtered further, to take the crossings from.
+    """
+    return Waves(*np.concatenate([np.empty((3, 0)), *map(_waves_in, pieces, timing or pieces)], axis=1))
 
 
-def _waves_in(piece: Piece) -> Array:
-    values = piece.values[0]
+def _waves_in(piece: Piece, timing: Piece) -> Array:
+    surface, values = piece.values[0], timing.values[0]
     clear = np.flatnonzero(np.abs(values) > DEAD_BAND * values.std())
     above = values[clear] > 0
     risen = clear[1:][above[1:] & ~above[:-1]]
@@ -83,5 +86,5 @@ def _waves_in(piece: Piece) -> Array:
     crossings = np.flatnonzero((values[:-1] <= 0) & (values[1:] > 0))
     before = crossings[np.searchsorted(crossings, risen) - 1]
     times = piece.start + (before + values[before] / (values[before] - values[before + 1])) / piece.rate
-    heights = np.maximum.reduceat(values, before + 1) - np.minimum.reduceat(values, before + 1)
+    heights = np.maximum.reduceat(surface, before + 1) - np.minimum.reduceat(surface, before + 1)
     return np.array([times[:-1], np.diff(times), heights[:-1]])

@@ -15,6 +15,7 @@ from ..core.settings import Settings
 from ..core.uncertainty import Uncertain
 from ..signals.spans import describe, stretches
 from . import fields, theory
+from .band import faster_wave
 from .probe import Probe
 from .reflection import Separation
 
@@ -23,6 +24,7 @@ STEADY = 0.25  # how far regular waves may range in height; a beach's echo arriv
 RUNNING_PERIODS = 8
 FASTEST_TANK_WAVE = 7.0  # Hz; faster ones are ripples, which surface tension drives
 OFF_FREQUENCY = 0.1
+SLOSH_STEEPNESS = 0.004  # height over length; wavemakers seldom make waves so gentle
 NOTABLE, LARGE_SLOSH = 0.15, 0.4  # of the wave's amplitude
 
 
@@ -102,6 +104,23 @@ def beside_the_wave(metrics: Mapping[str, Uncertain], settings: Settings) -> lis
         )
         findings.append(Finding("harmonics", message))
     return findings
+
+
+def slosh_taken_for_waves(probe: Probe, settings: Settings) -> list[Finding]:
+    """A long, gentle swing that outweighs shorter waves, so that the results describe the wrong one."""
+    if not probe.band or fields.asked_frequency(settings):
+        return []
+    length = theory.wavelength(probe.band.peak, settings.value_or(fields.DEPTH.name, math.inf))
+    if probe.metrics["wave_height"].value > SLOSH_STEEPNESS * length:
+        return []
+    faster = faster_wave(probe.whole, probe.band, FASTEST_TANK_WAVE)
+    if faster is None:
+        return []
+    message = (
+        f"The results are for a slow swing at {probe.band.peak:.2g} Hz, which outweighs waves at "
+        f"{faster:.2g} Hz. If the tank is sloshing, let it calm and record again."
+    )
+    return [Finding("slosh", message, "doubtful", probe.role)]
 
 
 def reflections(separation: Separation, overall: Uncertain, settings: Settings) -> list[Finding]:

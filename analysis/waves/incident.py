@@ -23,7 +23,10 @@ from .tones import regular_tones
 
 SEPARATED = ("incident_hm0", "incident_flux", "reflection", "transmission")
 # The residuals that sound probes leave. A centimetre in a position costs more than a calibration does.
-GAIN_AGREEMENT, PHASE_AGREEMENT = 0.06, 0.1
+GAIN_AGREEMENT, PHASE_AGREEMENT = 0.04, 0.1
+# The fit follows an outlying probe closely, so that its error leaves less residual and moves the flux more.
+WEIGHTY_AGREEMENT, LARGE_EFFECT = 0.03, 0.075
+UNTIDY_GAIN = 0.045  # the most that is allowed on top, where the waves are untidy
 AGREEMENT = "Probe agreement"
 MORE_BACK = 1.15  # a reflection past this is no measuring error on a wall
 STANDING = 0.1  # heights that differ along the row by this share show a standing wave
@@ -37,6 +40,7 @@ class RowFit:
     separation: Separation
     residual: Residual | None
     steepness: float  # the residual that the waves' own steepness explains
+    steepness_error: float  # the share by which it can move the incident amplitude
 
     @property
     def positions(self) -> list[float]:
@@ -51,7 +55,12 @@ class RowFit:
         if self.residual is None:
             return False
         gain, phase = self.residual.parts
-        return gain > GAIN_AGREEMENT + self.steepness or phase > PHASE_AGREEMENT + self.steepness
+        # A wave across the flume moves sound probes' heights, but their phases and harmonics show it too.
+        harmonics = [probe.metrics["harmonic_ratio"].value for probe in self.probes if probe.tones]
+        untidiness = phase + (max(harmonics) - min(harmonics) if harmonics else 0.0) / 2
+        weighty = abs(self.residual.effect) > LARGE_EFFECT
+        allowed_gain = (WEIGHTY_AGREEMENT if weighty else GAIN_AGREEMENT) + min(untidiness, UNTIDY_GAIN)
+        return gain > allowed_gain + self.steepness or phase > PHASE_AGREEMENT + self.steepness
 
 
 def is_behind(position: float | None, settings: Settings) -> bool:
@@ -153,9 +162,10 @@ def _fit(probes: Sequence[Probe], first: Probe, settings: Settings) -> RowFit | 
         return Finding("no-reflection", "The probes share too few unbroken waves to find the reflection.")
     # A steep wave is longer than linear theory says, by the square of its slope (Stokes, 1847).
     k = theory.wavenumber(peak, depth)
-    slope_squared = 2 * k**2 * float(separation.incident.mean())
-    steepness = min(slope_squared, 0.1) * k * float(np.ptp(positions)) / 4
-    return RowFit(row, separation, find_residual(separation, positions, depth), steepness)
+    stretch = min(2 * k**2 * float(separation.incident.mean()), 0.1)
+    steepness = stretch * k * float(np.ptp(positions)) / 4
+    error = reflection.stretched_error(stretch, positions, depth, peak)
+    return RowFit(row, separation, find_residual(separation, positions, depth), steepness, error)
 
 
 def _side_by_side(row: Sequence[Probe], band: Band | None) -> list[Piece]:
@@ -184,7 +194,7 @@ def _metrics(fit: RowFit, settings: Settings) -> dict[str, Uncertain]:
     depth, frequency = settings.number("depth"), float(np.median(fit.separation.frequency))
     variance, transport, ratio = fit.separation.means()
     errors = [probe.signal.gain_error for probe in fit.probes]
-    doubt, left_over = (fit.residual.doubt, fit.residual.size) if fit.residual else (0.0, 0.0)
+    doubt, left_over = (fit.residual.doubt, fit.residual.size) if fit.residual else (fit.steepness_error, 0.0)
     gain = reflection.incident_gain(errors, fit.positions, depth.value, frequency)
     gain += Uncertain.stated(0.0, doubt, AGREEMENT)
     ratio += Uncertain.stated(0.0, left_over, AGREEMENT)

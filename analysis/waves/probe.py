@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -19,6 +19,7 @@ from .welch import NOISE_BIAS, RESOLUTION, SCATTER, Estimate, segment_for, welch
 
 FEWEST_FOR_SPECTRUM = 3  # waves
 SLIGHT_SLOSH = 0.05  # of the wave's amplitude
+SPLIT_WAVES = 0.9  # of the period; crossings come sooner where a harmonic raises a crest in each trough
 HEIGHTS = ("hm0", "wave_height", "significant_height", "highest_wave", "slosh_amplitude")
 
 
@@ -70,34 +71,47 @@ def measure_probe(role: str, recorded: Signal, settings: Settings, calm: float) 
     whole = even_pieces([signal])
     band = find_band(whole)
     pieces = [within_band(piece, band) for piece in whole] if band else whole
-    metrics = {}
     height = rough_height(pieces) if pieces else 0.0
-    if pieces and height < calm:
-        band, metrics = None, {"hm0": Uncertain(height)}
+    is_calm = bool(pieces) and height < calm
+    band = None if is_calm else band
     waves = find_waves(pieces if band else [])
-    estimate = tones = None
-    if band and enough_for_spectrum(waves, pieces):
-        slosh = _slosh(whole, pieces, band)
-        # Slight slosh stays in the spectrum, so that a clean record's figures match other programs'.
-        sloshing = slosh.value > SLIGHT_SLOSH * height / math.sqrt(8)
-        estimate = _estimate(recorded, pieces if sloshing else whole, band, settings)
-    if band and estimate:
-        tones = None if fields.asked_irregular(settings) else regular_tones(pieces, band.peak)
-        metrics = estimate.metrics(settings.optional("depth"), settings.number("density")) | waves.metrics()
-        metrics["slosh_amplitude"] = slosh
-        if tones:
-            metrics["harmonic_ratio"] = harmonic_ratio(pieces, tones)
-            _scatter_by_wave(metrics, tones)
-        if tones and waves.regular and not estimate.plain:
-            scatter = metrics["wave_period"] / metrics["wave_period"].value
-            metrics["peak_period"] = scatter / Uncertain.stated(
-                tones.frequency, NOISE_BIAS * tones.frequency, RESOLUTION
-            )
-        _calibrate(metrics, 1 + signal.gain_error)
-        if depth := settings.optional("depth"):
-            metrics["peak_wavelength"] = propagate(theory.wavelength, 1 / metrics["peak_period"], depth)
-    position = position_of(role, settings)
-    return Probe(role, signal, position, whole, band, pieces, waves, estimate, tones, metrics)
+    metrics = {"hm0": Uncertain(height)} if is_calm else {}
+    probe = Probe(role, signal, position_of(role, settings), whole, band, pieces, waves, None, None, metrics)
+    if not band or not enough_for_spectrum(waves, pieces):
+        return probe
+
+    slosh = _slosh(whole, pieces, band)
+    # Slight slosh stays in the spectrum, so that a clean record's figures match other programs'.
+    sloshing = slosh.value > SLIGHT_SLOSH * height / math.sqrt(8)
+    estimate = _estimate(recorded, pieces if sloshing else whole, band, settings)
+    if not estimate:
+        return probe
+
+    tones = None if fields.asked_irregular(settings) else _tones(pieces, band)
+    if tones and waves.periods.mean() * tones.frequency < SPLIT_WAVES:
+        fundamental = Band(band.low, tones.frequency, 1.2 * tones.frequency)
+        waves = find_waves(pieces, [within_band(piece, fundamental) for piece in pieces])
+    metrics = estimate.metrics(settings.optional("depth"), settings.number("density")) | waves.metrics()
+    metrics["slosh_amplitude"] = slosh
+    if tones:
+        metrics["harmonic_ratio"] = harmonic_ratio(pieces, tones)
+        _scatter_by_wave(metrics, tones)
+    if tones and waves.regular and not estimate.plain:
+        scatter = metrics["wave_period"] / metrics["wave_period"].value
+        frequency = Uncertain.stated(tones.frequency, NOISE_BIAS * tones.frequency, RESOLUTION)
+        metrics["peak_period"] = scatter / frequency
+    _calibrate(metrics, 1 + signal.gain_error)
+    if depth := settings.optional("depth"):
+        metrics["peak_wavelength"] = propagate(theory.wavelength, 1 / metrics["peak_period"], depth)
+    return replace(probe, waves=waves, estimate=estimate, tones=tones, metrics=metrics)
+
+
+def _tones(pieces: list[Piece], band: Band) -> Tones | None:
+    """The regular wave, if there is one. Behind a bar, the peak may be its second harmonic."""
+    tones = regular_tones(pieces, band.peak)
+    if tones is None and band.low < band.peak / 2:
+        return regular_tones(pieces, band.peak / 2)
+    return tones
 
 
 def enough_for_spectrum(waves: Waves, pieces: list[Piece]) -> bool:

@@ -116,6 +116,13 @@ def incident_gain(
     return 1 + weighted_sum(parts.real, gain_errors)
 
 
+def stretched_error(stretch: float, positions: Sequence[float], depth: float, frequency: float) -> float:
+    """The share by which the incident amplitude is off if the wave is this share longer than in theory."""
+    parts, _ = _each_probes_part(positions, depth, frequency)
+    lags = np.subtract(positions, positions[0]) * wavenumber(frequency, depth) * stretch
+    return abs(abs(complex(parts @ np.exp(1j * lags))) - 1)
+
+
 def _each_probes_part(positions: Sequence[float], depth: float, frequency: float) -> tuple[Complex, Complex]:
     frequencies = np.full(len(positions), frequency)
     return split(np.diag(onward_phases(frequencies, positions, depth)[:, 0]), frequencies, positions, depth)

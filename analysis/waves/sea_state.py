@@ -16,13 +16,16 @@ from ..core.run import Run, Signal
 from ..core.settings import Settings
 from ..core.stretch import Stretch
 from . import fields, findings, plots, theory
+from .choice import passed_over, roles_in_waves
+from .flattening import flattened
 from .incident import add_incident, is_behind
-from .probe import FEWEST_FOR_SPECTRUM, Probe, enough_for_spectrum, measure_probe, position_of
+from .probe import FEWEST_FOR_SPECTRUM, Probe, enough_for_spectrum, measure_probe, number_of, position_of
 from .probe import probes as probes
 from .reflection import Separation
 from .trains import divide_oscillation
 
 SAMPLES_PER_WAVE = 5
+FEWEST_SHARED = 3.3  # periods: enough to hold two whole waves, wherever their crossings fall
 FAINT = 0.25  # of the calm height: a probe at a node, or behind a device, may see little and be sound
 PROBE_COLUMNS = ("hm0", "wave_height", "wave_period", "energy_flux", "harmonic_ratio", "slosh_amplitude")
 
@@ -30,10 +33,8 @@ PROBE_COLUMNS = ("hm0", "wave_height", "wave_period", "energy_flux", "harmonic_r
 def divide_waves(run: Run) -> list[Stretch]:
     """The run's stretches, from the probes in front of the device."""
     signals = probes(run)
-    ahead = [
-        signals[role] for role in signals if not is_behind(position_of(role, run.settings), run.settings)
-    ]
-    return divide_oscillation(ahead or list(signals.values()), irregular=fields.asked_irregular(run.settings))
+    leading = [signals[role] for role in roles_in_waves(run)]
+    return divide_oscillation(leading, irregular=fields.asked_irregular(run.settings), fewest=FEWEST_SHARED)
 
 
 def sea_state(run: Run, span: Span | None = None) -> Result:
@@ -42,7 +43,8 @@ def sea_state(run: Run, span: Span | None = None) -> Result:
     The sensors themselves are the rig's to check, with `check_signals`.
     """
     settings, result = run.settings, Result(fields.SEA_METRICS)
-    role, *others = probes(run) or ["probe1"]
+    role = next(iter(roles_in_waves(run)), "probe1")
+    others = [other for other in probes(run) if other != role]
     signal = run.signals.get(role, Signal(np.empty(0), np.empty(0)))
     signal = signal.between(*span) if span else signal
     calm = settings.value("calm_height")
@@ -54,7 +56,7 @@ def sea_state(run: Run, span: Span | None = None) -> Result:
     if first.estimate:
         separation = _add_waves(measured, settings, result)
     else:
-        finding = _why_no_waves(measured, settings)
+        finding = _why_no_waves(first, settings)
         result.warnings.append(finding)
         result.leave_out(finding.message, *(field.name for field in fields.SEA_METRICS))
     result.left_out = {name: why for name, why in result.left_out.items() if name not in result.metrics}
@@ -62,7 +64,7 @@ def sea_state(run: Run, span: Span | None = None) -> Result:
         result.window = float(signal.time[0]), float(signal.time[-1])
     result.plots = [plots.spectrum(first), plots.heights(first, separation)]
     if len(measured) > 1:
-        result.tables.append(_probe_table(measured))
+        result.tables.append(_probe_table(sorted(measured, key=lambda probe: number_of(probe.role))))
     return result
 
 
@@ -78,19 +80,12 @@ def _as_waves_pass(run: Run, role: str, span: Span | None, first: Probe) -> Sign
     return signal.between(*span)
 
 
-def _why_no_waves(measured: Sequence[Probe], settings: Settings) -> Finding:
-    probe = measured[0]
+def _why_no_waves(probe: Probe, settings: Settings) -> Finding:
     if not probe.pieces:
         return Finding("no-data", "The first probe has too few samples to show a wave.", "repeat")
     if not probe.band:
         expected = fields.asked_size(settings) != 0
-        message = "The water at the first probe is calm."
-        if any(
-            other.tones and other.metrics["hm0"].value > settings.value("calm_height") for other in measured
-        ):
-            message += (
-                " Others see waves, so it is out of the water, faulty, or at a node of a standing wave."
-            )
+        message = f"The water at {probe.label.lower()} is calm."
         return Finding("no-waves", message, "repeat" if expected else "good")
     if not enough_for_spectrum(probe.waves, probe.pieces):
         message = (
@@ -122,12 +117,14 @@ def _add_waves(measured: Sequence[Probe], settings: Settings, result: Result) ->
     result.warnings += findings.off_frequency(first, settings)
     result.warnings += findings.unsteady(first, separation, settings)
     result.warnings += findings.beside_the_wave(metrics, settings)
+    result.warnings += findings.slosh_taken_for_waves(first, settings)
     if separation:
         result.warnings += findings.reflections(separation, metrics["reflection"], settings)
+    for probe in measured:
+        result.warnings += flattened(probe)
     for probe in measured[1:]:
-        if probe.pieces and not probe.band and not is_behind(probe.position, settings):
-            message = f"{probe.label} sees no waves, and is not used. Check that it is in the water."
-            result.warnings.append(Finding("probe-calm", message, role=probe.role))
+        if not is_behind(probe.position, settings):
+            result.warnings += passed_over(probe, first, separated=separation is not None)
     return separation
 
 

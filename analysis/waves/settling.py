@@ -8,8 +8,9 @@ from ..core.run import Run
 from ..signals.pieces import even_pieces
 from . import fields
 from .band import waves_only
+from .choice import roles_in_waves
 from .crossings import Waves, find_waves
-from .probe import probes, rough_height
+from .probe import rough_height
 from .theory import group_speed
 
 STEADY_WAVES = 5
@@ -21,9 +22,10 @@ LONGEST_WAIT = 14.0  # seconds; a caller need keep no more than 15
 
 def settling(run: Run) -> str:
     """Why the data since the last change of a control is not yet fit to record; empty when it is."""
-    signal = next(iter(probes(run).values()), None)
-    if signal is None:
+    roles = roles_in_waves(run)
+    if not roles:
         return ""
+    signal = run.signals[roles[0]]
     if len(signal.time) < 2 or np.ptp(signal.time) < CALM_SECONDS:
         return "Watching the water."
     end, calm = float(signal.time[-1]), run.settings.value("calm_height")

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -16,7 +16,7 @@ from .welch import SCATTER
 HARMONICS = (2, 3, 4)
 HEIGHT_SCATTER = 0.2  # of the mean; a random sea's is about a half
 PHASE_SCATTER = 0.2  # radians, from one wave to the next
-LEAST_SHARE = 0.85  # of the variance, in the wave and its harmonics
+LEAST_SHARE = 0.9  # of the variance, in the wave and its harmonics
 
 
 @dataclass(frozen=True)
@@ -53,19 +53,37 @@ def regular_tones(pieces: Sequence[Piece], peak: float) -> Tones | None:
     explained = tones.variance
     for harmonic in HARMONICS:
         if explained < needed:
-            explained += _demodulated(pieces, frequency, harmonic).variance
+            explained += _locked_variance(pieces, tones, harmonic)
     return tones if explained >= needed else None
 
 
 def harmonic_ratio(pieces: Sequence[Piece], tones: Tones) -> Uncertain:
     """The second harmonic's amplitude over the wave's own, at the first probe."""
-    first = tones.amplitudes[0]
-    second = _demodulated(pieces, tones.frequency, 2).amplitudes[0]
     # Only what keeps step with the wave counts, so that noise adds nothing.
-    in_step = second * np.exp(-2j * np.angle(first))
-    along = (in_step * np.exp(-1j * np.angle(in_step.mean()))).real
-    harmonic, wave = means_of_series([along, np.abs(first)], SCATTER)
+    second = _from_crests(pieces, tones, 2)[0]
+    along = (second * np.exp(-1j * np.angle(second.mean()))).real
+    harmonic, wave = means_of_series([along, np.abs(tones.amplitudes[0])], SCATTER)
     return harmonic / wave
+
+
+def in_step(pieces: Sequence[Piece], frequency: float, harmonics: Iterable[int]) -> Complex:
+    """The first probe's harmonics as shares of its wave, a row for each. Positive ones peak at its crests."""
+    tones = _demodulated(pieces, frequency, 1)
+    rows = [_from_crests(pieces, tones, harmonic)[0] for harmonic in harmonics]
+    return np.asarray(np.array(rows) / (np.abs(tones.amplitudes[0]).mean() if len(tones.time) else 1.0))
+
+
+def _from_crests(pieces: Sequence[Piece], tones: Tones, harmonic: int) -> Complex:
+    """A harmonic of each wave, with its phase counted from that wave's crest. Zero if sampled too slowly."""
+    amplitudes = _demodulated(pieces, tones.frequency, harmonic).amplitudes
+    if amplitudes.shape != tones.amplitudes.shape:
+        return np.zeros_like(tones.amplitudes)
+    return np.asarray(amplitudes * np.exp(-1j * harmonic * np.angle(tones.amplitudes)))
+
+
+def _locked_variance(pieces: Sequence[Piece], tones: Tones, harmonic: int) -> float:
+    """A harmonic's variance. A second wave near its frequency does not keep step, and so does not count."""
+    return float(np.mean(np.abs(_from_crests(pieces, tones, harmonic).mean(axis=1)) ** 2)) / 2
 
 
 def _demodulated(pieces: Sequence[Piece], frequency: float, harmonic: int) -> Tones:

@@ -16,13 +16,14 @@ from ..core.constants import Array, Span
 from ..core.run import Run, Signal
 from ..core.stretch import Stretch
 from ..signals.pieces import MANY_SAMPLES, Piece, even_pieces, thinned
+from ..signals.spans import seconds
 from ..signals.stretches import Level, find_stretches
 from .band import Band, find_band
+from .crossings import SAME_HEIGHT
 from .envelope import STEPS, Envelope, find_envelope
 
 CALM = 0.1  # of the typical amplitude
 ECHO = 0.4  # of an earlier train's amplitude
-SAME_HEIGHT = 0.12  # a beach's echo arriving moves the height by less
 SAME_FREQUENCY = 0.03
 RAMP_END = 0.015  # of the steady amplitude
 ENVELOPE_SAMPLES = 12  # in each period, of a long record
@@ -46,10 +47,13 @@ class _Train:
         return abs(self.frequency / other.frequency - 1) <= SAME_FREQUENCY
 
 
-def divide_oscillation(signals: Sequence[Signal], *, irregular: bool = False) -> list[Stretch]:
+def divide_oscillation(
+    signals: Sequence[Signal], *, irregular: bool = False, fewest: float = 4.0
+) -> list[Stretch]:
     """The stretches of the first signal, in order. Each steady one is narrowed to where the others hold too.
 
-    Say `irregular` where the sea is known to be so. A signal too short or too broken to judge is all steady.
+    Say `irregular` where the sea is known to be so. No stretch is narrowed to under `fewest` periods.
+    A signal too short or too broken to judge is all steady.
     """
     signals = [signal for signal in signals if len(signal.time) > 1]
     if not signals:
@@ -58,7 +62,7 @@ def divide_oscillation(signals: Sequence[Signal], *, irregular: bool = False) ->
     if any(train.regular for train in trains):
         for other in signals[1:]:
             held = [train.span for train in _trains_and_calms(other, irregular)[0] if train.regular]
-            trains = [_narrowed(train, held) for train in trains]
+            trains = [_narrowed(train, held, fewest) for train in trains]
     known = [Stretch(*train.span, "steady") for train in trains] + [Stretch(*calm, "idle") for calm in calms]
     return _filled(known, float(signals[0].time[0]), float(signals[0].time[-1]))
 
@@ -67,11 +71,6 @@ def steady_spans(run: Run) -> list[Span]:
     """The run's steady stretches in order, or the whole run where it has none."""
     spans = [stretch.span for stretch in run.stretches if stretch.kind == "steady"]
     return spans or ([run.span] if run.span else [])
-
-
-def longest_steady(run: Run) -> Span | None:
-    """The stretch that a run's own results come from; None for a run without samples."""
-    return max(steady_spans(run), key=lambda span: span[1] - span[0], default=None)
 
 
 def _trains_and_calms(signal: Signal, irregular: bool) -> tuple[list[_Train], list[Span]]:
@@ -150,16 +149,24 @@ def _level_parts(envelope: Envelope, burst: Span) -> list[_Train]:
             spans[-1] = spans[-1][0], stretch.end
         else:
             spans.append(stretch.span)
-    spans += [top for top in _top(envelope) if not any(_overlap(top, span) > 0 for span in spans)]
+    top = _top(envelope)
+    if top and _partly_missed(top, spans):
+        spans = [top, *(span for span in spans if _overlap(top, span) <= 0)]
     trains = [_without_ramps(envelope, span, burst) for span in sorted(spans)]
     return [train for train in trains if train.waves >= SHORTEST_TRAIN]
 
 
-def _top(envelope: Envelope) -> list[Span]:
-    """The top of a train so short that it passes for part of its own ramps, if it holds there."""
+def _top(envelope: Envelope) -> Span | None:
+    """Where the waves are highest, if they hold there. A short or tilted top can pass for part of a ramp."""
     high = envelope.time[envelope.amplitude >= 0.92 * np.percentile(envelope.amplitude, 90)]
     span = float(high[0]), float(high[-1])
-    return [span] if _holds(envelope.between(*span)) else []
+    return span if _holds(envelope.between(*span)) else None
+
+
+def _partly_missed(top: Span, spans: Sequence[Span]) -> bool:
+    """Whether the spans leave out so much of the top that it should stand in for them."""
+    shared = [span for span in spans if _overlap(top, span) > 0]
+    return seconds(shared) < 0.7 * seconds([top])
 
 
 def _holds(part: Envelope) -> bool:
@@ -249,14 +256,14 @@ def _without_echoes(trains: Sequence[_Train]) -> list[_Train]:
     return [train for train in trains if not any(spurious(train, other) for other in trains)] or list(trains)
 
 
-def _narrowed(train: _Train, held: Sequence[Span]) -> _Train:
+def _narrowed(train: _Train, held: Sequence[Span], fewest: float) -> _Train:
     """The part of a train in which another signal is steady too, unless too little would be left."""
     shared = [span for span in held if _overlap(span, train.span) * train.frequency >= 1]
     if not (shared and train.regular):
         return train
     start, end = max(train.span[0], shared[0][0]), min(train.span[1], shared[-1][1])
     narrowed = _Train((start, end), train.amplitude, train.frequency)
-    return narrowed if narrowed.waves >= max(SHORTEST_TRAIN + 1, train.waves / 3) else train
+    return narrowed if narrowed.waves >= max(fewest, train.waves / 3) else train
 
 
 def _overlap(one: Span, other: Span) -> float:

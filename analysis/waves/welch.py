@@ -60,7 +60,7 @@ class Estimate:
         near = np.abs(np.arange(len(self.frequency)) - top) <= 2
         energy, weighted = self._integrals(near.astype(float), near * self.frequency)
         # A random sea's true peak may lie under any line that its scatter cannot tell from the highest.
-        at_top = np.pad(self.segments[:, : top + 3], ((0, 0), (2, 2)))[:, top : top + 5] @ SMOOTHING
+        at_top = self.segments[:, near] @ SMOOTHING[np.flatnonzero(near) - top + 2]
         rivals = self.frequency[smooth >= smooth[top] - 2 * at_top.std() / math.sqrt(self.dof / 4)]
         doubt = float(np.ptp(rivals)) / math.sqrt(12) if len(rivals) > 2 else 0.0
         width = Uncertain.scattered(0.0, doubt, math.inf, SCATTER)
@@ -120,7 +120,9 @@ class Estimate:
 
 def _sharpened(weights: Array) -> Array:
     """Weights that undo the Hann window's spreading of each line, whose variance is a third of a step²."""
-    return np.asarray(weights - np.pad(np.diff(weights, 2), 1) / 6)
+    sharpened = weights.copy()
+    sharpened[1:-1] -= np.diff(weights, 2) / 6
+    return sharpened
 
 
 def welch(pieces: Sequence[Piece], seconds: float, plain: bool = False) -> Estimate | None:

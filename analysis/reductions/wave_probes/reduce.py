@@ -48,6 +48,7 @@ def _measured(run: Run) -> Result:
         result.warnings.append(_several_trains(run, spans, trains, result))
     used = run.between(spans[0][0], spans[-1][1]) if spans and spans != [run.span] else run
     roles = probes(run)
+    unused = [finding.role for finding in result.warnings if finding.code == "probe-calm"]
     result.warnings[:0] = check_signals(
         used,
         CHANNELS,
@@ -55,7 +56,7 @@ def _measured(run: Run) -> Result:
         level=roles,
         amplitudes=roles,
         detrended=roles,
-        aside=["temperature"],
+        aside=["temperature", *unused],
     )
     return result
 

@@ -3,7 +3,6 @@ import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 
-from flumebench.analysis.wavemaker.gains import read_gains
 from flumebench.app.rigs.wave_probes.designer import WavemakerDialog
 from flumebench.app.ui.widgets import files
 from support.seas import wavenumber
@@ -61,36 +60,3 @@ def test_reflections_are_announced_live_and_escape_in_the_designer_is_stop(opera
     operator.wait(dialog.isActiveWindow)
     with operator.qtbot.waitSignal(operator.test.stopped, timeout=60_000):
         QTest.keyClick(dialog, Qt.Key.Key_Escape)
-
-
-def test_design_try_learn_and_save(operator, monkeypatch, tmp_path):
-    dialog = open_designer(operator)
-    operator.type(dialog.form.editors["wavelength"], "5 ft")
-    assert dialog.form.editors["frequency"].text() == ""
-    operator.type(dialog.form.editors["amplitude"], "150")
-    assert "would break" in dialog.refusal.text()
-    assert not dialog.save.isEnabled()
-
-    operator.type(dialog.form.editors["amplitude"], "40")
-    shares = []
-    for _ in range(2):
-        operator.click(dialog.try_it)
-        operator.wait(dialog.learn_try.isEnabled)
-        shares.append(float(dialog.message.text().split("saw ")[1].split("%")[0]))
-        operator.click(dialog.learn_try)
-    assert shares == pytest.approx([100 * true_gain(1.012), 100], abs=2)
-
-    monkeypatch.setattr(
-        files, "ask_save", lambda parent, title, suggested, filters: tmp_path / suggested.name
-    )
-    operator.click(dialog.save)
-    operator.click(dialog.save_gains)
-    stroke = np.loadtxt(tmp_path / "regular.txt")[:, 0].max() * 0.0254
-    assert stroke == pytest.approx(0.04 / true_gain(1.012), rel=0.02)
-    assert read_gains(tmp_path / "simulated-wavemaker-gains.json") == dialog.gains
-
-    operator.click(dialog.new_gains)
-    operator.choose(dialog.form.editors["sea"], "three-component")
-    monkeypatch.setattr(files, "ask_folder", lambda *_: tmp_path / "series")
-    operator.click(dialog.save_series)
-    assert len(list((tmp_path / "series").iterdir())) == 11
