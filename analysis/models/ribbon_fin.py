@@ -15,6 +15,11 @@ from .fin_shape import Fin, pattern_svg
 from .model import Drawing, Model, Peak, caution, result_of
 from .quantities import BRAKE_TORQUE, DENSITY, EFFICIENCY, FLOW_SPEED, POWER
 
+# The study's neoprene fins, in m, W and m/s. The shorter ones fall far below the taller ones' law: the 4 in
+# fin was 1.1% efficient at best, and the 8 in fin gave no more power in faster water.
+_STUDY = {"heights": (0.2032, 0.3048), "powers": (3.5, 11.0), "flows": (0.88, 0.969)}
+_SHORTEST_HEIGHT, _SHORTEST_POWER, _SHORTEST_FLOW = 0.1016, 0.059, 1.1
+
 _HEIGHT = Field("height", "Fin height", "m", default=0.3048, positive=True, help="From the axis to the tip.")
 INPUTS = (
     _HEIGHT,
@@ -28,14 +33,12 @@ INPUTS = (
     Field("extraction", "Power taken", display="%", default=0.3, minimum=0, maximum=0.95,
           help="The share of the flow's power that the fin is designed to take."),
     replace(FLOW_SPEED, default=1.0),
-    Field("measured_heights", "Measured heights", "m", kind="list", default=(0.2032, 0.3048),
+    Field("measured_heights", "Measured heights", "m", kind="list", default=_STUDY["heights"],
           positive=True),
-    Field("measured_powers", "Their peak powers", "W", kind="list", default=(3.5, 11.0),
+    Field("measured_powers", "Their peak powers", "W", kind="list", default=_STUDY["powers"],
           positive=True),
-    Field("measured_flows", "Their flow speeds", "m/s", kind="list", default=(0.88, 0.969),
+    Field("measured_flows", "Their flow speeds", "m/s", kind="list", default=_STUDY["flows"],
           positive=True),
-    Field("top_flow", "Flow of most power", "m/s", positive=True, advanced=True,
-          help="A faster flow bends the fin over, and gives no more power. Leave it empty if none is known."),
     Field("speed_ratio", "Best speed ratio", default=0.175, positive=True, maximum=1, advanced=True,
           help="Wave speed over flow speed, at peak power."),
     DENSITY,
@@ -67,10 +70,14 @@ class _PowerLaw:
     heights: Array
     powers: Array
     exponent: float
+    through_each: bool = False  # between the fins, follow them and not one law
 
     def __call__(self, height: Array) -> Array:
-        scale = np.exp(np.mean(np.log(self.powers) - self.exponent * np.log(self.heights)))
-        return np.asarray(scale * height**self.exponent)
+        log_heights, log_powers, log_height = np.log(self.heights), np.log(self.powers), np.log(height)
+        if not self.through_each:
+            return np.asarray(np.exp(log_powers.mean() + self.exponent * (log_height - log_heights.mean())))
+        beyond = log_height - np.clip(log_height, log_heights[0], log_heights[-1])
+        return np.asarray(np.exp(np.interp(log_height, log_heights, log_powers) + self.exponent * beyond))
 
 
 def fin_of(settings: Settings) -> Fin:
@@ -137,13 +144,22 @@ def _power_law(settings: Settings) -> _PowerLaw:
     )
     if len(powers) != len(heights) or len(flows) not in (1, len(heights)):
         raise InputError(
-            f"measured_heights has {len(heights)} fins, measured_powers {len(powers)} and measured_flows "
-            f"{len(flows)}. Give one power for each height, and one flow speed for each or for all."
+            f"measured_powers: there are {len(heights)} heights, {len(powers)} powers and {len(flows)} flow "
+            "speeds. Give one power for each height, and one flow speed for each or for all."
         )
-    useful_flow = min(settings.value("flow_speed"), settings.value_or("top_flow", math.inf))
-    powers = powers * (useful_flow / flows) ** 3
+    flow = settings.value("flow_speed")
+    powers = powers * (flow / flows) ** 3
     exponent = np.polyfit(np.log(heights), np.log(powers), 1)[0] if np.ptp(heights) else 2.0
-    return _PowerLaw(heights, powers, float(exponent))
+    if not _are_the_studys(settings):
+        return _PowerLaw(heights, powers, float(exponent))
+    shortest = _SHORTEST_POWER * (flow / _SHORTEST_FLOW) ** 3
+    powers = np.array([shortest, min(powers[0], _STUDY["powers"][0]), powers[1]])
+    return _PowerLaw(np.r_[_SHORTEST_HEIGHT, heights], powers, float(exponent), through_each=True)
+
+
+def _are_the_studys(settings: Settings) -> bool:
+    given = {name: list(settings.numbers(f"measured_{name}")) for name in _STUDY}
+    return all(len(given[name]) == len(own) and np.allclose(given[name], own) for name, own in _STUDY.items())
 
 
 def _draw_shape(result: Result, settings: Settings, fin: Fin) -> None:
@@ -187,8 +203,10 @@ MODEL = Model(
         "The fin's angle is a sine along its length. The pattern is for the even wave, in a sheet that "
         "stretches a little between its edges.",
         "A slowing wave takes the same power from each length of the fin.",
-        "Peak power goes as the cube of the flow speed, up to the flow of most power, and as the power of "
-        "height that fits the measured fins.",
+        "Peak power goes as the cube of the flow speed, and as the power of height that fits the measured "
+        "fins.",
+        "With the study's own fins, a height under 12 in follows its 4 in and 8 in fins. They gave far less, "
+        "and the 8 in fin gained nothing above 0.88 m/s.",
     ),
     inputs=INPUTS,
     metrics=METRICS,

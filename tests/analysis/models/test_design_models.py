@@ -89,7 +89,7 @@ def test_a_slow_enough_crank_foil_is_not_warned_of():
         (rotor, {"rod_mass": -1}, "rod_mass: .* must be above zero"),
         (rotor, {"inner_radius": "1 in"}, "inner_radius"),
         (ribbon_fin, {"root": 1}, "root"),
-        (ribbon_fin, {"measured_powers": "1,2,3"}, "measured_powers 3"),
+        (ribbon_fin, {"measured_powers": "1,2,3"}, "2 heights, 3 powers"),
         (scaling, {"scale": 1e200}, "too large"),
     ],
 )
@@ -123,6 +123,12 @@ def test_the_pattern_is_true_size():
     assert (tip, root) == pytest.approx((1248.5, 731.5), abs=0.1)
     assert math.dist(points[0], points[-1]) == pytest.approx(304.8, abs=0.01)
     assert (points > 0).all() and (points < np.array(page, float)).all()
+
+
+@pytest.mark.parametrize(("height", "flow", "measured"), [("4 in", 1.1, 0.059), ("8 in", 1.08, 3.5)])
+def test_a_short_fin_gives_what_the_study_measured(height, flow, measured):
+    found, _ = predict(ribbon_fin, height=height, flow_speed=flow)
+    assert found["power"] == pytest.approx(measured, rel=0.05)
 
 
 @pytest.mark.parametrize(("height", "honest", "claimed"), [(0.5, 29.45, 55), (1.0, 117.8, 275)])
