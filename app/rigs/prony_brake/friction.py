@@ -13,7 +13,7 @@ from ....analysis.core.results import Result
 from ....analysis.reductions.prony_brake.fields import SETTINGS, SHAFT_SPEED
 from ....analysis.reductions.prony_brake.shaft import STILL
 from ....analysis.reductions.prony_brake.tares import TarePoint
-from ....analysis.signals.calibration import judge, line_plots
+from ....analysis.signals.calibration import judge, line_plots, without_rounding
 from ...results.analyzing import Analysis, SourceOptions
 from ...results.batch import analyze_all
 from . import NAME
@@ -42,7 +42,7 @@ def fit_friction(points: Sequence[TarePoint]) -> Result:
     at, measured = np.array([speed.value for speed in speeds]), np.array([torque.value for torque in torques])
     if len(at) < 2 or np.ptp(at) <= 0.05 * at.max():
         raise InputError("A friction line needs the shaft turning at two clearly different speeds or more.")
-    fit = fit_line(speeds, torques)
+    fit = without_rounding(fit_line(speeds, torques), measured)
     sign = -1.0 if measured.mean() < 0 else 1.0
     as_measured = (
         Field("tare_slope", "Tare line, N·m/rpm"),
