@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.polynomial import polynomial
+from numpy.polynomial import chebyshev, polynomial
 from numpy.typing import NDArray
 
 from .constants import Array
@@ -107,6 +107,12 @@ def fit_polynomial(
 
 def fit_line(x: Numbers, y: Numbers, name: str = SCATTER) -> Fit:
     return fit_polynomial(x, y, 1, name)
+
+
+def off_polynomial(x: Array, y: Array, degree: int) -> Array:
+    """What is left of `y` once its least-squares polynomial in `x` is taken away."""
+    basis = chebyshev.chebvander(2 * (x - x.min()) / (np.ptp(x) or 1.0) - 1, degree)
+    return np.asarray(y - basis @ np.linalg.lstsq(basis, y)[0])
 
 
 def _excess_scatter(squares: float, explained: float, dof: int) -> float:

@@ -14,6 +14,7 @@ from functools import cached_property
 
 import numpy as np
 
+from ...core.constants import Array
 from ...core.fitting import Fit, fit_polynomial
 from ...core.repeats import mean_of_runs
 from ...core.settings import Settings
@@ -30,6 +31,7 @@ PEAK_REACH = 0.1  # how far outside the fitted speeds, as a share of their range
 STRAIGHT_REACH, BENT_REACH = 0.5, 0.25  # how far a fit is followed to an end, as a share of the whole curve
 STILL_CLIMBING = 1.8  # the share of torque gained for each share of speed lost
 HIDDEN_TOP = 0.04  # of the highest power: the most that published curves lose when thinned to a quarter
+STRAY = 0.1  # of the highest power
 CLOSE_FIT = 0.015  # of the highest power: a misfit this small does not tell against a fit
 
 
@@ -128,7 +130,7 @@ class Curve:
         speed, power = found
         power += Uncertain.stated(0.0, self._peak_doubt(speed.value, power), SHAPE)
         # A smooth curve cuts the corner of a sharp peak, but what was measured was really there.
-        floor = self.highest.power.value - self.highest.power.random_only.u95
+        floor = self.highest.power.value - max(self.highest.power.random_only.u95, self._zigzag)
         if power.value < floor:
             shortfall = floor - power.value
             power += Uncertain.stated(shortfall, shortfall, SHAPE)
@@ -200,6 +202,27 @@ class Curve:
         faster = next((point for point in self.ordered if point.speed.value > 1.2 * speed), self.ordered[-1])
         gained, lost = 1 - faster.torque.value / torque, faster.speed.value / speed - 1
         return gained > STILL_CLIMBING * lost
+
+    @cached_property
+    def strays(self) -> list[Point]:
+        """Points that stand far off the line between their neighbours, which agree with the rest."""
+        offs = np.abs(_off_neighbours(self.ordered))
+        if len(offs) < AMPLE_POINTS - 2:
+            return []
+        worst = int(offs.argmax())
+        rest = np.abs(_off_neighbours(self.ordered[: worst + 1] + self.ordered[worst + 2 :]))
+        far = offs[worst] > max(STRAY * self.highest.power.value, 3 * rest.max())
+        return [self.ordered[worst + 1]] if far else []
+
+    @property
+    def _zigzag(self) -> float:
+        """The error of a power, as the points show it. A table's rows come with none of their own."""
+        offs = _off_neighbours(self._near_peak)
+        if len(offs) < AMPLE_POINTS - 2:
+            return 0.0
+        error = 2 * float(np.median(np.abs(offs - np.median(offs)))) / 0.6745 / math.sqrt(1.5)
+        error /= math.sqrt(len(self._near_peak) / _distinct(_speeds(self._near_peak), REPEAT))
+        return error if error > 2 * CLOSE_FIT * self.highest.power.value else 0.0
 
     @property
     def _slowest_share(self) -> float:
@@ -275,6 +298,15 @@ class Curve:
 
 def _speeds(points: Sequence[Point]) -> list[Uncertain]:
     return [point.speed for point in points]
+
+
+def _off_neighbours(ordered: Sequence[Point]) -> Array:
+    """How far the power of each inner point lies above the line between the points on either side."""
+    speeds = np.array([point.speed.value for point in ordered])
+    powers = np.array([point.power.value for point in ordered])
+    apart = speeds[2:] - speeds[:-2]
+    share = np.divide(speeds[1:-1] - speeds[:-2], apart, out=np.full(len(apart), 0.5), where=apart > 0)
+    return np.asarray(powers[1:-1] - (1 - share) * powers[:-2] - share * powers[2:])
 
 
 def _mean(repeats: Sequence[Uncertain]) -> Uncertain:

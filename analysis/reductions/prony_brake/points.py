@@ -134,26 +134,42 @@ def deviation(values: Array) -> Uncertain:
 
 
 def to_point(run: Run, shaft: Shaft, means: ShaftMeans, others: Mapping[str, Uncertain]) -> Point:
-    """Add friction back, and the systematic errors of the sensors and the settings."""
-    brake, speed = means.brake, means.speed
-    settings = run.settings
-    load, motion = run.signals[shaft.load_role], run.signals[shaft.motion_role]
-    arm = settings.number("arm") if shaft.load_role == "force" else Uncertain(1.0)
-    pulley, tare = settings.number("pulley_ratio"), settings.number("tare_torque")
+    """Add friction back, and the systematic errors of the sensors and the settings.
 
-    reading = Uncertain((brake.value * shaft.load_sign + tare.value) / arm.value)
+    With brake torque Q, speed ω, friction Qf + bω, and ⟨⟩ for a mean over time, P = ⟨(Q + Qf + bω) ω⟩.
+    To first order in the errors δQ and δω, which hold for the whole run:
+
+        P = ⟨Qω⟩ + ⟨ω⟩ δQ + ⟨Q⟩ δω  +  Qf (⟨ω⟩ + δω)  +  b (⟨ω²⟩ + 2 ⟨ω⟩ δω)
+    """
+    torque_error = _torque_error(run, shaft, means.brake.value)
+    speed_error = _speed_error(run, shaft, means.speed.value)
+    friction, slope = run.settings.number("friction_torque"), run.settings.number("friction_slope")
+
+    speed = means.speed + speed_error
+    torque = means.brake + torque_error + friction * means.turning + slope * speed
+    brake_power = means.product + torque_error * means.speed.value + speed_error * means.brake.value
+    dry_friction_power = friction * speed
+    viscous_friction_power = slope * (means.speed_squared + 2 * means.speed.value * speed_error)
+    return Point(torque, speed, brake_power + dry_friction_power + viscous_friction_power, others)
+
+
+def _torque_error(run: Run, shaft: Shaft, brake: float) -> Uncertain:
+    """What the load sensor's calibration and drift, the arm and the tare may add to this brake torque."""
+    arm = run.settings.number("arm") if shaft.load_role == "force" else Uncertain(1.0)
+    tare = run.settings.number("tare_torque")
+    reading = Uncertain((brake * shaft.load_sign + tare.value) / arm.value)
     drift = Uncertain.stated(0.0, abs(zero_shift(run, shaft.load_role)), "Zero drift")
-    torque_error = ((load.calibrated(reading) + drift) * arm - tare) * shaft.load_sign - brake.value
-    speed_error = speed.value * (pulley / pulley.value - 1 + motion.gain_error)
-    if shaft.motion_role == "speed":  # an angle's offset leaves its rate alone
-        speed_error += motion.offset_error * pulley.value
+    load = run.signals[shaft.load_role].calibrated(reading) + drift
+    return (load * arm - tare) * shaft.load_sign - brake
 
-    friction, slope = settings.number("friction_torque"), settings.number("friction_slope")
-    power = means.product + torque_error * speed.value + speed_error * brake.value
-    power += slope * (means.speed_squared + 2 * speed.value * speed_error)
-    speed += speed_error
-    torque = brake + torque_error + friction * means.turning + slope * speed
-    return Point(torque, speed, power + friction * speed, others)
+
+def _speed_error(run: Run, shaft: Shaft, speed: float) -> Uncertain:
+    """What the rotary sensor's calibration and the pulley ratio may add to this speed."""
+    motion, pulley = run.signals[shaft.motion_role], run.settings.number("pulley_ratio")
+    error = speed * (pulley / pulley.value - 1 + motion.gain_error)
+    if shaft.motion_role == "angle":  # an angle's offset leaves its rate alone
+        return error
+    return error + motion.offset_error * pulley.value
 
 
 def points_table(name: str, title: str, points: Sequence[Point]) -> Table:

@@ -16,6 +16,7 @@ from ...signals.angles import running_on
 from ...signals.spans import longest_step
 
 STILL = 0.02  # rad/s, a turn in five minutes
+COARSEST_COUNT = 0.26  # of the highest speed; a larger step is a missed reading
 LEAST_SWING = 0.05  # rad; a shaft that rocks less is only shaking
 
 
@@ -168,8 +169,19 @@ def read_shaft(run: Run) -> Shaft | None:
     )
     strokes = _stroke_starts(shaft)
     if strokes is not None:
-        return _rectified(shaft, strokes)
+        return _rectified(_sharpened(shaft) if motion_role == "angle" else shaft, strokes)
     return _oriented(shaft, run.settings.text("torque_sign"))
+
+
+def speed_resolution(run: Run) -> float:
+    """The tachometer's smallest step, as a share of its highest reading. Zero if it seldom changes."""
+    readings = run.signals["speed"].values[:20_000]
+    steps = np.abs(np.diff(readings))
+    steps = steps[steps > 0]
+    if len(steps) < 8 or np.count_nonzero(steps < 1.1 * steps.min()) < 6:
+        return 0.0
+    share = float(steps.min() / np.abs(run.signals["speed"].values).max())
+    return share if share < COARSEST_COUNT else 0.0
 
 
 def covered(signal: Signal, time: Array) -> Mask:
@@ -229,6 +241,12 @@ def _stroke_starts(shaft: Shaft) -> Array | None:
     return np.asarray(shaft.time[moving[turned[1:][real & forwards[turned[1:]]]]])
 
 
+def _sharpened(shaft: Shaft) -> Shaft:
+    """Speed by five-point differences. Three points lose 4% of a swing that is read 12 times a cycle."""
+    bend = np.pad(np.diff(shaft.speed, 2), 1)
+    return replace(shaft, speed=shaft.speed - bend / 6)
+
+
 def _rectified(shaft: Shaft, strokes: Array) -> Shaft:
     """A rocking shaft as one that always goes forwards. Its load cell may or may not reverse with it."""
     signed = shaft.torque * np.sign(shaft.speed)
@@ -281,7 +299,7 @@ def _brakes_when_negative(shaft: Shaft, sign: float) -> bool:
     edges = shaft.split(16)
     torque, speed = sign * shaft.means(shaft.torque, edges), shaft.means(shaft.speed, edges)
     fastest = int(np.argmax(speed >= 0.9 * speed.max()))
-    after_start = (np.arange(len(speed)) >= fastest) & (speed > 0.03 * speed.max())
+    after_start = (np.arange(len(speed)) >= fastest) & (shaft.means(shaft.stopped, edges) == 0)
     torque, speed = torque[after_start], speed[after_start]
     if len(speed) < 4 or np.ptp(speed) < 0.2 * speed.max() or np.ptp(torque) < -0.4 * torque.min():
         return False

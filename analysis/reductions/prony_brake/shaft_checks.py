@@ -9,7 +9,6 @@ import numpy as np
 
 from ... import checks
 from ...core.constants import Array, Span
-from ...core.cure import Cure
 from ...core.fields import find
 from ...core.fitting import fit_line
 from ...core.results import HARMLESS, Finding, Result, Verdict, verdict_for
@@ -20,11 +19,14 @@ from ...signals.spans import describe, stretches
 from .coefficients import STILL_WATER
 from .fields import CHANNELS, SHAFT_SPEED, TORQUE
 from .points import Point
-from .shaft import STILL, Shaft
+from .shaft import STILL, Shaft, speed_resolution
 from .stages import Stages
-from .sweeps import USUAL_LAG, Sweep
+from .sweep_checks import sweep_findings
+from .zero_checks import zero_findings
 
 FEWEST_REVOLUTIONS = 4
+FINEST_COUNT = 0.002  # of the speed; every shaft wanders by more
+HELD = 0.01  # of the mean speed, from the first revolution to the last
 DRIFT = 0.1  # of the mean, from the first revolution to the last
 
 
@@ -52,12 +54,12 @@ def record_findings(run: Run, shaft: Shaft, stages: Stages, result: Result) -> l
         used, load_may_rest=bool(stages.sweep or stages.holds), rocks=shaft.strokes is not None
     )
     findings += _sampling(run, main, stages.main_is_sweep)
-    findings += [] if result.idle else _zero_offset(run, shaft, stages)
+    findings += [] if result.idle else zero_findings(run, shaft, stages)
     if not any(finding.code == "torque-changed" for finding in stages.findings):
         load_field = find(CHANNELS, shaft.load_role)
         findings += checks.slack(used.signals[shaft.load_role], load_field, Signal(shaft.time, shaft.speed))
     if stages.sweep:
-        findings += _inertia(run, stages.sweep, result)
+        findings += sweep_findings(run, stages.sweep, result)
     if stages.main_is_sweep:
         return findings
     if stages.stall:
@@ -66,6 +68,10 @@ def record_findings(run: Run, shaft: Shaft, stages: Stages, result: Result) -> l
         )
     if main.stopped.any():
         return findings + _standing(main, result)
+    if not result.idle and main.strokes is None:
+        named = {finding.role for finding in findings if finding.verdict != "good"}
+        for role in sorted({main.load_role, main.motion_role} - named - {"angle"}):
+            findings += _missed_readings(run.signals[role].between(*main.span), role)
     if not (stages.holds and "peak_power" in result.metrics):  # a fit through several points evens out ripple
         noun = "revolutions" if main.strokes is None else "cycles"
         findings += checks.too_few_cycles(len(main.revolutions) - 1, FEWEST_REVOLUTIONS, noun)
@@ -81,13 +87,23 @@ def sensor_findings(run: Run, *, load_may_rest: bool = False, rocks: bool = Fals
     found = checks.check_signals(
         replace(run, signals=signals),
         CHANNELS,
-        may_rest=["angle", "temperature", "voltage", "current"],
+        may_rest=["angle", "temperature", "voltage", "current", *(["speed"] if _is_coarse(run) else [])],
         may_be_zero=["speed", "flow", *(loads if load_may_rest else [])],
         may_jump=["voltage", "current", *(loads if rocks else [])],
         means=["force", "torque", "speed", "flow", "thrust"],
         aside=["temperature"],
     )
     return found + jumps
+
+
+def _is_coarse(run: Run) -> bool:
+    """Whether the tachometer's steps hide the shaft's wander, so that it rests on one reading by nature."""
+    if "speed" not in run.signals or len(readings := run.signals["speed"].values[:20_000]) < 2:
+        return False
+    rpm = readings * 60 / math.tau
+    whole_rpm = np.allclose(rpm, rpm.round(), rtol=0, atol=1e-4) and 0 < np.abs(rpm).max() < 1 / FINEST_COUNT
+    quiet = np.count_nonzero(np.diff(readings)) < 0.3 * len(readings)
+    return bool(quiet and (whole_rpm or speed_resolution(run) > FINEST_COUNT))
 
 
 def _sampling(run: Run, shaft: Shaft, swept: bool) -> list[Finding]:
@@ -104,41 +120,20 @@ def _sampling(run: Run, shaft: Shaft, swept: bool) -> list[Finding]:
     return findings + ([] if swept else checks.too_slow(load, load_field, frequency, mean=True))
 
 
-def _zero_offset(run: Run, shaft: Shaft, stages: Stages) -> list[Finding]:
-    """What the load sensor read before anything moved is its zero."""
-    first = run.stretches[0]
-    if first.kind == "changing" or first.end > stages.spans[0][0] or len(run.stretches) < 2:
+def _missed_readings(signal: Signal, role: str) -> list[Finding]:
+    """Zeros printed for readings that failed, too many to count as spikes. A coarse count may be zero."""
+    sizes = np.abs(signal.values[:20_000])
+    missed = sizes < 0.02 * sizes.sum() / max(len(sizes), 1)
+    if missed.sum() <= HARMLESS * len(missed):
         return []
-    if not shaft.stopped[shaft.time < first.end].mean() > 0.9:
-        return []
-    rest = shaft.between(first.start, (first.start + first.end) / 2)
-    zero, load = rest.mean(rest.torque), abs(stages.main.torque)
-    if not max(HARMLESS * load, rest.torque_noise) < abs(zero) < 0.3 * load:
+    levels = np.unique(sizes[~missed])
+    if len(levels) < 5 or levels[0] < 3 * np.diff(levels).max():
         return []
     message = (
-        f"Torque read {TORQUE.format(zero)} while the shaft was still at rest. If nothing was pushing on it "
-        f"then, that is the sensor's zero, and power is out by {abs(zero) / load:.0%}."
+        f"{find(CHANNELS, role).label} reads zero in {missed.mean():.0%} of its samples, far from "
+        "the rest. Look for a loose wire, or have the instrument print nothing when it has no reading."
     )
-    tare = Cure("tare_torque", f"{zero * shaft.load_sign + run.settings.value('tare_torque'):.4g}")
-    return [Finding("zero-offset", message, "doubtful", shaft.load_role, (rest.span,), (tare,))]
-
-
-def _inertia(run: Run, sweep: Sweep, result: Result) -> list[Finding]:
-    """A slowing shaft gives up energy, which passes for the device's own."""
-    if run.settings.value("inertia") or "best_speed" not in result.metrics:
-        return []
-    best = result.metrics["best_speed"].value
-    near = np.abs(sweep.speed[sweep.on_curve] - best) < 0.25 * best
-    acceleration = float(sweep.acceleration[near].mean()) if near.any() else 0.0
-    effect = USUAL_LAG * abs(acceleration) / best
-    if effect <= HARMLESS:
-        return []
-    message = (
-        f"The sweep is fast: near the peak, the speed changes by {abs(acceleration) / best:.0%} a second, so "
-        f"the shaft's inertia may move peak power by {effect:.0%} or more. "
-        "Give the inertia, or sweep more slowly."
-    )
-    return [Finding("fast-sweep", message, verdict_for(effect), cures=(Cure("inertia"),))]
+    return [Finding("spikes", message, verdict_for(float(missed.mean())), role)]
 
 
 def _stalled(shaft: Shaft, spans: tuple[Span, ...], effect: float) -> Finding:
@@ -172,7 +167,9 @@ def _drift(shaft: Shaft, unloaded: bool) -> list[Finding]:
     torque, torque_rise = _trend(shaft, shaft.torque)
     speed, speed_rise = _trend(shaft, shaft.speed)
     spans = (shaft.span,)
-    if abs(torque_rise.value) <= max(DRIFT * abs(torque), 2 * torque_rise.u95, shaft.torque_noise):
+    speed_held = abs(speed_rise.value) + speed_rise.u95 < HELD * speed
+    allowed = DRIFT / 2 if speed_held else DRIFT  # a real change of load leaves the mean right
+    if abs(torque_rise.value) <= max(allowed * abs(torque), 2 * torque_rise.u95, shaft.torque_noise):
         if abs(speed_rise.value) <= max(1.5 * DRIFT * speed, 2 * speed_rise.u95, STILL):
             return []
         message = (
@@ -198,6 +195,6 @@ def _trend(shaft: Shaft, values: Array) -> tuple[float, Uncertain]:
     """The mean, and the rise from the first revolution to the last, over at most 12 groups of them."""
     edges = shaft.revolutions[:: math.ceil(len(shaft.revolutions) / 13)]
     means = shaft.means(values, edges)
-    if np.ptp(means) < DRIFT / 2 * abs(means.mean()):  # too flat to be worth a fit
+    if np.ptp(means) < DRIFT / 4 * abs(means.mean()):  # too flat to be worth a fit
         return float(means.mean()), Uncertain(float(means[-1] - means[0]))
     return float(means.mean()), fit_line((edges[1:] + edges[:-1]) / 2 / edges[-1], means).slope

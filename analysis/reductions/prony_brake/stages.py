@@ -24,11 +24,13 @@ from .holds import (
     unasked_change,
     without_free_ends,
 )
-from .shaft import Shaft, read_shaft
-from .sweeps import Sweep, find_sweep
+from .shaft import Shaft, read_shaft, speed_resolution
+from .sweeps import LoadSweep, find_sweep
 
 SHORTEST_BLOCK = 0.5  # seconds
+STEADY_SPEED = 0.05  # of the highest
 SMOOTH = 0.06  # of the highest torque or speed: ripple that moves a block by less is left in
+BRIEF_HOLD = 3.0  # seconds
 AMPLE_HOLD = 8.0  # seconds; a load held this long counts, however long the others were
 
 
@@ -39,7 +41,7 @@ def divide(run: Run) -> list[Stretch]:
         return [Stretch(*run.span, "steady")] if run.span else []
     levels = [
         Level(Signal(shaft.time, shaft.torque), idle_below=0.05),
-        Level(Signal(shaft.time, shaft.speed), idle_below=0.03),
+        Level(Signal(shaft.time, shaft.speed), _speed_tolerance(run, shaft), idle_below=0.03),
     ]
     meter = run.signals.get("flow")
     if meter and shaft.is_covered_by(meter):
@@ -49,6 +51,12 @@ def divide(run: Run) -> list[Stretch]:
         stretches[0] = replace(stretches[0], start=shaft.span[0])
         stretches[-1] = replace(stretches[-1], end=shaft.span[1])
     return stretches
+
+
+def _speed_tolerance(run: Run, shaft: Shaft) -> float:
+    """A tachometer that counts pulses flickers between two readings, and that is no change."""
+    count = speed_resolution(run) if shaft.motion_role == "speed" else 0.0
+    return max(STEADY_SPEED, 1.1 * count)
 
 
 def _block_seconds(shaft: Shaft) -> float:
@@ -68,7 +76,7 @@ class Stages:
 
     main: Hold  # what the run's own metrics are the means of
     holds: Sequence[Hold] = ()  # every load, where there are several
-    sweep: Sweep | None = None
+    sweep: LoadSweep | None = None
     main_is_sweep: bool = False
     stall: Span | None = None  # a stop after `main` that nobody asked for
     findings: list[Finding] = field(default_factory=list)
@@ -101,20 +109,39 @@ def find_stages(run: Run, shaft: Shaft) -> Stages:
         return Stages(hold_over(run, swept), sweep=sweep, main_is_sweep=True)
     held = sum(hold.duration for hold in holds)
     if not holds or (held < shaft.mean(~shaft.stopped) * shaft.duration / 3 and not _starts_at_rest(shaft)):
-        return Stages(hold_over(run, whole))
+        return Stages(hold_over(run, _before_rest(run, whole, active)))
     return _held_loads(run, shaft, holds)
+
+
+def _before_rest(run: Run, whole: Shaft, active: Sequence[Stretch]) -> Shaft:
+    """Without a last stretch at rest, in which the load sensor reads little more than its zero."""
+    if len(active) < 2 or run.windowed or _turns(whole, active[-1].span):
+        return whole
+    turning = whole.time[~whole.stopped]
+    if not len(turning):
+        return whole
+    work, rest = whole.between(turning[0], turning[-1]), whole.between(*active[-1].span)
+    return work if abs(rest.mean(rest.torque)) < LIGHT * abs(work.mean(work.torque)) else whole
 
 
 def _held_loads(run: Run, shaft: Shaft, steady: Sequence[Hold]) -> Stages:
     steady, findings = without_free_ends(steady)
     holds = merged_holds(run, shaft, [*steady, *slow_decay(run, shaft, steady[-1])])
-    longest = max(hold.duration for hold in loaded_holds(holds) or holds)
-    holds = [hold for hold in holds if hold.duration >= min(0.2 * longest, AMPLE_HOLD)]
+    holds = _long_enough(holds)
     findings += [finding for hold in holds for finding in unasked_change(hold)]
     stop = _stop_after(run, shaft, holds[-1])
     asked = stop is not None and (len(loaded_holds(holds)) > 1 or _tightened(shaft, holds[-1]))
     several = holds if len(holds) > 1 else ()
     return Stages(_best(holds), several, stall=None if asked else stop, findings=findings)
+
+
+def _long_enough(holds: Sequence[Hold]) -> list[Hold]:
+    """A brief load beside a long one is the brake being set, unless three or more loads were held."""
+    loaded = loaded_holds(holds) or holds
+    least = min(0.2 * max(hold.duration for hold in loaded), AMPLE_HOLD)
+    if sum(hold.duration >= BRIEF_HOLD and hold.cycles >= 4 for hold in loaded) >= 3:
+        least = min(least, BRIEF_HOLD)
+    return [hold for hold in holds if hold.duration >= least]
 
 
 def _best(holds: Sequence[Hold]) -> Hold:

@@ -4,14 +4,17 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ...core.constants import Array, Mask, Span
+from ...core.fitting import off_polynomial
 from ...core.run import Run
 from ...core.uncertainty import Uncertain, means_of_series, pooled_sources
 from ...signals.stretches import block_means
+from .inertia import inertia_by_fall, inertia_by_lag
 from .other_sensors import other_signals, with_errors
 from .points import SCATTER, Point, ShaftMeans, shaft_columns, to_point
 from .shaft import Shaft
@@ -24,11 +27,12 @@ TRANSIENT = 4.0  # times the usual pace: the shaft is falling or spinning up, an
 
 
 @dataclass(frozen=True)
-class Sweep:
+class LoadSweep:
     """A shaft in blocks of time, and which of those blocks lie on the device's curve."""
 
     shaft: Shaft
     edges: Array  # on the shaft's clock
+    torque: Array
     speed: Array
     on_curve: Mask
     start: float  # on the run's own time, after any start-up
@@ -47,8 +51,18 @@ class Sweep:
         centres = (self.edges[1:] + self.edges[:-1]) / 2
         return np.asarray(np.gradient(self.speed[self.on_curve], centres[self.on_curve]))
 
+    @cached_property
+    def shown_inertia(self) -> float:
+        """About the least inertia that the record itself shows, in kg·m². Zero where it shows none."""
+        torque, speed = self.torque[self.on_curve], self.speed[self.on_curve]
+        by_lag = inertia_by_lag(torque, speed, self.acceleration)
+        if not self.over_cliff:
+            return by_lag
+        fall = self.shaft.between(self.span[1] - 1.0, math.inf)
+        return max(by_lag, inertia_by_fall(fall, float(torque.max())))
 
-def find_sweep(shaft: Shaft) -> Sweep | None:
+
+def find_sweep(shaft: Shaft) -> LoadSweep | None:
     """The sweep, if the load or the speed was taken through a good part of the device's curve."""
     if shaft.turns < 1 or len(shaft.time) < 8:
         return None
@@ -67,10 +81,10 @@ def find_sweep(shaft: Shaft) -> Sweep | None:
     start, last = shaft.when(edges[[running.argmax(), np.flatnonzero(on_curve)[-1]]])
     stalls = bool(shaft.stopped[shaft.time > last].any())
     over_cliff = stalls and speed[on_curve].min() > CLIFF * speed[on_curve].max()
-    return Sweep(shaft, edges, speed, on_curve, float(start), bool(over_cliff))
+    return LoadSweep(shaft, edges, torque, speed, on_curve, float(start), bool(over_cliff))
 
 
-def sweep_points(run: Run, sweep: Sweep) -> list[Point]:
+def sweep_points(run: Run, sweep: LoadSweep) -> list[Point]:
     """Neighbouring blocks as points. Time orders them, so a rotor's two branches are never mixed."""
     shaft, kept = sweep.shaft, sweep.on_curve
     blocks = np.array([shaft.means(column, sweep.edges) for column in shaft_columns(shaft)])[:, kept]
@@ -79,7 +93,7 @@ def sweep_points(run: Run, sweep: Sweep) -> list[Point]:
     torque += spin_up
     power += spin_up * speed
     lengths, acceleration = np.diff(sweep.edges)[kept], sweep.acceleration
-    inertia_error = _inertia_error(run, torque, speed)
+    inertia_error = _inertia_error(run, sweep)
     others = {
         name: block_means(signal, shaft.when(sweep.edges))[kept]
         for name, signal in other_signals(run).items()
@@ -87,8 +101,10 @@ def sweep_points(run: Run, sweep: Sweep) -> list[Point]:
     }
 
     # A point holds too little to show its own scatter, so all share that of the whole sweep about its curve.
-    degree = min(5, len(speed) // 3)
-    scatter = means_of_series([_off_polynomial(speed, torque, degree)], SCATTER, trend=degree)[0]
+    scatter = _scatter(torque, speed)
+    best = int(np.argmax(power))
+    slope = abs(torque[best] / speed[best]) or 1.0  # of any torque curve, at its peak of power
+    torque_share = _torque_share(torque, slope * speed)
     numbers = _point_numbers(torque, speed, kept)
     points = []
     for number, source in enumerate(pooled_sources(numbers.max() + 1, scatter.dof, SCATTER)):
@@ -96,19 +112,44 @@ def sweep_points(run: Run, sweep: Sweep) -> list[Point]:
         weights = lengths[inside] / lengths[inside].sum()
         means = ShaftMeans(*map(Uncertain, (blocks[:, inside] @ weights).tolist()))
         error = Uncertain(0.0, {source: scatter.standard / math.sqrt(inside.mean())})
-        error += inertia_error * float(acceleration[inside] @ weights)
-        means = means._replace(brake=means.brake + error, product=means.product + error * means.speed.value)
+        torque_error = error * torque_share + inertia_error * float(acceleration[inside] @ weights)
+        speed_error = error * (1 - torque_share) / slope
+        means = means._replace(
+            brake=means.brake + torque_error,
+            speed=means.speed + speed_error,
+            product=means.product + torque_error * means.speed.value + speed_error * means.brake.value,
+        )
         readings = {name: Uncertain(float(values[inside] @ weights)) for name, values in others.items()}
         points.append(to_point(run, shaft, means, with_errors(run, readings)))
     return points
 
 
-def _inertia_error(run: Run, torque: Array, speed: Array) -> Uncertain:
+def _scatter(torque: Array, speed: Array) -> Uncertain:
+    """The error of the mean torque, from its scatter about a curve that is only as supple as it must be."""
+    degree = min(5, len(speed) // 3)
+    supple = max(degree, len(speed) // 12)
+    if off_polynomial(speed, torque, supple).var() < off_polynomial(speed, torque, degree).var() / 2:
+        degree = supple
+    return means_of_series([off_polynomial(speed, torque, degree)], SCATTER, trend=degree)[0]
+
+
+def _torque_share(torque: Array, speed_as_torque: Array) -> float:
+    """The torque's share of the scatter. Gusts move a braked shaft's speed, and a driven one's torque."""
+    lag = min(4, len(torque) // 3)
+    torque_wander, speed_wander = (
+        float(np.median(np.abs(row[2 * lag :] - 2 * row[lag:-lag] + row[: -2 * lag])))
+        for row in (torque, speed_as_torque)
+    )
+    return torque_wander / (torque_wander + speed_wander) if speed_wander else 1.0
+
+
+def _inertia_error(run: Run, sweep: LoadSweep) -> Uncertain:
     """The error of the inertia that was given or, where none was, all that such a device may have."""
     inertia = run.settings.number("inertia")
     if inertia.value:
         return inertia - inertia.value
-    return Uncertain.stated(0.0, LONGEST_LAG * float(torque.max() / speed.max()), "Shaft inertia, not given")
+    typical = LONGEST_LAG * float(sweep.torque[sweep.on_curve].max() / sweep.speed[sweep.on_curve].max())
+    return Uncertain.stated(0.0, max(typical, 2 * sweep.shown_inertia), "Shaft inertia, not given")
 
 
 def _block_edges(shaft: Shaft) -> Array:
@@ -129,6 +170,8 @@ def _after_start_up(power: Array, speed: Array, edges: Array) -> Mask:
     if first and speed[0] < 0.8 * speed.max():
         brief = edges[first] < 0.3 * edges[-1]
         running[:first] = not brief and power[:first].max() > 0.5 * power.max()
+    elif first:  # a tachometer may read low until it has seen a turn or two
+        running[:first] = power[:first].max() > 0.1 * power.max() or speed[0] > 0.95 * speed[first]
     if last + 1 < len(speed):
         running[last + 1 :] = power[last + 1 :].max() > 0.5 * power.max()
     return running
@@ -138,7 +181,8 @@ def _transient(speed: Array, edges: Array, turning: Mask) -> Mask:
     """Blocks that a sudden change of speed leads into, as at a stall cliff."""
     pace = np.abs(np.diff(speed)) / np.diff((edges[1:] + edges[:-1]) / 2)
     usual = max(float(np.median(pace)), float(np.ptp(speed[turning]) / np.diff(edges)[turning].sum()))
-    return np.asarray(np.r_[False, pace > max(TRANSIENT * usual, SLOWEST_TRANSIENT * speed.max())])
+    sudden = pace > max(TRANSIENT * usual, SLOWEST_TRANSIENT * np.percentile(speed, 98))
+    return np.asarray(np.r_[sudden[0], sudden])  # a tachometer's first reading is often wild
 
 
 def _is_a_curve(shaft: Shaft, torque: Array, speed: Array) -> bool:
@@ -156,13 +200,8 @@ def _is_a_curve(shaft: Shaft, torque: Array, speed: Array) -> bool:
     # Ripple swings as far within a revolution, but it keeps coming back.
     passes = min(np.abs(np.diff(row)).sum() / np.ptp(row) for row in (torque, speed))
     ripple = count < 12 and passes > 2.5
-    misfit = _off_polynomial(speed, torque, 2 if count < 8 else 3)
+    misfit = off_polynomial(speed, torque, 2 if count < 8 else 3)
     return bool(not ripple and misfit.var() < 0.2 * torque.var())
-
-
-def _off_polynomial(x: Array, y: Array, degree: int) -> Array:
-    basis = np.vander((x - x.mean()) / (np.ptp(x) or 1.0), degree + 1)
-    return np.asarray(y - basis @ np.linalg.lstsq(basis, y)[0])
 
 
 def _point_numbers(torque: Array, speed: Array, kept: Mask) -> NDArray[np.intp]:
