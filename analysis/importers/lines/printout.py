@@ -10,6 +10,7 @@ from . import start_up, words
 from .parser import Line, LineParser
 
 _TABLE_MARKS = re.compile(r"[\w\s,;|\"'@.%°/*:+-]*")
+_QUOTED_WORDS = re.compile(r'(?<![^,;\t])"[^"]*[^\W\d][^"]*"(?![^,;\t])')  # one cell, whatever it holds
 _PLAIN_CELL = re.compile(r"""\s*"?(?:[-+]?[\d.,]+(?:[eE][-+]?\d+)?)?"?\s*""")
 
 
@@ -53,7 +54,7 @@ def _is_header(text: str, row: str) -> bool:
         return False
     separator = next((mark for mark in ";\t|," if mark in row and mark in text), None)
     names = [name for name in text.split(separator) if name.strip()]
-    cells = [cell for cell in row.split(separator) if cell.strip()]
+    cells = [cell for cell in _QUOTED_WORDS.sub("text", row).split(separator) if cell.strip()]
     if separator:
         wordy = sum(bool(re.search(r"[^\W\d]", name)) for name in names)
         return (

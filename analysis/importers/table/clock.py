@@ -25,7 +25,9 @@ _DATE = (
 )
 _CLOCK = r"(?P<first>\d+):(?P<second>\d\d?)(?::(?P<third>\d\d?))?(?:[.,:](?P<fraction>\d+))?"
 _ZONE = r"z|utc|gmt|(?:utc|gmt)?[-+]\d\d:?(?:\d\d)?"
-_STAMP = rf"(?i)^(?P<date>{_DATE})?(?:[t_, ]*{_CLOCK} ?(?P<half>[ap]\.?m\.?)? ?(?P<zone>{_ZONE})?)?$"
+_STAMP = (
+    rf"(?i)^(?:0 days )?(?P<date>{_DATE})?(?:[t_, ]*{_CLOCK} ?(?P<half>[ap]\.?m\.?)? ?(?P<zone>{_ZONE})?)?$"
+)
 
 
 def is_stamp(text: str) -> bool:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from ...core import units
 from ..limits import check_limit
 from ..options import ReadLog
 from .bulk import Bulk
+from .clock import has_date, is_stamp
 from .grid import Grid, is_value, is_word
 from .headings import Heading, is_time_name, read_headings, split_heading
 
@@ -41,6 +43,10 @@ def find_tables(grid: Grid, name: str, log: ReadLog) -> Iterator[TableLayout]:
             skipped = len(grid) if len(grid) <= HEAD else HEAD - 20
             log.assume("Lines of text with no table under them are left out.")
             grid = grid.take(slice(skipped, None))
+            continue
+        if not anchor and _numbers_the_columns(rows[:2]):
+            log.assume(f"Line {grid.lines[0]} only numbers the columns.")
+            grid = grid.take(slice(1, None))
             continue
         places = _places_of_values(rows[anchor : anchor + 30])
         top, start, headings = _header(rows, anchor, places, grid.separator)
@@ -76,6 +82,16 @@ def _first_values(rows: Rows) -> int | None:
         if (found := marks.find("x" * length)) >= 0:
             return found
     return max(range(len(rows)), key=lambda n: (flags[n] * counts[n], n)) if any(flags) else None
+
+
+def _numbers_the_columns(rows: Rows) -> bool:
+    """Whether the first is the header that pandas gives to nameless columns: 0, 1, 2."""
+    if len(rows) < 2 or len(rows[0]) != len(rows[1]) or len(rows[0]) < 3:
+        return False
+    has_index = rows[0][0] == "" and rows[1][0] == "0"
+    cells = list(rows[0][1:] if has_index else rows[0])
+    are_counted = cells == list(map(str, range(len(cells))))
+    return are_counted and (has_index or all(re.search(r"\.\d", cell) for cell in rows[1]))
 
 
 def _places_of_values(rows: Rows) -> list[int]:
@@ -122,15 +138,18 @@ def _header(rows: Rows, anchor: int, places: list[int], separator: str) -> tuple
     start = last + 1
     if start < anchor and is_units_row(rows[start]):
         last, start = start, start + 1
+    width = max(len(row) for row in rows[anchor : anchor + 30])
     for index in (last, last - 1):  # a row such as "Avg,Avg" may follow the units
         if index > 0 and is_units_row(rows[index]) and _covers(rows[index - 1], places):
-            return (
-                index - 1,
-                start,
-                with_units(read_headings(_texts(rows[index - 1], separator)), rows[index]),
-            )
+            given = rows[index]
+            if separator == " " and len(given) > width and given[0] in ("#", "%", "//"):
+                given = given[1:]
+                if len(given) > width:  # names with their units, under a comment
+                    break
+            return index - 1, start, with_units(read_headings(_texts(rows[index - 1], separator)), given)
     texts = _texts(rows[last], separator)
-    width = max(len(row) for row in rows[anchor : anchor + 30])
+    if separator == " " and len(texts) == width - 1:
+        texts = _with_date_named(texts, rows[anchor])
     if separator == " " and len(texts) > width:
         texts = re.findall(r"\S.*?[)\]]", " ".join(texts))  # names of several words end at their units
         if len(texts) != width:
@@ -143,6 +162,14 @@ def _header(rows: Rows, anchor: int, places: list[int], separator: str) -> tuple
             [replace(heading, run=run) for heading, run in zip(headings, runs, strict=True)],
         )
     return last, start, headings
+
+
+def _with_date_named(texts: list[str], row: Sequence[str]) -> list[str]:
+    """Spaces split a time stamp under one heading into a date and a time, and would shift every name."""
+    for place, (date, clock) in enumerate(pairwise(row)):
+        if has_date(date) and is_stamp(clock) and not has_date(clock):
+            return [*texts[:place], "Date", *texts[place:]]
+    return texts
 
 
 def _may_be_header(row: Sequence[str], places: Sequence[int]) -> bool:

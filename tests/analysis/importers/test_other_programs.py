@@ -65,3 +65,24 @@ def test_central_and_western_european_text_are_told_apart(text, encoding):
 )
 def test_units_as_other_countries_write_them(unit, target, scale):
     assert units.conversion(unit, target)[0] == pytest.approx(scale)
+
+
+@pytest.mark.parametrize(
+    ("top", "row", "heading"),
+    [
+        ("Timestamp WG1 WG2", "2024-03-05 10:00:{t:06.3f} {x} 7", "WG1 ()"),
+        ("% Model: a.mph\n% Date: Jan 1 2020, 10:00\n% Time (s)   eta (m)", "{t}   {x}", "eta (m)"),
+        ("# t eta\n# (s) (m)", "{t} {x}", "eta (m)"),
+        ("t,F", "0 days 00:00:{t:09.6f},{x}", "F ()"),
+        ("0,1,2", "{t},{x},7.5", "Column 2 ()"),
+        ("Time (s),F (N),Note", '{t},{x},"77 °C, 50 µm, 41 m², № 90"', "F (N)"),
+    ],
+)
+def test_each_heading_stays_above_its_own_column(read, top, row, heading):
+    values = [1.5, -2.5, 3.5, 0.5] * 8
+    dataset = only(read("\n".join([top, *(row.format(t=n / 2, x=x) for n, x in enumerate(values)), ""])))
+    assert (table(dataset)[heading], plain(dataset.time)[:3]) == (values, [0, 0.5, 1])
+
+
+def test_the_numbers_that_pandas_puts_above_nameless_columns_are_no_row(read):
+    assert table(only(read(",0,1\n0,5,6\n1,7,8\n2,9,9\n")))["Column 2 ()"] == [5, 7, 9]
