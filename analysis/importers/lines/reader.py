@@ -81,7 +81,9 @@ class LineReader:
         last = self._held[-1] if self._held and not self.kinds.trusted else None
         if last and (last.bare_shape or last.shape).is_bare:
             has_unit = last.shape.slots[0].unit and not last.above.endswith(":")
-            if has_unit or len(last.values) > 1:
+            alike = self._held_like(last)
+            are_slow_counts = len(alike) > 1 and start_up.are_raw(alike)
+            if has_unit or len(last.values) > 1 or are_slow_counts:
                 self.finish()
 
     def finish(self) -> None:

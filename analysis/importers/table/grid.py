@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import numpy as np
 
@@ -132,6 +133,11 @@ class Grid:
 
 
 def is_value(cell: str) -> bool:
+    return len(cell) <= 60 and _is_short_value(cell)
+
+
+@lru_cache(maxsize=4096)  # the first rows are looked at many times in finding the layout
+def _is_short_value(cell: str) -> bool:
     return parse_number(cell) is not None or is_stamp(cell)
 
 

@@ -12,6 +12,7 @@ from scipy.io import netcdf_file, savemat
 
 from flumebench.analysis.core.errors import InputError
 from flumebench.analysis.importers.files import read_file
+from flumebench.app.cli.main import main
 from support.datasets import codes, only, plain, table
 
 TIME, FORCE = [0, 0.5, 1], [1.5, 2, -3]
@@ -132,6 +133,15 @@ def test_parquet(read, tmp_path):
     contents = read((tmp_path / "a.parquet").read_bytes())
     assert (table(only(contents))["Force (N)"], plain(only(contents).time)) == ([1.5, None, -3], TIME)
     assert "'note'" in contents.assumptions[-1]
+
+
+@pytest.fixture(scope="module")
+def run(tmp_path_factory):
+    """One recording serves all, since none of these tests changes it."""
+    folder = tmp_path_factory.mktemp("recorded") / "run"
+    bench = "--rig", "prony-brake", "--preset", "tandem-foil", "--simulate", "--fast"
+    assert main(["record", *bench, "--duration", "10", "--out", str(folder)]) == 0
+    return folder
 
 
 @pytest.mark.parametrize("suffix", [".mat", ".parquet"])

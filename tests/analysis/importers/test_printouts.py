@@ -5,6 +5,7 @@ import json
 import numpy as np
 import pytest
 
+from flumebench.analysis.importers.lines.reader import LineOptions, LineReader
 from support.drivers import from_log, live
 
 LOADS = [12.5, 13.25, -1.5, 0.75, 48.0, -20.25, 7.0, 9.5] * 4
@@ -52,6 +53,14 @@ def test_readings_that_only_resemble_start_up_numbers_are_kept(first):
     text = printed("{load}\n", loads)
     assert known(live(text).columns["1"]) == loads
     assert logged(text) == [loads]
+
+
+def test_a_slow_instrument_s_counts_wait_only_for_a_second_line():
+    reader = LineReader(LineOptions())
+    for line in ("84213\n", "84220\n"):
+        reader.feed(line)
+        reader.pause()
+    assert list(reader.take().columns["1"]) == [84213, 84220]
 
 
 def test_a_banner_split_like_the_readings_is_no_row():

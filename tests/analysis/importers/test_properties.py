@@ -18,7 +18,7 @@ seeded = settings(
     derandomize=True, database=None, deadline=None, max_examples=200, suppress_health_check=list(HealthCheck)
 )
 
-READINGS = st.floats(-1e9, 1e9).filter(lambda number: "999" not in f"{number:.0f}")  # no logger's marks
+READINGS = st.floats(-1e9, 1e9).filter(lambda number: "999" not in str(int(number)))  # no logger's marks
 PIECES = st.sampled_from(
     [
         *("0", "1", "-2.5", "3,5", "1e999", "1,234", "nan", "10:00:01", "2024-02-30", "1/2/24", "٣"),
