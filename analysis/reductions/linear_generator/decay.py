@@ -15,10 +15,9 @@ from ...core.settings import Settings
 from ...core.uncertainty import Uncertain
 from ...waves.plots import TIME
 from .fields import ACCELERATION, DECAY_METRICS, HEAVE, HEAVE_DECAY_METRICS, MOTIONS, PITCH, ROLL
-from .swings import Decay, fit_decay
+from .swings import SURE, Decay, fit_decay
 
 DEPENDS = 0.1  # the share by which the damping must change over the swings, to be worth a word
-SURE = 0.05  # of a damping ratio
 SAME_PERIOD = 0.02
 DRAGGED_ALONG = 0.2  # of the other tilt's amplitude
 
@@ -46,9 +45,7 @@ def add_decays(run: Run, result: Result) -> None:
         result.warn("no-decay", message, "repeat", cures=[Cure.window()])
         return
     # The surest one leads, since the others may only have been stirred. Heave wins where it is sure enough.
-    leading = min(
-        decays, key=lambda channel: max(decays[channel].ratio.u95 / decays[channel].ratio.value, SURE)
-    )
+    leading = min(decays, key=lambda channel: max(decays[channel].doubt, SURE))
     result.lead, result.window = _ratio_name(leading), decays[leading].span
 
 

@@ -22,6 +22,7 @@ SETTLING = 2.0  # seconds after a change of load
 SHORTEST = 3.0  # seconds at one load
 BLOCK = 0.04  # seconds: short beside a wave
 SLOW_SHARE = 0.1  # of the variance
+SLOWEST, FASTEST = 0.15, 2.0  # Hz, of waves; a slower change is a capacitor filling, or a ramp
 GROUPS = 0.15  # the usual change in size over two waves, beyond which the sea is irregular
 
 
@@ -78,7 +79,8 @@ def _stand_in(output: Signal, zero: float, run: Run) -> _Swing:
     time = (edges[1:] + edges[:-1]) / 2
     squares = Signal(time, block_means(replace(output, values=(output.values - zero) ** 2), edges))
     band = find_band(even_pieces([squares]))  # the power peaks twice in each wave
-    frequency = asked_frequency(run.settings) or float(np.clip(band.peak / 2 if band else 1.0, 0.3, 2.0))
+    seen = min(band.peak / 2, FASTEST) if band and band.peak / 2 > SLOWEST else 1.0
+    frequency = asked_frequency(run.settings) or seen
     two_waves = min(round(2 * squares.rate / frequency), len(time) - 1)
     window = np.hanning(two_waves + 3)[1:-1]
     weights = np.convolve(np.ones(len(time)), window, "same")

@@ -184,7 +184,7 @@ METRICS = (
     Field("stroke", "Longest stroke", "m", display="mm", help="Of the magnet, end to end, from the voltage."),
     HEAVE_AMPLITUDE,
     HEAVE_RAO,
-    Field("heave_frequency", "Heave peak", "Hz", help="Where its spectrum is highest."),
+    Field("heave_frequency", "Heave peak", "Hz", help="Of regular swings, or where the spectrum is highest."),
     Field("pitch_frequency", "Pitch peak", "Hz"),
     Field("roll_frequency", "Roll peak", "Hz"),
     Field("temperature", "Temperature", "degC"),

@@ -21,6 +21,8 @@ FASTEST_SWING = 20.0  # Hz
 HIGHEST_HARMONIC = 6  # of the swing, that can carry much of its power
 LOOKED_AT = 2**17  # samples
 FEWEST_SAMPLES = 128
+SLOWEST_HUM = 2.0  # Hz: a slower alias cannot be taken out without some of the output
+SLOWEST_SWING = 0.3  # Hz
 
 
 @dataclass(frozen=True)
@@ -30,6 +32,7 @@ class Hum:
     mains: float  # Hz, in the wires
     seen_at: float  # Hz, in the samples: lower, if they are too slow to follow it
     share: float  # of the signal's variance
+    apart: bool  # far enough from the output's own frequencies to be taken out
 
 
 @dataclass(frozen=True)
@@ -51,11 +54,15 @@ def find_interference(signal: Signal) -> Interference:
     # White noise's energies are exponentially distributed, with a median of ln 2 times their mean.
     noise = float(np.median(energy[len(energy) * 3 // 4 :])) / math.log(2) * len(energy)
     lines: list[Hum] = []
-    overtones = [base * harmonic for base in MAINS for harmonic in HARMONICS if base * harmonic < rate / 2]
-    for mains in (*MAINS, *overtones):
-        line = _line(frequency, energy, mains, rate)
-        if line and all(abs(line.seen_at - other.seen_at) > 1 for other in lines):
-            lines.append(line)
+    for base in MAINS:
+        for harmonic in (1, *HARMONICS):
+            mains = base * harmonic
+            if harmonic > 1 and mains >= rate / 2 and not any(line.mains == base for line in lines):
+                continue
+            line = _line(frequency, energy, mains, rate)
+            if line and (line.apart or harmonic == 1):
+                if all(abs(line.seen_at - other.seen_at) > 1 for other in lines):
+                    lines.append(line)
     slow = float(energy[frequency < FASTEST_SWING].sum() / energy.sum())
     if sum(line.share for line in lines) > 0.5 and slow < 0.02:
         return Interference((), noise, only_mains=True)
@@ -81,12 +88,21 @@ def _line(frequency: Array, energy: Array, mains: float, rate: float) -> Hum | N
     swing = float(frequency[np.argmax(others)])
     if alias < FASTEST_SWING and others.sum() < energy[inside].sum():
         return None  # this is the swing itself
-    around = float(energy[~inside & (distance <= max(2.5 * swing, 1.0))].sum())
     own = float(energy[inside].sum())
-    if alias < 2 or own < max(SLIGHT * energy.sum(), STANDS_OUT * around):
+    if alias < SLOWEST_SWING or own < SLIGHT * energy.sum() or not swing:
+        return None
+    around = ~inside & (distance <= max(2.5 * swing, 1.0))
+    apart = alias >= SLOWEST_HUM and own >= STANDS_OUT * energy[around].sum()
+    orders = np.round(frequency / swing)
+    harmonics = (orders <= HIGHEST_HARMONIC) & (
+        np.abs(frequency - orders * swing) <= (orders + 2) * frequency[1]
+    )
+    if own < STANDS_OUT * energy[around & ~harmonics].sum():
         return None
     seen_at = float(np.average(frequency[inside], weights=energy[inside]))
-    harmonic = round(seen_at / swing) if swing else 0
-    if 0 < harmonic <= HIGHEST_HARMONIC and abs(seen_at - harmonic * swing) < harmonic * frequency[1] / 2:
+    step = swing if apart else swing / 2  # a rectifier doubles the swing's frequency
+    off_harmonic = abs(seen_at - step * round(seen_at / step))
+    order = seen_at / swing
+    if order < HIGHEST_HARMONIC + 0.5 and off_harmonic < (order if apart else order + 1) * frequency[1] / 2:
         return None
-    return Hum(mains, seen_at, own / float(energy.sum()))
+    return Hum(mains, seen_at, own / float(energy.sum()), bool(apart))

@@ -1,15 +1,20 @@
-"""The spectra of the hull's heave, pitch and roll."""
+"""The spectra and frequencies of the hull's heave, pitch and roll."""
 
 from ...core.fields import Field
 from ...core.results import Plot, Result
 from ...core.run import Run, Signal
-from ...signals.pieces import even_pieces
+from ...core.uncertainty import Uncertain, mean_of_series
+from ...signals.pieces import even_pieces, thinned
+from ...waves.band import waves_only
+from ...waves.crossings import find_waves
 from ...waves.fields import asked_regular
 from ...waves.plots import FREQUENCY
 from ...waves.welch import Estimate, segment_for, welch
 from .fields import ACCELERATION, HEAVE, PITCH, ROLL
 
 SHORTEST = 6.0  # seconds: a pitch or roll may take 4
+FEWEST_SWINGS = 2
+SWINGING = 0.7  # of the standard deviation; less, and regular crossings are only filtered noise
 TYPICAL_PERIOD = 2.0
 HIGHEST = 5.0  # Hz; above it are only noise and the rattle of the magnet
 
@@ -40,6 +45,8 @@ def add_spectra(run: Run, result: Result) -> None:
                 if (peak := estimate.peak_frequency).u95 < peak.value:  # noise alone has no peak
                     result.metrics[metric] = peak
             result.leave_out("Its spectrum has no clear peak.", metric)
+            if timed := _timed_frequency(run.signals[channel.name]):
+                result.metrics[metric] = timed
         if any(channel.name in run.signals for channel in channels.values()):
             result.plots.append(Plot(name, title, FREQUENCY, axis, series))
     for motion in ("heave", "pitch", "roll"):
@@ -49,6 +56,16 @@ def add_spectra(run: Run, result: Result) -> None:
             f"The record is too short for a spectrum of {', '.join(short)}: it needs {SHORTEST:g} s unbroken."
         )
         result.warn("no-spectrum", message)
+
+
+def _timed_frequency(signal: Signal) -> Uncertain | None:
+    """From the swings themselves, if they are regular. A short train has too few for a sharp spectrum."""
+    swings = find_waves(waves_only(even_pieces([thinned(signal)])))
+    if len(swings) < FEWEST_SWINGS or not swings.regular:
+        return None
+    if swings.heights.mean() / 8**0.5 < SWINGING * signal.values.std():
+        return None
+    return 1 / mean_of_series(swings.periods, "Swing scatter")
 
 
 def _estimate(signal: Signal) -> Estimate | None:

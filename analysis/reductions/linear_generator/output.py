@@ -17,7 +17,7 @@ from ...core.uncertainty import Uncertain, mean_of_series, means_of_series
 from . import batches
 from .fields import CURRENT, VOLTAGE, resistance, stated_zero
 from .hum import find_interference, without_hum
-from .zero import Zero, alternating_zero, rectified_zero
+from .zero import Zero, alternating_zero, rectified_zero, wander, without_drift
 
 SCATTER = "Voltage scatter"
 ONLY_NOISE = 0.8  # of the mean square
@@ -93,8 +93,12 @@ def _at_load(run: Run, channel: Field, span: Span, output: Output) -> list[Signa
     if run.point:
         return [_scaled(batch, Zero(stated), scale) for batch in cut]
     cut, noise = _without_hum(cut, channel, run, output.findings)
+    rectified = settings.flag("rectified")
+    cut = cut if rectified else without_drift(cut)
     whole = batches.joined(cut)
-    zero = (rectified_zero if settings.flag("rectified") else alternating_zero)(whole, channel, stated)
+    zero = (rectified_zero if rectified else alternating_zero)(whole, channel, stated)
+    if not rectified and all(finding.verdict == "good" for finding in zero.findings):
+        output.findings += wander(batches.longest_unbroken(whole), channel)
     output.findings += zero.findings
     mean_square = float(np.mean((whole.values - zero.level) ** 2))
     output.noise_share = min(noise / mean_square, 1.0) if mean_square else 0.0
@@ -109,12 +113,20 @@ def _without_hum(
     found = find_interference(batches.longest_unbroken(whole))
     if found.only_mains and not {VOLTAGE.name, CURRENT.name} <= run.signals.keys():
         message = f"{channel.label} is nearly all at the mains frequency. Check that the coil is connected."
-        findings.append(Finding("hum", message, "doubtful", channel.name))
-    if not found.lines:
+        findings.append(Finding("hum", message, "repeat", channel.name))
+    lines = tuple(line for line in found.lines if line.apart)
+    for line in found.lines:
+        if not line.apart and (verdict := verdict_for(line.share)) != "good":
+            message = (
+                f"{line.share:.0%} of the power is at {line.seen_at:.2g} Hz, where {line.mains:g} Hz hum shows "
+                "at this sample rate. It is too near the output to take out. Sample faster, or screen the leads."
+            )
+            findings.append(Finding("hum", message, verdict, channel.name))
+    if not lines:
         return cut, found.noise
-    clean = without_hum(whole, found.lines)
+    clean = without_hum(whole, lines)
     size = channel.format(float(f"{np.std(whole.values - clean.values):.2g}"))
-    mains = max(found.lines, key=lambda line: line.share).mains
+    mains = max(lines, key=lambda line: line.share).mains
     message = (
         f"{channel.label} has {size} RMS of hum at {mains:g} Hz, which is taken out. "
         "Twisted or screened leads would pick up less."

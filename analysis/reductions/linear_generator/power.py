@@ -9,7 +9,7 @@ from ...checks.controls import changed_during
 from ...core.constants import Span
 from ...core.cure import Cure
 from ...core.fields import Field
-from ...core.results import Plot, Result, Series, Table
+from ...core.results import Plot, Result, Series, Table, verdict_for
 from ...core.run import Run, Signal
 from ...core.settings import Settings
 from ...core.uncertainty import Uncertain
@@ -168,7 +168,8 @@ def _check_load(run: Run, result: Result) -> None:
             f"Voltage over current is {fields.LOAD.format(measured)}, but the load is given as "
             f"{fields.LOAD.format(load.value)}. Check the load, and the scales of both sensors."
         )
-        result.warn("load-differs", message, "doubtful", cures=[Cure("load", f"{measured.value:.4g}")])
+        cures = [Cure("load", f"{measured.value:.4g}")]
+        result.warn("load-differs", message, verdict_for(ratio.value - 1), cures=cures)
     _check_rating(run.settings, result)
 
 

@@ -110,8 +110,8 @@ def _without_start_ups(run: Run) -> Run:
 
 def _check_sensors(run: Run, *, at_rest: bool) -> list[Finding]:
     """The shared checks, less what a logger's pauses and a rectifier's rests would be taken for."""
-    rectified = [role for role in OUTPUTS if role in run.signals] if run.settings.flag("rectified") else []
     outputs = [role for role in OUTPUTS if role in run.signals]
+    rectified, alternating = (outputs, []) if run.settings.flag("rectified") else ([], outputs)
     resting = {
         role: _on_zero(run.signals[role], fields.stated_zero(run.settings, role)) for role in rectified
     }
@@ -124,12 +124,12 @@ def _check_sensors(run: Run, *, at_rest: bool) -> list[Finding]:
         may_rest=[*run.signals] if at_rest else ["temperature", "pitch", "roll"],
         may_be_zero=rectified,
         may_jump=[fields.ACCELERATION.name],
-        level=[*(role for role in OUTPUTS if role not in rectified), *probes(run)],
+        level=[*alternating, *probes(run)],
         amplitudes=[*outputs, *(role for role in motions if role not in aside), *probes(run)],
         aside=[*aside, "temperature"],
-        detrended=[*motions, *probes(run)],
+        detrended=[*alternating, *motions, *probes(run)],
     )
-    rate = next((run.signals[role].rate for role in OUTPUTS if role in run.signals), 0.0)
+    rate = run.signals[outputs[0]].rate if outputs else 0.0
     kept = []
     for finding in findings:
         if finding.code == "gap" and rate:

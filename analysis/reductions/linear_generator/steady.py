@@ -21,6 +21,7 @@ from . import fields
 
 CONTROLS = (fields.LOAD, FREQUENCY, AMPLITUDE)
 SAME = 0.05  # of a wave's height or period, or of a load
+LEAST_RESPONSE = 0.03  # of a change in the load, that shows in the current
 LONGEST_LAG = 5.0  # seconds by which waves may pass a probe after the hull
 TABLE = "stretches"
 SPAN = (Field("start", "Start", "s"), Field("end", "End", "s"))
@@ -75,7 +76,9 @@ def stopped_in_waves(run: Run, main: Span) -> list[Finding]:
         f"The output stops {describe(spans)}, although the waves go on. "
         "Look for a loose wire or a stuck magnet."
     )
-    return [Finding("output-changed", message, "doubtful", "", tuple(spans), (Cure.window(main),))]
+    lost = sum(end - start for start, end in spans)
+    verdict = verdict_for(lost / (lost + main[1] - main[0]))
+    return [Finding("output-changed", message, verdict, "", tuple(spans), (Cure.window(main),))]
 
 
 def as_points(reduced: Reduced) -> list[Reduced]:
@@ -106,24 +109,30 @@ def _unexplained(points: Sequence[Reduced], main: Reduced) -> list[Finding]:
         if not (own and usual and usual.value) or _conditions_differ(point, main):
             continue
         ratio = own / usual
-        if abs(ratio.value - 1) > ratio.random_only.u95 and verdict_for((ratio.value - 1) / 2) != "good":
-            steady_waves = "hm0" in main.result.metrics
-            causes = "the load was" if steady_waves else "the load or the waves were"
-            message = (
-                f"The output {describe([_span(point)])} is {ratio.value:.0%} of that in the longest stretch. "
-                f"If {causes} changed, analyse each stretch with its own settings. "
-                "If not, look for a loose wire or a sticking magnet."
-            )
-            cures = (Cure.window(_span(point)),)
-            findings.append(Finding("output-changed", message, "doubtful", "", (_span(point),), cures))
+        verdict = verdict_for((ratio.value - 1) / 2)  # either stretch is that far from their mean
+        if abs(ratio.value - 1) <= ratio.random_only.u95 or verdict == "good":
+            continue
+        if "hm0" in main.result.metrics:
+            causes = "the load was"
+        else:  # with no probe it may be only another sea, which a window settles
+            causes, verdict = "the load or the waves were", "doubtful"
+        message = (
+            f"The output {describe([_span(point)])} is {ratio.value:.0%} of that in the longest stretch. "
+            f"If {causes} changed, analyse each stretch with its own settings. "
+            "If not, look for a loose wire or a sticking magnet."
+        )
+        cures = (Cure.window(_span(point)),)
+        findings.append(Finding("output-changed", message, verdict, "", (_span(point),), cures))
     return findings
 
 
 def _conditions_differ(point: Reduced, main: Reduced) -> bool:
     own, usual = point.quantities, main.quantities
-    names = [*(control.name for control in CONTROLS), "measured_load", "hm0", "peak_period"]
-    return any(
-        abs(own[name].value - usual[name].value) > SAME * usual[name].value
-        for name in names
-        if name in own and name in usual
-    )
+    changes = {
+        name: own[name].value / usual[name].value - 1 for name in own if name in usual and usual[name].value
+    }
+    names = [*(control.name for control in CONTROLS), "hm0", "peak_period"]
+    # A new load moves the current against the voltage. If the current holds, the voltage's sensor is suspect.
+    load, current = changes.get("measured_load", 0.0), changes.get("rms_current", 0.0)
+    new_load = abs(load) > SAME and -current / load > LEAST_RESPONSE
+    return new_load or any(abs(changes.get(name, 0.0)) > SAME for name in names)

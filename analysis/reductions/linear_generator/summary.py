@@ -142,7 +142,8 @@ def _load(point: Reduced) -> Uncertain | None:
 def _load_label(point: Reduced) -> str:
     load = _load(point)
     rounded = load and float(f"{load.value:.{2 if 'measured_load' in point.result.metrics else 4}g}")
-    return ", ".join([*_device(point), LOAD.format(rounded) if rounded else "No load"])
+    label = LOAD.format(rounded) if rounded else "No load"
+    return f"{point.run.device}, {label}" if point.run.device else label
 
 
 def _by_load(points: Sequence[Reduced]) -> list[list[Reduced]]:
@@ -160,10 +161,6 @@ def _by_load(points: Sequence[Reduced]) -> list[list[Reduced]]:
     return groups
 
 
-def _device(point: Reduced) -> list[str]:
-    return [point.run.device] if point.run.device else []
-
-
 def _sea(point: Reduced) -> str:
     """What was asked of the wavemaker, which the probes only scatter about; or else roughly what they saw."""
     settings, metrics = point.run.settings, point.result.metrics
@@ -176,7 +173,7 @@ def _sea(point: Reduced) -> str:
         words = [f"{1 / metrics['peak_period'].value:.1f} Hz"]
     if (kind := settings.text("sea")) != settings.field("sea").default:
         words.append(kind)
-    return ", ".join([*_device(point), *words]) or "All runs"
+    return ", ".join(word for word in (point.run.device, *words) if word) or "All runs"
 
 
 def _plot(groups: dict[str, list[Reduced]], x: Field, y: Field) -> Plot:

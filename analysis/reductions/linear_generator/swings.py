@@ -23,6 +23,8 @@ FIRST_CYCLES = 3
 FEWEST_CYCLES = 5  # for following them one by one
 FEWEST_SAMPLES = 12
 MOST_TRIES = 4  # releases in one record
+LARGE_SWING, SMALL_SWING = 0.4, 0.08  # of the record's range
+SURE = 0.05  # of a damping ratio
 EXPLAINED = 0.8  # of the variance
 LEAST_DECAY = 0.02  # e-foldings; steady waves have none
 CREEPS = 1.6  # σ/ω beyond which it comes back with no swing to time
@@ -53,6 +55,11 @@ class Decay:
         return self.rate / self.natural
 
     @property
+    def doubt(self) -> float:
+        """The damping's uncertainty, as a share of it."""
+        return self.rate.u95 / self.rate.value
+
+    @property
     def span(self) -> tuple[float, float]:
         return float(self.measured.time[0]), float(self.measured.time[-1])
 
@@ -63,28 +70,37 @@ def fit_decay(signal: Signal) -> Decay | None:
         return None
     sound = ~shapes.spiking(signal.values)
     signal = replace(signal, time=signal.time[sound], values=signal.values[sound])
+    whole = float(np.ptp(signal.values))
+    decays = _decays(signal, LARGE_SWING * whole, math.inf)
+    if not any(decay.doubt <= SURE for decay in decays):  # handling the hull may dwarf the decay
+        smaller = _decays(signal, SMALL_SWING * whole, LARGE_SWING * whole)
+        decays += [decay for decay in smaller if decay.doubt <= SURE]
+    return min(decays, key=lambda decay: decay.doubt, default=None)
+
+
+def _decays(signal: Signal, least: float, most: float) -> list[Decay]:
+    """Those that begin with a swing between these sizes."""
     decays: list[Decay] = []
-    for start, period in _releases(signal):
+    for start, period in _releases(signal, least, most):
         if any(decay.span[0] <= start <= decay.span[1] for decay in decays):
             continue
         if decay := _decay_from(signal.between(start, math.inf), period):
             decays.append(decay)
-    return min(decays, key=lambda decay: decay.rate.u95 / decay.rate.value, default=None)
+    return decays
 
 
-def _releases(signal: Signal) -> list[tuple[float, float]]:
-    """When the largest swing of each burst is under way, and a first guess at its period."""
+def _releases(signal: Signal, least: float, most: float) -> list[tuple[float, float]]:
+    """When each of the largest swings is under way, and a first guess at its period."""
     time, values = signal.time, signal.values
-    points = np.array(turning_points(values, 0.4 * float(np.ptp(values))), int)
+    points = np.array(turning_points(values, least), int)
     sizes = np.abs(np.diff(values[points]))
+    sizes[sizes > most] = 0.0
     # Of swings that are alike but for noise, the first.
     ranked = np.argsort(-sizes * np.linspace(1.0, 0.9, len(sizes)))
     releases: list[tuple[float, float]] = []
-    tried: list[int] = []
-    for swing in ranked.tolist():
-        if len(tried) == MOST_TRIES or sizes[swing] < sizes.max() / 2:
+    for swing in ranked[:MOST_TRIES].tolist():
+        if sizes[swing] <= sizes.max() / 2:
             break
-        tried.append(swing)
         first, last = points[swing], points[swing + 1]
         to_come = (values[first : last + 1] - values[last]) / (values[first] - values[last])
         done = int(np.argmax(to_come <= 1 - LET_GO))
@@ -110,7 +126,7 @@ def _decay_from(signal: Signal, period: float) -> Decay | None:
 
 
 def _damped_cosine(swings: Signal, period: float) -> Decay | None:
-    """A exp(−σt) cos(ωt + φ) about a level, by least squares."""
+    """A exp(−σt) cos(ωt + φ) about a drifting level, by least squares."""
     from scipy.optimize import least_squares
 
     if len(swings.time) < FEWEST_SAMPLES or not (size := float(np.ptp(swings.values))):
@@ -118,18 +134,27 @@ def _damped_cosine(swings: Signal, period: float) -> Decay | None:
     level = float(np.median(swings.values))
     time, values = swings.time - swings.time[0], (swings.values - level) / size
 
-    def misfit(guess: Array) -> Array:
-        rate, omega, cosine, sine, offset = guess
-        wave = cosine * np.cos(omega * time) + sine * np.sin(omega * time)
-        return np.asarray(np.exp(-rate * time) * wave + offset - values)
+    # A towed hull takes a new heel. A bend in that can be told from the swings only where there are a few.
+    degree = 2 if time[-1] > 2.5 * period else 1
+    trend = np.polynomial.legendre.legvander(2 * time / time[-1] - 1, degree)
+    to_trend = np.linalg.pinv(trend)
 
-    lowest = [0, 0, -9, -9, -np.inf]
+    def detrended(series: Array) -> Array:
+        return np.asarray(series - trend @ (to_trend @ series))
+
+    def misfit(guess: Array) -> Array:
+        rate, omega, cosine, sine = guess
+        wave = cosine * np.cos(omega * time) + sine * np.sin(omega * time)
+        return detrended(np.exp(-rate * time) * wave - values)
+
     fits = [
-        least_squares(misfit, [0.2 * omega, omega, values[0], 0.0, 0.0], bounds=(lowest, np.inf), max_nfev=60)
+        least_squares(
+            misfit, [0.2 * omega, omega, values[0], 0], bounds=([0, 0, -9, -9], np.inf), max_nfev=60
+        )
         for omega in math.tau / period * np.array([0.7, 1.0, 1.4])
     ]
     fit = min(fits, key=lambda fit: fit.cost)
-    if np.var(fit.fun) > (1 - EXPLAINED) * np.var(values):
+    if np.var(fit.fun) > (1 - EXPLAINED) * np.var(detrended(values)):
         return None
     rate, omega = _with_errors(fit.x, fit.jac, fit.fun)[:2]
     if omega.u95 >= omega.value or rate.value > CREEPS * omega.value:

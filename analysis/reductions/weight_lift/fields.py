@@ -46,7 +46,7 @@ SETTINGS = (
     waves.WAVELENGTH,
     waves.AMPLITUDE,
     MASS,
-    waves.SPREAD,
+    replace(waves.SPREAD, advanced=True),  # or "1hz" in a file's name would be taken for it
     RISE,
     Field("rise_per_turn", "Rise per turn", "m", display="mm", positive=True, help="Rope wound in one turn."),
     Field("rotor_pitch", "Rotor pitch", "m", positive=True, help="The length of one twist of the helix."),

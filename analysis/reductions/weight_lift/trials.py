@@ -39,14 +39,14 @@ class Condition:
     @property
     def device(self) -> str:
         """The device's name, if it has one, and its mooring."""
-        return _device(self.trials[0])
+        return _device_and_mooring(self.trials[0])
 
     def holds(self, trial: Reduced) -> bool:
         """Whether the trial repeats these."""
         settings = trial.run.settings
         numbers = ("wavelength", "mass", "spread")
         return (
-            _device(trial) == self.device
+            _device_and_mooring(trial) == self.device
             and settings.text("sea") == self.settings.text("sea")
             and all(same(settings.value_or(name, 0.0), self.value(name)) for name in numbers)
         )
@@ -180,6 +180,6 @@ def _power(trial: Reduced) -> float:
     return trial.result.metrics["power"].value
 
 
-def _device(trial: Reduced) -> str:
+def _device_and_mooring(trial: Reduced) -> str:
     name, mooring = trial.run.device, trial.run.settings.text("mooring")
     return name if mooring in name else ", ".join(part for part in (name, mooring) if part)

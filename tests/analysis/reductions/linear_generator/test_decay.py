@@ -86,6 +86,22 @@ def test_an_untidy_decay_still_gives_its_damping(roll):
     assert metrics["roll_period"].value == pytest.approx(1.25, rel=0.005)
 
 
+@pytest.mark.parametrize(
+    "heel",
+    [
+        0.05 * TIME,
+        0.3 * (1 - np.exp(-np.maximum(TIME - 5, 0) / 2)),
+        3 * np.clip((TIME - 30) / 2, 0, 1) * np.sin(TIME),
+    ],
+    ids=["drifting", "taking a new heel", "swerving afterwards"],
+)
+@pytest.mark.parametrize("ratio", [0.07, 0.2])
+def test_a_towed_hulls_few_swings_give_their_damping(ratio, heel):
+    result = reduced(roll=0.1 * (released(ratio) + heel + noise(0.002)))
+    assert result.metrics["roll_damping_ratio"].value == pytest.approx(ratio, rel=0.05)
+    assert result.verdict == "good"
+
+
 def test_a_tilt_that_only_follows_the_other_has_no_period_of_its_own():
     result = reduced(roll=0.1 * released(0.02), pitch=0.003 * released(0.02))
     assert "roll_period" in result.metrics and "only follows" in result.left_out["pitch_period"]

@@ -174,6 +174,68 @@ def test_an_offset_under_a_rectified_output_is_flagged():
     assert "off-centre" in faults(reduced({"rectified": True}, voltage=0.04 + np.maximum(SINE, 0)))
 
 
+@pytest.mark.parametrize("rate", [20, 50])
+def test_an_offset_shows_under_cusps_that_fall_between_samples(rate):
+    time = np.arange(0, 30, 1 / rate)
+    humps = np.abs(np.sin(math.tau * 1.25 * time + 0.1)) + hiss(0.002, time)
+    assert faults(reduced({"rectified": True}, time, voltage=humps + 0.06)) == {"off-centre"}
+    assert not faults(reduced({"rectified": True}, time, voltage=humps))
+
+
+def test_a_drift_under_a_rectified_output_is_flagged():
+    voltage = np.maximum(np.abs(SINE) - 0.15, 0) + 0.0005 * TIME + hiss(0.001)
+    assert faults(reduced({"rectified": True}, voltage=voltage)) == {"zero-drift"}
+
+
+def test_a_small_capacitor_is_not_taken_for_an_offset():
+    emptying = np.exp(-TIME / 0.3)
+    volts = np.maximum.accumulate(np.abs(SINE) / emptying) * emptying
+    result = reduced({"rectified": True}, voltage=volts + hiss(0.002))
+    assert result.metrics["power"].value == pytest.approx(np.mean(volts**2) / 50, rel=0.01)
+    assert not faults(result)
+
+
+def test_the_filling_of_a_large_capacitor_is_left_out():
+    result = reduced({"rectified": True}, voltage=1 - np.exp(-TIME / 3) + SINE / 40 + hiss(0.002))
+    assert result.metrics["power"].value == pytest.approx(1 / 50, rel=0.03) and not faults(result)
+
+
+def test_a_coils_drifting_zero_is_taken_out():
+    result = reduced(voltage=SINE + 0.01 * (TIME - 15))
+    assert result.metrics["power"].value == pytest.approx(MEAN_POWER, rel=0.005) and not faults(result)
+
+
+@pytest.mark.parametrize(("rate", "mains", "code"), [(50, 49.9, "zero-drift"), (48.5, 50, "hum")])
+def test_hum_that_shows_too_near_the_output_is_flagged(rate, mains, code):
+    time = np.arange(0, 40, 1 / rate)
+    voltage = np.sin(math.tau * 0.7 * time) + 0.3 * np.sin(math.tau * mains * time + 1)
+    assert faults(reduced({}, time, voltage=voltage)) == {code}
+
+
+def test_sharp_pulses_are_not_taken_for_a_wandering_zero():
+    time = np.arange(0, 30, 0.005)
+    flux = np.exp(-((6 * (np.sin(math.tau * 0.8 * time) - 0.2)) ** 2))
+    assert not faults(reduced({}, time, voltage=np.gradient(flux)))
+
+
+def test_a_voltage_that_falls_is_a_new_load_only_if_the_current_rises():
+    load = np.where(TIME < 24, 50, 15)
+    current = SINE / (load + 20)
+
+    def faults_with(amps):
+        signals = {"voltage": Signal(TIME, current * load), "current": Signal(TIME, amps)}
+        return faults(RIG.reduction(Run("run", RIG.settings("", {}), signals)))
+
+    assert not faults_with(current)
+    assert faults_with(SINE / 70) == {"output-changed"}
+
+
+def test_a_short_train_gives_its_frequency_from_its_swings():
+    train = np.interp(TIME, [10, 13, 17, 20], [0, 1, 1, 0]) * SINE / 4
+    result = reduced(roll=train + hiss(0.001))
+    assert result.metrics["roll_frequency"].value == pytest.approx(1.25, rel=0.01) and not faults(result)
+
+
 def test_an_open_circuit_gives_voltage_and_no_power():
     result = reduced({"open_circuit": True, "coil_resistance": 20}, voltage=SINE)
     assert result.metrics["matched_power"].value == pytest.approx(0.4**2 / 2 / 80)
@@ -265,6 +327,10 @@ def test_a_hull_in_ntnus_flume(cli, samples):
     metrics = cli("analyze", path, *options).json["runs"][0]["metrics"]
     assert metrics["heave_rao"]["value"] == pytest.approx(24.5 / 18.8, rel=0.05)
     assert metrics["heave_frequency"]["value"] == pytest.approx(0.660, abs=0.015)
+    rolling = cli("analyze", path, "--rig", RIG.name, "--map", "roll=Roll", "--json").json["runs"][0]
+    roll = rolling["metrics"]["roll_frequency"]
+    assert roll["value"] == pytest.approx(0.675, abs=0.003)  # a sine fitted to the same three swings
+    assert abs(roll["value"] - 0.660) < roll["u95"]  # as it was driven
 
 
 @pytest.mark.parametrize(

@@ -209,3 +209,11 @@ def test_a_mass_changed_during_a_run_is_not_passed_over(tmp_path):
         session.wait_until(lambda: session.finished)
     assert "control-changed" in faults(analyze(tmp_path / "run")[0].result)
     assert not faults(analyze(tmp_path / "run", SourceOptions(window=(0, 11)))[0].result)
+
+
+def test_a_frequency_in_the_files_name_does_not_make_the_waves_mixed(cli, tmp_path):
+    path = tmp_path / "lift_50hz.csv"
+    height = noisy(np.interp(TIME, [4, 12], [0.1, 0.9]))
+    np.savetxt(path, np.c_[TIME, height], delimiter=",", header="Time (s),Height (m)", comments="")
+    (run,) = cli("analyze", path, "--rig", RIG.name, "--set", "mass=0.2", "--json").json["runs"]
+    assert run["metrics"]["power"]["value"] == pytest.approx(WEIGHT * 0.1, rel=0.01)
