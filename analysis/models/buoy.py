@@ -105,7 +105,9 @@ def predict(settings: Settings) -> Result:
 
 def peak(settings: Settings, progress: Progress) -> Peak:
     waves = {"frequency": "Hz", "amplitude": "m"} if SEA_FILE.name not in settings else {}
-    held = [(Field(name, name, unit), settings.value(f"wave_{name}")) for name, unit in waves.items()]
+    held = [
+        (Field(name, f"Wave {name}", unit), settings.value(f"wave_{name}")) for name, unit in waves.items()
+    ]
     return Peak(LOAD, predict(settings).metrics["best_load"].value, (1 / 8, 1 / 4, 1 / 2, 1, 2, 4, 8), held)
 
 

@@ -127,7 +127,8 @@ def predict(settings: Settings) -> Result:
 
 def peak(settings: Settings, progress: Progress) -> Peak:
     best = BEST_WAVELENGTH * settings.value("pitch")
-    return Peak(Field("wavelength", "Wavelength", "m"), best, (0.75, 0.85, 0.93, 1, 1.1, 1.25, 1.45))
+    held = [(Field("mass", "Mass lifted", "kg", display="g"), settings.value("mass"))]
+    return Peak(Field("wavelength", "Wavelength", "m"), best, (0.75, 0.85, 0.93, 1, 1.1, 1.25, 1.45), held)
 
 
 def _integral(values: Array, x: Array) -> Array:

@@ -60,9 +60,10 @@ def find_interference(signal: Signal) -> Interference:
             if harmonic > 1 and mains >= rate / 2 and not any(line.mains == base for line in lines):
                 continue
             line = _line(frequency, energy, mains, rate)
-            if line and (line.apart or harmonic == 1):
-                if all(abs(line.seen_at - other.seen_at) > 1 for other in lines):
-                    lines.append(line)
+            if line is None or any(abs(line.seen_at - other.seen_at) <= 1 for other in lines):
+                continue
+            if line.apart or harmonic == 1:
+                lines.append(line)
     slow = float(energy[frequency < FASTEST_SWING].sum() / energy.sum())
     if sum(line.share for line in lines) > 0.5 and slow < 0.02:
         return Interference((), noise, only_mains=True)

@@ -118,8 +118,9 @@ def _without_hum(
     for line in found.lines:
         if not line.apart and (verdict := verdict_for(line.share)) != "good":
             message = (
-                f"{line.share:.0%} of the power is at {line.seen_at:.2g} Hz, where {line.mains:g} Hz hum shows "
-                "at this sample rate. It is too near the output to take out. Sample faster, or screen the leads."
+                f"{line.share:.0%} of the power is at {line.seen_at:.2g} Hz, where {line.mains:g} Hz hum "
+                "shows at this sample rate. It is too near the output to take out. "
+                "Sample faster, or screen the leads."
             )
             findings.append(Finding("hum", message, verdict, channel.name))
     if not lines:

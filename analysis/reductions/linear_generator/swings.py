@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -18,6 +19,9 @@ from ...core.uncertainty import Uncertain, pooled_sources
 from ...signals.turning import turning_points
 from .blocks import Blocks, fit_blocks
 
+if TYPE_CHECKING:
+    from scipy.optimize import OptimizeResult
+
 LET_GO = 0.85  # of the first swing is still to come when the hand is surely clear
 FIRST_CYCLES = 3
 FEWEST_CYCLES = 5  # for following them one by one
@@ -26,6 +30,7 @@ MOST_TRIES = 4  # releases in one record
 LARGE_SWING, SMALL_SWING = 0.4, 0.08  # of the record's range
 SURE = 0.05  # of a damping ratio
 EXPLAINED = 0.8  # of the variance
+DRIFTS = 1.5  # times the squared misfit, that a level must leave for a drift to be fitted
 LEAST_DECAY = 0.02  # e-foldings; steady waves have none
 CREEPS = 1.6  # σ/ω beyond which it comes back with no swing to time
 FAINTEST = 0.03  # of the first amplitude: below it the tank's own slop moves the hull as much
@@ -127,41 +132,41 @@ def _decay_from(signal: Signal, period: float) -> Decay | None:
 
 def _damped_cosine(swings: Signal, period: float) -> Decay | None:
     """A exp(−σt) cos(ωt + φ) about a drifting level, by least squares."""
-    from scipy.optimize import least_squares
-
     if len(swings.time) < FEWEST_SAMPLES or not (size := float(np.ptp(swings.values))):
         return None
     level = float(np.median(swings.values))
     time, values = swings.time - swings.time[0], (swings.values - level) / size
 
     # A towed hull takes a new heel. A bend in that can be told from the swings only where there are a few.
-    degree = 2 if time[-1] > 2.5 * period else 1
-    trend = np.polynomial.legendre.legvander(2 * time / time[-1] - 1, degree)
-    to_trend = np.linalg.pinv(trend)
-
-    def detrended(series: Array) -> Array:
-        return np.asarray(series - trend @ (to_trend @ series))
-
-    def misfit(guess: Array) -> Array:
-        rate, omega, cosine, sine = guess
-        wave = cosine * np.cos(omega * time) + sine * np.sin(omega * time)
-        return detrended(np.exp(-rate * time) * wave - values)
-
-    fits = [
-        least_squares(
-            misfit, [0.2 * omega, omega, values[0], 0], bounds=([0, 0, -9, -9], np.inf), max_nfev=60
-        )
-        for omega in math.tau / period * np.array([0.7, 1.0, 1.4])
-    ]
-    fit = min(fits, key=lambda fit: fit.cost)
-    if np.var(fit.fun) > (1 - EXPLAINED) * np.var(detrended(values)):
+    trend = np.polynomial.legendre.legvander(2 * time / time[-1] - 1, 2 if time[-1] > 2.5 * period else 1)
+    guesses = [[0.2 * omega, omega, values[0], 0] for omega in math.tau / period * np.array([0.7, 1.0, 1.4])]
+    fit = min((_fit_about(trend, time, values, guess) for guess in guesses), key=lambda fit: fit.cost)
+    detrended = values - trend @ np.linalg.lstsq(trend, values)[0]
+    if np.var(fit.fun) > (1 - EXPLAINED) * np.var(detrended):
         return None
+    about_level = _fit_about(trend[:, :1], time, values, fit.x.tolist())
+    if about_level.cost < DRIFTS * fit.cost:  # a drift that is not there only widens the errors
+        fit = about_level
     rate, omega = _with_errors(fit.x, fit.jac, fit.fun)[:2]
     if omega.u95 >= omega.value or rate.value > CREEPS * omega.value:
         return None
     envelope = size * math.hypot(*fit.x[2:4]) * np.exp(-rate.value * time)
     amplitude = float(np.average(envelope, weights=envelope**2))
     return Decay(rate, omega, amplitude, swings, level + (values + fit.fun) * size)
+
+
+def _fit_about(trend: Array, time: Array, values: Array, guess: list[float]) -> OptimizeResult:
+    """Fits σ, ω and the cosine's and sine's sizes, with any sum of the columns of `trend` added."""
+    from scipy.optimize import least_squares
+
+    to_trend = np.linalg.pinv(trend)
+
+    def misfit(numbers: Array) -> Array:
+        rate, omega, cosine, sine = numbers
+        left = np.exp(-rate * time) * (cosine * np.cos(omega * time) + sine * np.sin(omega * time)) - values
+        return np.asarray(left - trend @ (to_trend @ left))
+
+    return least_squares(misfit, guess, bounds=([0, 0, -9, -9], np.inf), max_nfev=60)
 
 
 def _cycle_by_cycle(signal: Signal, rough: Decay) -> Decay | None:

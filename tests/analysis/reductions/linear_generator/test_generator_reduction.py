@@ -200,6 +200,10 @@ def test_the_filling_of_a_large_capacitor_is_left_out():
     assert result.metrics["power"].value == pytest.approx(1 / 50, rel=0.03) and not faults(result)
 
 
+def test_an_amplifier_that_saturates_before_the_noise_is_flagged():
+    assert "clipped" in faults(reduced(voltage=np.clip(SINE, -0.28, 0.28) + hiss(0.002)))
+
+
 def test_a_coils_drifting_zero_is_taken_out():
     result = reduced(voltage=SINE + 0.01 * (TIME - 15))
     assert result.metrics["power"].value == pytest.approx(MEAN_POWER, rel=0.005) and not faults(result)
