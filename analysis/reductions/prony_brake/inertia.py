@@ -22,6 +22,9 @@ def inertia_by_lag(torque: Array, speed: Array, acceleration: Array) -> float:
     blocks = torque[running], speed[running], acceleration[running]
     if len(speed[running]) < FEWEST_BLOCKS:
         return 0.0
+    slowing = -np.convolve(acceleration[running], np.ones(4) / 4, "valid")
+    if slowing.min() > 0.4 * np.median(slowing):  # at one pace throughout, lag only shifts the curve
+        return 0.0
     inertia, correlation = _against_slowing(*blocks, degree=3)
     # A supple curve takes up much of the lag, but all of a bend that is the device's own.
     _, supple_correlation = _against_slowing(*blocks, degree=5)
@@ -31,7 +34,11 @@ def inertia_by_lag(torque: Array, speed: Array, acceleration: Array) -> float:
 def inertia_by_fall(fall: Shaft, brake: float) -> float:
     """From how fast the brake stops the shaft beyond a stall cliff, with the torque that the device lost."""
     edges = fall.split(max(int(fall.duration / FALL_BLOCK), 2))
-    slowing = float(-np.diff(fall.means(fall.speed, edges)).min() / edges[1])
+    speed = fall.means(fall.speed, edges)
+    halfway = int(np.argmax(speed < speed[0] / 2))
+    if fall.means(fall.torque, edges)[max(halfway - 1, 0)] < brake / 2:  # the rig was shut down
+        return 0.0
+    slowing = float(-np.diff(speed).min() / edges[1])
     at_rest = float(np.median(fall.torque[fall.stopped])) if fall.stopped.any() else 0.0
     lost = float(np.clip(brake - at_rest, 0.0, brake / 2))  # an operator may have let the brake off too
     return lost / slowing if slowing > 0 else 0.0

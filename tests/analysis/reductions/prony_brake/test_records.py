@@ -126,6 +126,11 @@ def test_a_gust_at_the_end_of_a_short_sweep_is_no_peak(seed):
         assert "peak_power" not in reduce(run.between(0, share * run.span[1])).metrics
 
 
+@pytest.mark.parametrize("seed", [20008, 20076])
+def test_the_bends_of_an_even_ramp_are_not_taken_for_inertia(seed):
+    assert reduce(draw(seed, "ramp").run).verdict == "good"
+
+
 def test_a_fast_sweep_asks_for_the_inertia():
     # With 0.2 kg·m², slowing by 2 rad/s² adds 0.4 N·m.
     run = record((0, 0.4, 20), (10, 10.4, 0), time=np.arange(1000) / 100)
