@@ -8,6 +8,7 @@ from pathlib import Path
 
 from ...analysis.core.dataset import Contents
 from ...analysis.core.errors import InputError
+from ...analysis.core.finding_codes import BEFORE_FILTERS
 from ...analysis.core.reduction import Reduced
 from ...analysis.core.results import VERDICTS, Finding, Result, Verdict
 from ...analysis.core.run import Run
@@ -31,8 +32,6 @@ from .opening import sources as sources
 from .source_options import SourceOptions as SourceOptions
 from .source_options import over_saved
 from .tares import with_tares
-
-_HIDDEN_BY_FILTERS = ("clipped", "flat")
 
 
 @dataclass(frozen=True)
@@ -139,9 +138,10 @@ def reduced(analysis: Analysis) -> Analysis:
     used = result.window or window
     result.warnings += check_extras(raw.between(*used) if used else raw, reduction)
     if run is not raw:  # smoothing must not make a bad sensor look good
-        seen = {(each.code, each.role) for each in result.warnings}
-        plain = reduction(raw.within(*window) if window else raw).warnings
-        result.warnings += [e for e in plain if e.code in _HIDDEN_BY_FILTERS and (e.code, e.role) not in seen]
+        seen = {(finding.code, finding.role) for finding in result.warnings}
+        for finding in reduction(raw.within(*window) if window else raw).warnings:
+            if finding.code in BEFORE_FILTERS and (finding.code, finding.role) not in seen:
+                result.warnings.append(finding)
     return replace(analysis, run=run, result=result)
 
 

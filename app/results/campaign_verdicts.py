@@ -12,6 +12,7 @@ from pydantic import BaseModel, ValidationError
 
 from ...analysis.checks import disagreement
 from ...analysis.core.fields import Field
+from ...analysis.core.finding_codes import SPOILS_TARE
 from ...analysis.core.reduction import Reduced
 from ...analysis.core.results import Finding
 from ...analysis.core.run import Run
@@ -25,7 +26,6 @@ Judged = TypeVar("Judged", bound=Reduced)
 
 _OWN_CODES = ("disagrees", "unsettled")
 _COMPARED = "outlier"  # the code of what a rig finds by comparing its own runs
-_SPOILS_A_TARE = ("gap", "dropped", "clipped", "overload", "spikes", "damaged")  # stillness is no fault there
 
 
 class Tag(BaseModel, frozen=True, defer_build=True):
@@ -129,7 +129,7 @@ def _trial(tag: Tag) -> object:
 
 
 def _for_a_tare(finding: Finding) -> Finding:
-    return finding if finding.code in _SPOILS_A_TARE else replace(finding, verdict="good")
+    return finding if finding.code in SPOILS_TARE else replace(finding, verdict="good")
 
 
 def _without(ordered: list[Judged], run: Judged) -> list[Judged]:
