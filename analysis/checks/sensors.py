@@ -29,7 +29,6 @@ def check_signals(
     may_rest: Collection[str] = (),
     may_be_zero: Collection[str] = (),
     may_jump: Collection[str] = (),
-    may_flatten: Collection[str] = (),
     level: Collection[str] = (),
     means: Collection[str] = (),
     amplitudes: Collection[str] = (),
@@ -40,8 +39,7 @@ def check_signals(
 
     The keywords name roles. `may_rest` can hold any one reading (a height, a temperature), `may_be_zero`
     can hold zero (a speed), and `may_jump` has real spikes. `level` swings about a level that should not
-    move (a wave probe), so that its drift shows within the run. Its swing should be smooth and round too,
-    unless it `may_flatten` (a coil's voltage).
+    move (a wave probe), so that its drift shows within the run.
 
     A finding weighs as much as it can move the result. Results take the mean of `means`, the swing of
     `amplitudes`, and nothing from `aside`; a fault in any other role is doubtful at best. The reduction
@@ -66,7 +64,7 @@ def check_signals(
         natural = signal.values == 0 if role in may_be_zero else np.zeros(len(signal.time), bool)
         if role in may_rest:
             natural[:] = True
-        swings_freely = role in level and role not in {*may_rest, *may_be_zero, *may_flatten}
+        swings_freely = role in level and role not in may_rest and role not in may_be_zero
         clipped = _clipped_samples(signal, natural, swings_freely=swings_freely)
         findings += _clipped(field, signal, clipped, use)
         if role not in may_rest:

@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from flumebench.analysis.checks import check_signals
 from flumebench.app.rigs.wave_probes import RIG
 from support.seas import standing, wavenumber
 from support.wave_records import draw, group_speeds, judge, probe_run
@@ -119,10 +118,3 @@ def test_slosh_that_outweighs_the_waves_is_not_passed_as_them():
 @pytest.mark.parametrize("seed", [10002, 10124, 10970], ids=["late echo", "slosh", "slosh and few waves"])
 def test_awkward_clean_trains_are_good_and_right(seed):
     assert judge(draw(seed, faulty=False)) == (True, True)
-
-
-def test_a_swing_that_may_flatten_is_not_cut_off():
-    wave = np.maximum(0.02 * np.cos(PHASE), -0.014) + np.random.default_rng(1).normal(0, 1e-4, len(TIME))
-    run, channels = probe_run(TIME, [wave]), RIG.reduction.channels
-    assert [finding.code for finding in check_signals(run, channels, level=["probe1"])] == ["clipped"]
-    assert check_signals(run, channels, level=["probe1"], may_flatten=["probe1"]) == []
