@@ -121,7 +121,7 @@ def test_a_labs_own_preset_opens(cli, request):
     [
         (["foyl"], "Did you mean 'foil'"),
         (["--set", "a=1"], "Name a model"),
-        (["site"], "'hm0'"),
+        (["site"], "--set hm0="),
         (["foil", "--set", "pitch=73"], "at most 90"),
         (["buoy", "--set", "magnet_mass=-1"], "magnet_mass"),
         (["buoy", "--set", "sea_file=nowhere.txt"], "nowhere.txt"),
