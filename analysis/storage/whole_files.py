@@ -1,15 +1,21 @@
-"""Writing a file whole, or not at all."""
+"""Writing a file whole or not at all, and reading one that may be being replaced."""
 
 import os
 import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import TypeVar
 
 from ..core.errors import InputError
 
-_TRIES_WHILE_HELD = 10  # Windows will not replace a file that a virus scanner or a reader has open
+_TRIES_WHILE_HELD = 10
+_Result = TypeVar("_Result")
+
+
+def read_whole(path: Path) -> bytes:
+    return _once_let_go(path.read_bytes)
 
 
 def write_whole(path: Path, text: str) -> None:
@@ -54,14 +60,17 @@ def publish(partial: Path, path: Path) -> None:
     """Give a fully written file its real name, durably."""
     with partial.open("r+b") as file:
         flush_to_disk(file.fileno())
+    _once_let_go(lambda: partial.replace(path))
+    sync_folder(path.parent)
+
+
+def _once_let_go(action: Callable[[], _Result]) -> _Result:
+    """Windows will not replace a file that a virus scanner or a reader has open, or open one in mid-swap."""
     for _ in range(_TRIES_WHILE_HELD):
         with suppress(PermissionError):
-            partial.replace(path)
-            break
+            return action()
         time.sleep(0.05)
-    else:
-        partial.replace(path)
-    sync_folder(path.parent)
+    return action()
 
 
 def flush_to_disk(descriptor: int) -> None:

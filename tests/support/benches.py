@@ -136,7 +136,7 @@ def freeze(pid):
 def acquisition_of(process):
     """None until it has been started."""
     for child in process.children(recursive=True):
-        with suppress(psutil.NoSuchProcess, psutil.AccessDenied):
+        with suppress(psutil.Error, OSError):  # it may be only half started, or gone
             if any(word.endswith("acquisition.process") for word in child.cmdline()):
                 return child
     return None

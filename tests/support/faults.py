@@ -21,6 +21,7 @@ import pytest
 
 from flumebench.analysis.storage.finish import INFO, JOURNAL
 from flumebench.analysis.storage.folder import RunFolder
+from flumebench.analysis.storage.whole_files import read_whole
 from flumebench.devices.acquisition.writer_thread import RESERVE
 from support import ways_out
 from support.benches import Sketch, acquisition_of, end, freeze, is_gone, lines, press_ctrl_c, program
@@ -155,9 +156,8 @@ class Kill:
 def _moment(run):
     if not (run / INFO).exists():
         return "starting"
-    with suppress(PermissionError):  # on Windows, while the finished run's file takes its place
-        if json.loads((run / INFO).read_bytes())["status"] == "recording":
-            return "recording"
+    if json.loads(read_whole(run / INFO))["status"] == "recording":
+        return "recording"
     return "finishing" if (run / JOURNAL).exists() else "finished"
 
 

@@ -1,5 +1,7 @@
 """Working Review with the mouse and the keys."""
 
+import warnings
+
 from PySide6.QtCore import QMimeData, QPoint, Qt, QUrl
 from PySide6.QtGui import QDragEnterEvent, QDropEvent
 from PySide6.QtTest import QTest
@@ -29,9 +31,10 @@ class Reviewer:
         data = QMimeData()
         data.setUrls([QUrl.fromLocalFile(str(each)) for each in paths])
         for kind in (QDragEnterEvent, QDropEvent):
-            QApplication.sendEvent(
-                self.operator.window, kind(QPoint(9, 9), Qt.DropAction.CopyAction, data, LEFT, PLAIN)
-            )
+            # Newer Qt deprecates whole pixels here, and older Qt takes nothing else.
+            with warnings.catch_warnings(action="ignore", category=DeprecationWarning):
+                event = kind(QPoint(9, 9), Qt.DropAction.CopyAction, data, LEFT, PLAIN)
+            QApplication.sendEvent(self.operator.window, event)
         self.settle()
 
     def tab(self, title):
