@@ -42,7 +42,7 @@ def test_every_picture_is_used_whole_and_small():
 
 
 def test_every_page_is_in_the_readme_and_in_help():
-    assert sorted(name for names in CONTENTS.values() for name in names) == sorted(p.stem for p in PAGES)
+    assert sorted([CONTENTS.name, *links(CONTENTS)]) == sorted(page.name for page in PAGES)
     assert {ROOT / link for link in links(ROOT / "README.md")} >= set(PAGES)
 
 

@@ -22,15 +22,7 @@ from ..widgets.builders import button, column, row, text_list
 from ..widgets.side_window import SideWindow
 
 PAGES = FOLDER.parent / "docs"
-CONTENTS = {
-    "Tutorials": ("first-test", "own-turbine", "other-file", "glossary"),
-    "Getting ready": ("set-up", "instruments", "arduino", "meters", "calibration", "channels", "safety"),
-    "Rigs": ("prony-brake", "weight-lift", "linear-generator", "waves", "wavemaker"),
-    "Testing": ("procedures", "campaigns", "run-checks"),
-    "Results": ("review", "importing", "reports", "uncertainty", "predict"),
-    "Reference": ("commands", "scripting", "plugins", "api", "file-formats", "architecture"),
-    "Evidence": ("validation", "performance"),
-}
+CONTENTS = PAGES / "README.md"  # a list of links under each heading
 _MARGIN = 14
 _TABLE_WIDTH = QTextLength(QTextLength.Type.PercentageLength, 98)  # all of it would bring a scroll bar
 _NAME = Qt.ItemDataRole.UserRole
@@ -121,8 +113,7 @@ class Manual(SideWindow):
         self.items: dict[str, QListWidgetItem] = {}
         self.contents = text_list("Pages")
         self.contents.setFixedWidth(230)
-        for section, names in CONTENTS.items():
-            self._add_section(section, names)
+        self._list_pages()
         self.page = Page()
         self.page.setPlainText(f"The manual's pages are not in {PAGES}.")
         self.page.sourceChanged.connect(self._follow)
@@ -135,12 +126,13 @@ class Manual(SideWindow):
         if self.items:
             self.contents.setCurrentItem(next(iter(self.items.values())))
 
-    def _add_section(self, section: str, names: tuple[str, ...]) -> None:
-        heading = QListWidgetItem(section.upper(), self.contents)
-        heading.setFlags(Qt.ItemFlag.NoItemFlags)
-        for name in names:
-            if (path := PAGES / f"{name}.md").is_file():
-                title = path.read_text("utf-8").partition("\n")[0].lstrip("# ")
+    def _list_pages(self) -> None:
+        for line in CONTENTS.read_text("utf-8").splitlines() if CONTENTS.is_file() else ():
+            if line.startswith("## "):
+                heading = QListWidgetItem(line.removeprefix("## ").upper(), self.contents)
+                heading.setFlags(Qt.ItemFlag.NoItemFlags)
+            elif link := re.fullmatch(r"- \[(.+)\]\((.+)\.md\)", line):
+                title, name = link.groups()
                 self.items[name] = QListWidgetItem(title, self.contents)
                 self.items[name].setData(_NAME, name)
 
