@@ -9,6 +9,7 @@ class Code:
     meaning: str
     live: bool = False  # it is worth showing on a few seconds of data, on any rig
     before_filters: bool = False  # smoothing would hide it, so it is sought in the unfiltered samples too
+    compared: bool = False  # it comes from the runs beside this one, and goes when they change
     spoils_tare: bool = False  # a tare is still and powerless on purpose, so few findings count against it
 
 
@@ -94,6 +95,7 @@ CODES: Mapping[str, Code] = {
     # Shafts in a current
     "above-betz": Code("The efficiency is above the Betz limit"),
     "below-cut-in": Code("The unloaded shaft did not turn"),
+    "doubtful-curve": Code("This row of a table puts its curve in doubt", compared=True),
     "extrapolation": Code("A larger fin would need an unheard-of efficiency"),
     "fast-sweep": Code("Inertia matters at this pace"),
     "feathered": Code("The foil meets the flow at no angle"),
@@ -140,7 +142,7 @@ CODES: Mapping[str, Code] = {
     "discarded": Code("The trial was discarded for reflections"),
     "no-amplitude": Code("The waves' amplitude is not known"),
     "no-available-power": Code("Available power lacks a setting"),
-    "outlier": Code("A lift stands apart from its repeats"),
+    "outlier": Code("A lift stands apart from its repeats", compared=True),
     "outliers": Code("Outliers were left out of the means"),
     "peak-not-reached": Code("The best load was the last one tried"),
     "slip": Code("The rotor fell behind the waves"),
@@ -197,4 +199,5 @@ CODES: Mapping[str, Code] = {
 
 LIVE = frozenset(name for name, code in CODES.items() if code.live)
 BEFORE_FILTERS = frozenset(name for name, code in CODES.items() if code.before_filters)
+COMPARED = frozenset(name for name, code in CODES.items() if code.compared)
 SPOILS_TARE = frozenset(name for name, code in CODES.items() if code.spoils_tare)

@@ -12,7 +12,7 @@ from pydantic import BaseModel, ValidationError
 
 from ...analysis.checks import disagreement
 from ...analysis.core.fields import Field
-from ...analysis.core.finding_codes import SPOILS_TARE
+from ...analysis.core.finding_codes import COMPARED, SPOILS_TARE
 from ...analysis.core.reduction import Reduced
 from ...analysis.core.results import Finding
 from ...analysis.core.run import Run
@@ -25,7 +25,6 @@ KINDS: tuple[Kind, ...] = ("test", "peak", "tare", "reference")
 Judged = TypeVar("Judged", bound=Reduced)
 
 _OWN_CODES = ("disagrees", "unsettled")
-_COMPARED = "outlier"  # the code of what a rig finds by comparing its own runs
 
 
 class Tag(BaseModel, frozen=True, defer_build=True):
@@ -63,7 +62,7 @@ def judged(runs: Sequence[Judged], trusted: Callable[[Judged], bool]) -> list[Ju
 
 def _compared(runs: Sequence[Judged], trusted: Callable[[Judged], bool]) -> list[Judged]:
     """Outside a campaign, only a run's rig knows which others repeat it."""
-    compared = [_without_finding(run, _COMPARED) for run in runs]
+    compared = [_alone(run) for run in runs]
     places: dict[str, list[int]] = defaultdict(list)
     for place, run in enumerate(compared):
         if run.run.rig and trusted(run) and tag_of(run.run.info) is None:
@@ -118,8 +117,9 @@ def _with_findings(run: Judged, findings: list[Finding]) -> Judged:
     return replace(run, result=replace(run.result, warnings=findings))
 
 
-def _without_finding(run: Judged, code: str) -> Judged:
-    kept = [finding for finding in run.result.warnings if finding.code != code]
+def _alone(run: Judged) -> Judged:
+    """The run without what an earlier comparison found."""
+    kept = [finding for finding in run.result.warnings if finding.code not in COMPARED]
     return run if len(kept) == len(run.result.warnings) else _with_findings(run, kept)
 
 

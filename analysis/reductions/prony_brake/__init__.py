@@ -2,6 +2,7 @@
 
 from ...core.reduction import Reduction
 from .comparisons import COMPARISONS
+from .curve_checks import compare_rows
 from .fields import CHANNELS, FORMULAS, METRICS, SETTINGS, TRACES
 from .reduce import reduce
 from .stages import divide
@@ -20,5 +21,6 @@ REDUCTION = Reduction(
     lead="power",
     divide=divide,
     traces=TRACES,
+    compare=compare_rows,
     tare=tare_settings,
 )

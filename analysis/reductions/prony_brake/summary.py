@@ -6,15 +6,15 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 
-from ...core.cure import Cure
 from ...core.fields import Field
 from ...core.fitting import Fit, fit_line
 from ...core.grouping import grouped
 from ...core.reduction import Reduced
-from ...core.results import Finding, Plot, Result, Series, Table
+from ...core.results import Plot, Result, Series, Table
 from ...core.uncertainty import Uncertain
 from . import fields
 from .coefficients import STILL_WATER
+from .curve_checks import curve_doubts
 from .fin_heights import add_fin_heights
 from .groups import Group, group_runs
 from .left_out import explain_curve
@@ -42,16 +42,7 @@ def summarize(runs: Sequence[Reduced]) -> Result:
     if not best.is_loaded:
         reason = "No run loaded a turning device in moving water."
         result.leave_out(reason, "peak_power", "peak_efficiency", "best_load", "best_speed")
-        result.warnings += _all_driven(best)
-    elif best.curve.peak is None and len(best.curve.points) > 1:
-        message = "The loads do not bracket the peak, so peak power is only the highest power measured."
-        result.warn("no-peak", message, "doubtful")
-    for point in best.curve.strays if best.is_loaded else ():
-        message = (
-            f"The point at {fields.SHAFT_SPEED.format(point.speed.value)} and "
-            f"{fields.TORQUE.format(point.torque.value)} lies far off the curve. Check it, or leave it out."
-        )
-        result.warn("stray-point", message, "doubtful")
+    result.warnings += [finding for _, finding in curve_doubts(best)]
     if best.is_loaded and len(groups) > 1:
         result.warn("best-curve", f"These results are for {best.label}, the highest of {len(groups)} curves.")
     if cut_in := _cut_in(devices[best.device]):
@@ -72,14 +63,6 @@ def summarize(runs: Sequence[Reduced]) -> Result:
         result.tables.append(_device_table(devices))
         add_fin_heights(result, groups)
     return result
-
-
-def _all_driven(group: Group) -> list[Finding]:
-    """One row of a table may take power from a motor. If all do, the sign is more likely wrong."""
-    if group.curve.loads < 3 or any(point.power.value > 0 for point in group.curve.points):
-        return []
-    message = "Power is negative at every load. Unless a motor drove it, give the sign of a braking torque."
-    return [Finding("negative-power", message, "doubtful", cures=(Cure("torque_sign", "negative"),))]
 
 
 def _top(group: Group) -> dict[str, Uncertain]:
