@@ -79,7 +79,9 @@ def fit_decay(signal: Signal) -> Decay | None:
     decays = _decays(signal, LARGE_SWING * whole, math.inf)
     if not any(decay.doubt <= SURE for decay in decays):  # handling the hull may dwarf the decay
         smaller = _decays(signal, SMALL_SWING * whole, LARGE_SWING * whole)
-        decays += [decay for decay in smaller if decay.doubt <= SURE]
+        # A piece of a decay that is already found may look surer by chance.
+        apart = [decay for decay in smaller if not _begins_within(decay.span[0], decays)]
+        decays += [decay for decay in apart if decay.doubt <= SURE]
     return min(decays, key=lambda decay: decay.doubt, default=None)
 
 
@@ -87,11 +89,15 @@ def _decays(signal: Signal, least: float, most: float) -> list[Decay]:
     """Those that begin with a swing between these sizes."""
     decays: list[Decay] = []
     for start, period in _releases(signal, least, most):
-        if any(decay.span[0] <= start <= decay.span[1] for decay in decays):
+        if _begins_within(start, decays):
             continue
         if decay := _decay_from(signal.between(start, math.inf), period):
             decays.append(decay)
     return decays
+
+
+def _begins_within(start: float, decays: list[Decay]) -> bool:
+    return any(decay.span[0] <= start <= decay.span[1] for decay in decays)
 
 
 def _releases(signal: Signal, least: float, most: float) -> list[tuple[float, float]]:

@@ -8,6 +8,8 @@ from scipy.integrate import solve_ivp
 
 from flumebench.analysis.core.run import Run, Signal
 from flumebench.app.rigs.linear_generator import RIG
+from support.untidy_buoys import decay_record
+from support.untidy_tally import reduce_record
 
 TIME = np.arange(0, 40, 1 / 32)
 RATIOS = {"heave": "damping_ratio", "pitch": "pitch_damping_ratio", "roll": "roll_damping_ratio"}
@@ -100,6 +102,12 @@ def test_a_towed_hulls_few_swings_give_their_damping(ratio, heel):
     result = reduced(roll=0.1 * (released(ratio) + heel + noise(0.002)))
     assert result.metrics["roll_damping_ratio"].value == pytest.approx(ratio, rel=0.05)
     assert result.verdict == "good"
+
+
+def test_the_tail_of_a_noisy_decay_is_not_preferred_to_the_whole():
+    record = decay_record(169)  # with hum aliased near the swing
+    ratio = reduce_record(RIG, record).metrics[record.metric]
+    assert abs(ratio.value - record.truth) < ratio.u95
 
 
 def test_a_tilt_that_only_follows_the_other_has_no_period_of_its_own():
