@@ -5,7 +5,6 @@ import shutil
 import subprocess
 import sys
 import sysconfig
-import venv
 from pathlib import Path
 
 import pytest
@@ -15,6 +14,8 @@ from support.paths import FIXTURES, ROOT
 PLUGIN = ROOT / "docs" / "example-plugin"
 PIP = [sys.executable, "-m", "pip", "--disable-pip-version-check"]
 OFFLINE = ["--no-deps", "--no-build-isolation", "--no-index"]
+
+venv = pytest.importorskip("venv", reason="this Python has no venv, and so nothing to install into")
 
 
 def run(*command, **options):

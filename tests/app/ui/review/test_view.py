@@ -62,7 +62,7 @@ def test_runs_are_sorted_searched_and_compared_across_folders(reviewer, runs, tm
     next(each for each in view.welcome.menu.actions() if each.text().startswith("Add a folder")).trigger()
     reviewer.settle()
     assert {"other", runs.name} < set(view.browser.items) and view.badge.isVisible()
-    assert any("fin-12in" in each.label for each in view.curves.view.plot.series)
+    assert any("Ribbon fin, neoprene, 12 in" in each.label for each in view.curves.view.plot.series)
     reviewer.type(view.browser.search, "WEED")
     assert view.title.text() == "tall"
     reviewer.type(view.browser.search, "no such run")
