@@ -32,7 +32,7 @@ def test_fast_gives_the_same_samples_as_real_time_and_both_are_marked(cli, tmp_p
     ("arguments", "complaint"),
     [
         ([], "--bench FILE, for real instruments, or --simulate"),
-        (["--simulate", "--preset", "fin"], "Choose from: fin-hybrid"),
+        (["--simulate", "--preset", "fin"], "Choose from: crank-foil, fin-12in"),
         (["--simulate", "--set", "arn=1"], "Did you mean 'arm'"),
         (["--simulate", "--set", "arm=3 kg"], "arm: 'kg' is the wrong kind of unit"),
         (["--simulate", "--duration", "nan"], "--duration must be"),
