@@ -14,7 +14,7 @@ from .constants import Array
 from .fields import Field
 from .run import Signal
 from .stored import Stored
-from .uncertainty import Z95, Source, Uncertain
+from .uncertainty import Z95, ErrorSource, Uncertain
 
 
 class Calibration(Stored):
@@ -115,7 +115,7 @@ class Channel(Stored):
 
     def _errors(self, label: str) -> tuple[Uncertain, Uncertain]:
         def error(key: str, standard: float, dof: float | None = None) -> Uncertain:
-            source = Source(f"{label} calibration", dof=dof or math.inf, key=key)
+            source = ErrorSource(f"{label} calibration", dof=dof or math.inf, key=key)
             return Uncertain(0.0, {source: standard} if standard else {})
 
         offset, gain = error("offset", self.u95 / Z95), error("gain", self.u95_relative / Z95)

@@ -19,7 +19,7 @@ _MANY_SOURCES = 200
 _EXACT = "exact"  # the key of a source that has no size, and only marks an input
 
 
-class Source(NamedTuple):  # a tuple, because all arithmetic hashes these
+class ErrorSource(NamedTuple):  # a tuple, because all arithmetic hashes these
     """One independent cause of error. Equal sources are the same error, in one run or across many."""
 
     name: str
@@ -44,7 +44,7 @@ class Uncertain:
     """A value, and the signed standard uncertainty that each source adds to it (first order)."""
 
     value: float
-    parts: Mapping[Source, float] = field(default_factory=dict)
+    parts: Mapping[ErrorSource, float] = field(default_factory=dict)
 
     @classmethod
     def stated(cls, value: float, u95: float, name: str) -> Uncertain:
@@ -52,17 +52,17 @@ class Uncertain:
 
         Values with the same `name` share one error, which cancels in their difference. See `independent`.
         """
-        return cls(value, {Source(name): u95 / Z95} if u95 else {})
+        return cls(value, {ErrorSource(name): u95 / Z95} if u95 else {})
 
     @classmethod
     def independent(cls, value: float, u95: float, name: str = "Stated") -> Uncertain:
         """As `stated`, with an error that no other value shares, whatever its name."""
-        return cls(value, {Source(name, key=uuid.uuid4().hex): u95 / Z95} if u95 else {})
+        return cls(value, {ErrorSource(name, key=uuid.uuid4().hex): u95 / Z95} if u95 else {})
 
     @classmethod
     def scattered(cls, value: float, standard: float, dof: float, name: str) -> Uncertain:
         """A value with a random error of its own, independent of every other."""
-        return cls(value, {Source(name, True, dof, uuid.uuid4().hex): standard} if standard else {})
+        return cls(value, {ErrorSource(name, True, dof, uuid.uuid4().hex): standard} if standard else {})
 
     @property
     def standard(self) -> float:
@@ -73,7 +73,7 @@ class Uncertain:
     def dof(self) -> float:
         """Effective degrees of freedom, by Welch-Satterthwaite."""
         total = self.standard
-        shares: dict[tuple[Source | str, float], float] = {}
+        shares: dict[tuple[ErrorSource | str, float], float] = {}
         for source, part in self.parts.items():
             estimate = source.pool or source, source.dof
             shares[estimate] = shares.get(estimate, 0.0) + (total and (part / total) ** 2)
@@ -118,7 +118,7 @@ class Uncertain:
 
     def marked_exact(self, name: str) -> Uncertain:
         """The same number. Whatever is worked out from it lists `name` among its `exact_inputs`."""
-        return Uncertain(self.value, {**self.parts, Source(name, key=_EXACT): 0.0})
+        return Uncertain(self.value, {**self.parts, ErrorSource(name, key=_EXACT): 0.0})
 
     def exact_inputs(self) -> list[str]:
         """The settings and sensors behind this number that were given no uncertainty."""
@@ -191,10 +191,10 @@ def weighted_sum(weights: Iterable[float], terms: Iterable[Uncertain]) -> Uncert
     return _combine(sum(weight * term.value for weight, term in pairs), *pairs)
 
 
-def pooled_sources(count: int, dof: float, name: str) -> list[Source]:
+def pooled_sources(count: int, dof: float, name: str) -> list[ErrorSource]:
     """Independent random errors whose sizes all come from one estimate with `dof` degrees of freedom."""
     pool = uuid.uuid4().hex
-    return [Source(name, True, dof, str(index), pool) for index in range(count)]
+    return [ErrorSource(name, True, dof, str(index), pool) for index in range(count)]
 
 
 def mean_of_repeats(values: Sequence[float] | Array, name: str) -> Uncertain:
@@ -283,7 +283,7 @@ def _lift(number: Uncertain | float) -> Uncertain:
 
 
 def _combine(value: float, *terms: tuple[float, Uncertain]) -> Uncertain:
-    parts: dict[Source, float] = {}
+    parts: dict[ErrorSource, float] = {}
     for slope, term in terms:
         if not parts:  # the common case needs no look-ups
             parts = {source: slope * part for source, part in term.parts.items()}

@@ -12,7 +12,7 @@ from pydantic import BaseModel, ValidationError
 
 from ..core.errors import InputError, unknown
 from .text import decode
-from .whole_files import write_whole
+from .whole_files import read_whole, write_whole
 
 Place = Sequence[str | int]
 Parsed = TypeVar("Parsed")
@@ -97,7 +97,7 @@ def read_toml_text(path: Path) -> str:
 def read_text(path: Path) -> str:
     """A text file as any Windows editor may have saved it."""
     try:
-        return decode(path.read_bytes()).text
+        return decode(read_whole(path)).text
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}.") from None
     except InputError as error:

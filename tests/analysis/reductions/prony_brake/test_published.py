@@ -5,7 +5,7 @@ import pytest
 from pytest import approx
 
 from flumebench.analysis.core.fitting import fit_line
-from flumebench.analysis.core.uncertainty import Source, Uncertain
+from flumebench.analysis.core.uncertainty import ErrorSource, Uncertain
 from flumebench.analysis.reductions.prony_brake.curve import Curve
 from flumebench.analysis.reductions.prony_brake.points import Point
 from flumebench.app.rigs.prony_brake import RIG
@@ -41,7 +41,7 @@ def test_published_expanded_uncertainties(samples):
     rows = pd.read_csv(samples / "turbine/rvat2014_Perf-1.0.csv").query("n_revs > 1")
     got = [
         Uncertain.scattered(row.mean_cp, row.std_cp_per_rev / row.n_revs**0.5, row.n_revs - 1, "Scatter")
-        + Uncertain(0.0, {Source("Instruments", dof=8): row.sys_unc_cp})
+        + Uncertain(0.0, {ErrorSource("Instruments", dof=8): row.sys_unc_cp})
         for row in rows.itertuples()
     ]
     assert len(got) > 20
