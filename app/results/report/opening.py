@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 
 from ....analysis.core.errors import InputError
+from ....analysis.core.fields import Field
 from ....analysis.core.results import VERDICTS
 from ....analysis.reports.document import Block, Text, TextTable
 from ..headline import on_curves
@@ -51,8 +52,9 @@ def _conditions(subject: Subject) -> str:
         return ""
     if not subject.several and subject.headline:
         return _capital(subject.headline.condition)
-    varied = varied_controls(runs)
-    held = [field for field in subject.rig.control_fields if field not in varied]
+    stated = _stated_controls(subject)
+    varied = [field for field in varied_controls(runs) if field in stated]
+    held = [field for field in stated if field not in varied]
     parts = [condition_of(runs[0], held, labelled=True)]
     for field in varied:
         numbers = [value.value for run in runs if (value := run.settings.optional(field.name))]
@@ -62,6 +64,19 @@ def _conditions(subject: Subject) -> str:
             extent = " or ".join(dict.fromkeys(condition_of(run, [field]) for run in runs))
         parts.append(f"{in_sentence(field.label)} {extent}")
     return _capital(", ".join(filter(None, parts)))
+
+
+def _stated_controls(subject: Subject) -> list[Field]:
+    """The controls that every run states. A sweep, which is led by its peak, has no one load."""
+    rig, analyses = subject.rig, on_curves(subject.analyses)
+    leads = [analysis.result.lead_field for analysis in analyses if not analysis.result.idle]
+    swept = any(lead and lead.name != rig.reduction.lead_field.name for lead in leads)
+    return [
+        field
+        for field in rig.control_fields
+        if all(condition_of(analysis.run, [field]) for analysis in analyses)
+        and not (swept and field.name == rig.load)
+    ]
 
 
 def _tally(subject: Subject) -> str:
