@@ -2,6 +2,7 @@
 
 import math
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QColor
@@ -21,6 +22,9 @@ from ..widgets.builders import Message, button, column, label, row, set_caption,
 from ..widgets.display_units import displayed
 from ..widgets.form import FieldForm
 from ..widgets.theme import theme
+
+if TYPE_CHECKING:
+    from ...operation.campaign.campaign import Campaign
 
 _LENGTH = Field(
     "length",
@@ -50,7 +54,7 @@ class RunsSoFar(QWidget):
         self.list.setMinimumHeight(60)
         self.list.itemSelectionChanged.connect(self._show_buttons)
         self.list.itemDoubleClicked.connect(lambda *_: self._review())
-        self.redo = button("Redo for longer", self._redo, tip="Record the last run again, for twice as long")
+        self.redo = button("Redo for longer", self._redo, tip="Record the run again, for twice as long")
         self.leave_out = button(
             "Leave out", self._leave_out, tip="The chosen run, or else the last. It stays on disk"
         )
@@ -97,9 +101,17 @@ class RunsSoFar(QWidget):
         analysis = chosen.analysis if chosen else None
         info = analysis.run.info if analysis else None
         is_last = bool(chosen and chosen is self._test.saved.outcomes[-1])
-        self.redo.setEnabled(bool(is_last and info and info.duration and not tag_of(info)))
+        can_redo = self._campaign_of(chosen) if info and tag_of(info) else is_last
+        self.redo.setEnabled(bool(can_redo and info and info.duration))
         self.leave_out.setEnabled(bool(analysis and not analysis.set_aside))
         set_caption(self.leave_out, "Count again" if analysis and analysis.excluded else "Leave out")
+
+    def _campaign_of(self, outcome: Outcome | None) -> "Campaign | None":
+        """The open campaign, if this run counts in it."""
+        runner = self._test.runner
+        if runner and outcome and any(done.path == outcome.source for done in runner.campaign.done.values()):
+            return runner.campaign
+        return None
 
     def _review(self) -> None:
         if chosen := self._chosen:
@@ -121,6 +133,10 @@ class RunsSoFar(QWidget):
         step = self._checklist.logbook.step_of(chosen.source)
         seconds = 2 * math.ceil(round(info.duration, 1))
         with self.message.catching():
+            if campaign := self._campaign_of(chosen):
+                entry = campaign.entry_of(chosen.source.name)
+                campaign.redo(entry, 2 * entry.point.duration)
+                return
             if self._session.recording:
                 raise InputError("A run is being recorded. Let it end first.")
             names = [

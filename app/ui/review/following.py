@@ -42,6 +42,6 @@ class Follower(QObject):
         self.changed.emit()
 
     def _take_test(self) -> None:
-        if self._test and self._test.logbook:
-            self.folder, self.waiting = self._test.logbook.folder.absolute(), True
+        if self._test and self._test.last_folder:
+            self.folder, self.waiting = self._test.last_folder, True
             self.changed.emit()

@@ -109,13 +109,6 @@ class DeviceChoice(QFrame):
         if any(self.form.fields[name].advanced for name in values):
             self.form.expand()
 
-    def suit(self, model: str, preset: str) -> None:
-        """Choose the device that a model's preset describes, unless the operator has chosen their own."""
-        comparisons = [each for each in self._rig.reduction.comparisons if each.model == model]
-        suited = [name for each in comparisons for name, its in each.presets.items() if its == preset]
-        if suited and self.preset in self._rig.preset_names and self.preset not in suited:
-            self.choose(suited[0])
-
     def save_as(self) -> Path | None:
         """Ask where, save the device there, and choose that file."""
         values = self.settings()

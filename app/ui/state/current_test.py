@@ -54,6 +54,7 @@ class CurrentTest(QObject):
         self.session: Session | None = None
         self.checklist: Checklist | None = None
         self.runner: Runner | None = None
+        self.last_folder: Path | None = None  # of the latest test, which may have ended
         self.device: tuple[str, str] | None = None  # its rig's name, and the preset that it is now kept as
         self.length: float | None = (
             None  # of a recording that Record starts; without one, it is ended by hand
@@ -147,6 +148,7 @@ class CurrentTest(QObject):
         self.runner = Runner(campaign, self.session)
         remember("last_campaign", str(campaign.ledger.folder.absolute()))
         remember("unfinished_campaign", recall("last_campaign"))
+        remember("campaign_test", recall("last_test"))  # its folder may be under an earlier test
         self.saved.add(*campaign.paths)
         self.campaign_opened.emit()
 
@@ -253,7 +255,8 @@ class CurrentTest(QObject):
             self.refused.emit(error.message)
             return
         self._open_logbook, self.checklist = None, Checklist(logbook)
-        remember("last_test", str(logbook.folder.absolute()))
+        self.last_folder = logbook.folder.absolute()
+        remember("last_test", str(self.last_folder))
         remember("last_device", session.preset)
         for key in ("opened", "tests"):
             note_recent(key, logbook.folder)
@@ -291,8 +294,7 @@ class CurrentTest(QObject):
 
 def unfinished_campaign(test_folder: Path) -> bool:
     """Whether a campaign of this test was under way when the program last ran."""
-    folder = recall("unfinished_campaign")
-    return bool(folder) and Path(folder).parent == test_folder.absolute()
+    return bool(recall("unfinished_campaign")) and Path(recall("campaign_test")) == test_folder.absolute()
 
 
 def _after_stop(session: Session) -> str:
