@@ -126,6 +126,7 @@ CODES: Mapping[str, Code] = {
     "probe-calm": Code("A probe saw no waves"),
     "probe-disagrees": Code("One probe does not fit the others"),
     "probe-spacing": Code("The spacing does not suit these waves"),
+    "probe-weak": Code("The first probe saw little, so the next one leads"),
     "probes-apart": Code("Distant probes were left out"),
     "reflections": Code("Much of the wave comes back"),
     "several-trains": Code("Each steady train is a point"),

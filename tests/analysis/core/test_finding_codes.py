@@ -19,13 +19,19 @@ def texts(nodes):
 
 
 def codes_named(node):
-    """The codes that a call gives a finding, or that a comparison looks for."""
+    """The codes that a call or an assignment gives a finding, or that a comparison looks for."""
     if isinstance(node, ast.Call):
         place = PLACE_OF_CODE.get(getattr(node.func, "id", None) or getattr(node.func, "attr", None))
         if place is not None and len(node.args) > place + 1:
             return texts([node.args[place]])
     if isinstance(node, ast.Compare) and getattr(node.left, "attr", None) == "code":
         return texts(ast.walk(node.comparators[0]))
+    if isinstance(node, ast.Assign):
+        target, value = node.targets[0], node.value
+        if isinstance(target, ast.Tuple) and isinstance(value, ast.Tuple):
+            target, value = target.elts[0], value.elts[0]
+        if getattr(target, "id", None) == "code":
+            return texts([value.body, value.orelse] if isinstance(value, ast.IfExp) else [value])
     return set()
 
 
