@@ -108,9 +108,11 @@ def ending_of(info: RunInfo) -> str:
 
 
 def connection_of(options: Mapping[str, object]) -> str:
-    """An instrument's entry in a bench file, as `driver arduino, port COM3`."""
+    """An instrument's entry in a bench file, as `Bench multimeter, port COM3`."""
     plain = {key: value for key, value in options.items() if value and isinstance(value, str | int | float)}
-    return ", ".join(f"{key.replace('_', ' ')} {value}" for key, value in plain.items())
+    driver = _driver_title(str(plain.pop("driver"))) if "driver" in plain else ""
+    details = [f"{key.replace('_', ' ')} {value}" for key, value in plain.items()]
+    return ", ".join(filter(None, (driver, *details)))
 
 
 def given_fields(results: Iterable[Result]) -> list[Field]:
@@ -161,6 +163,15 @@ def _reading_text(saved: SavedReading, run: Run | None) -> str:
     if saved.preset:
         parts.insert(0, f"the settings of {preset_title(run.rig if run else saved.rig, saved.preset)}")
     return f"Read with {', '.join(parts)}" if parts else "Read as it stands"
+
+
+def _driver_title(name: str) -> str:
+    from ...devices.bench import load_driver  # late, since most analyses name no instrument
+
+    try:
+        return load_driver(name).title or name
+    except InputError:  # a lab's own plugin, which stayed on the lab's computer
+        return name
 
 
 def _tag(run: Run, name: str) -> str:
