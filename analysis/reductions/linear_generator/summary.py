@@ -111,7 +111,9 @@ def _peak(sea: str, runs: Sequence[Reduced], result: Result) -> Peak:
         if len(points) > 1:
             way = "lower" if top == 0 else "higher"
             message = f"{sea}: the most power is at the end of the sweep. Try a {way} resistance."
-            result.warn("peak-not-reached", message)
+        else:
+            message = f"{sea}: only one load was measured, so it need not be the best."
+        result.warn("peak-not-reached", message)
         return points[top]
     near = [
         (propagate(math.log, load), propagate(math.log, power))

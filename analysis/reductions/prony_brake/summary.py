@@ -43,6 +43,8 @@ def summarize(runs: Sequence[Reduced]) -> Result:
         reason = "No run loaded a turning device in moving water."
         result.leave_out(reason, "peak_power", "peak_efficiency", "best_load", "best_speed")
     result.warnings += [finding for _, finding in curve_doubts(best)]
+    if best.is_loaded and len(best.curve.points) == 1:
+        result.warn("no-peak", "Only one load was measured, so this is its power, and not yet the peak.")
     if best.is_loaded and len(groups) > 1:
         result.warn("best-curve", f"These results are for {best.label}, the highest of {len(groups)} curves.")
     if cut_in := _cut_in(devices[best.device]):
