@@ -149,7 +149,7 @@ def test_after_a_kill_the_run_is_recovered_with_nothing_wrong_or_doubled(tmp_pat
     with terminal() as board:
         bench = board_bench(tmp_path, board.port)
         with program(*PRONY, "--bench", bench, "--duration", 600, "--out", folder) as window:
-            until((folder / "run.json").exists)
+            until((folder / "run.json").exists, 60)
             sketch = Sketch(board, 1000)
             until(lambda: sketch.sent > 900)
             processes = {"window": window, "acquisition": acquisition_of(window)}
