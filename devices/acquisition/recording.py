@@ -158,7 +158,7 @@ class Recording:
         for stream in streams:
             if self.start is not None and stream.name in self._reached:
                 silence = min(now, self.start + self._end) - stream.last
-                if silence > max(stream.shortest_gap, _QUIET):
+                if silence > _QUIET and (silence > stream.shortest_gap or stream.came_in_one_burst):
                     self.add_gaps(stream.name, [Gap(stream.last, silence)])
 
     def _owes_nothing(self, stream: Stream) -> bool:

@@ -13,6 +13,7 @@ from .clock import StreamClock, Ticks
 from .messages import Health
 
 _LEAST_STEP = 1e-9
+_BURST = 10  # rows; a slow instrument has fewer waiting when its port is opened
 _LEAST_OWED = 0.9  # of the rows that a silence held back: with that many, a burst was only late
 
 
@@ -58,6 +59,11 @@ class Stream:
     @property
     def shortest_gap(self) -> float:
         return max(gap_limit(self.rate), 1.5 * self._ticks.length)
+
+    @property
+    def came_in_one_burst(self) -> bool:
+        """Whether many rows came at once and none since, so that it has no rate to judge its silence by."""
+        return not self.rate and not self.captures and self._newest_rows >= _BURST
 
     @property
     def health(self) -> Health:
