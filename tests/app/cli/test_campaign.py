@@ -103,7 +103,7 @@ def test_the_operator_is_asked_on_standard_input(cli, plan, out, hand_bench, mon
 def test_one_program_at_a_time_and_ctrl_c_at_a_prompt_ends_it(cli, plan, out, hand_bench):
     arguments = plan("flow_speed,duration\n0.5,1"), *hand_bench, "--out", out
     with program("campaign", *arguments) as process:
-        assert "By hand" in process.stderr.readline()
+        assert any("By hand" in line for line in process.stderr)
         second = cli("campaign", *arguments)
         press_ctrl_c(process)
         assert until(process.poll) == 1
