@@ -32,7 +32,7 @@ class Reduced:
 
 def mean_metric(repeats: Sequence[Reduced], name: str) -> Uncertain | None:
     """Over those of the runs that give it."""
-    return mean_of_runs([each.result.metrics[name] for each in repeats if name in each.result.metrics])
+    return mean_of_runs([repeat.result.metrics[name] for repeat in repeats if name in repeat.result.metrics])
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -132,7 +132,7 @@ class Result:
     @property
     def verdict(self) -> Verdict:
         """The worst that any finding makes of it: good, doubtful or repeat."""
-        return VERDICTS[max((VERDICTS.index(each.verdict) for each in self.warnings), default=0)]
+        return VERDICTS[max((VERDICTS.index(finding.verdict) for finding in self.warnings), default=0)]
 
     def warn(self, code: str, message: str, verdict: Verdict = "good", *, cures: Sequence[Cure] = ()) -> None:
         """Add a finding."""
@@ -167,7 +167,7 @@ class Result:
 
     def warnings_json(self) -> list[dict[str, str]]:
         """The findings as `--json` gives them."""
-        return [{"code": each.code, "message": str(each)} for each in self.warnings]
+        return [{"code": finding.code, "message": str(finding)} for finding in self.warnings]
 
 
 def measured_series(label: str, points: Iterable[tuple[float, Uncertain]], group: str = "") -> Series:

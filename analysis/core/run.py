@@ -84,7 +84,9 @@ class Run:
 
     def between(self, start: float, end: float) -> Run:
         """The run with only its samples from `start` to `end` seconds."""
-        return replace(self, signals={role: each.between(start, end) for role, each in self.signals.items()})
+        return replace(
+            self, signals={role: signal.between(start, end) for role, signal in self.signals.items()}
+        )
 
     def within(self, start: float, end: float) -> Run:
         """As `between`, for a window that someone chose: all of it is used, steady or not."""

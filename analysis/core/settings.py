@@ -16,7 +16,7 @@ class Settings(Mapping[str, Value]):
     def __init__(self, fields: Sequence[Field], given: Mapping[str, object] | None = None) -> None:
         self.fields = tuple(fields)
         self.given = {name: self.field(name).parse(value) for name, value in (given or {}).items()}
-        defaults = {each.name: each.parse(each.default) for each in fields if each.default is not None}
+        defaults = {field.name: field.parse(field.default) for field in fields if field.default is not None}
         self._values = defaults | self.given
 
     def field(self, name: str) -> Field:

@@ -175,7 +175,7 @@ class Uncertain:
 
 def propagate(function: Callable[..., float], *inputs: Uncertain) -> Uncertain:
     """Carry uncertainty through any smooth function of plain numbers."""
-    values = [each.value for each in inputs]
+    values = [given.value for given in inputs]
     terms = []
     for index, each in enumerate(inputs):
         if step := each.standard * 1e-3:

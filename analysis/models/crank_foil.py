@@ -141,7 +141,7 @@ def peak(settings: Settings, progress: Progress) -> Peak:
 
 
 def _check(result: Result, settings: Settings) -> None:
-    found = {name: each.value for name, each in result.metrics.items()}
+    found = {name: metric.value for name, metric in result.metrics.items()}
     if found["induced_angle"] >= settings.value("pitch"):
         caution(
             result,
@@ -175,7 +175,7 @@ def _draw(result: Result, settings: Settings, torques: list[Array]) -> None:
     }
     attack = np.radians(np.arange(0.0, 91, 5))
     forces, cam = lift(settings, attack), cam_profile(settings)
-    series = [Series(label, _TURN, each, "line") for label, each in curves.items()]
+    series = [Series(label, _TURN, curve, "line") for label, curve in curves.items()]
     result.plots += [
         Plot("torque", "Crank torque over a turn", _CRANK, replace(_TORQUE, label="Torque"), series),
         Plot("lift", "Static lift", _ATTACK, _FOIL_LIFT, [Series("Lift", attack, forces, "line")]),

@@ -15,7 +15,7 @@ from ..importers.files import read_file
 
 def read_curve(path: Path, across: Sequence[Field], up: Sequence[Field]) -> tuple[Field, Field, Array, Array]:
     """What the file's first two columns are, by their headings, and their SI values in order of the first."""
-    columns = [each for each in read_file(path).datasets[0].columns if np.isfinite(each.values).any()]
+    columns = [column for column in read_file(path).datasets[0].columns if np.isfinite(column.values).any()]
     try:
         if len(columns) < 2:
             raise InputError("A curve needs two columns of numbers, such as: torque (N*m), power (W).")

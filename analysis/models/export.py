@@ -46,7 +46,7 @@ def summary_table(settings: Settings, result: Result) -> Table:
         if each.name in result.metrics
     ]
     rows += [row("input", each, settings[each.name]) for each in settings.fields if each.name in settings]
-    rows += [["warning", each.code, each.message, None, ""] for each in result.warnings]
+    rows += [["warning", finding.code, finding.message, None, ""] for finding in result.warnings]
     columns = [Field(name, name) for name in ("kind", "name", "value", "u95", "unit")]
     return Table("results", "Results", columns, rows)
 
@@ -59,9 +59,9 @@ def curve_tables(result: Result) -> list[Table]:
             f"Plot: {plot.title}",
             [Field("series", "Series", kind="text"), plot.x, plot.y],
             [
-                [each.label, x, y]
-                for each in plot.series
-                for x, y in zip(each.x.tolist(), each.y.tolist(), strict=True)
+                [line.label, x, y]
+                for line in plot.series
+                for x, y in zip(line.x.tolist(), line.y.tolist(), strict=True)
             ],
         )
         for plot in result.plots
@@ -119,6 +119,6 @@ def _plain(field: Field, value: Value | float | None) -> Cell:
 
 def _table_json(table: Table) -> dict[str, object]:
     return {
-        "columns": [{"name": each.name, "unit": each.unit} for each in table.columns],
+        "columns": [{"name": column.name, "unit": column.unit} for column in table.columns],
         "rows": [[_plain(*each) for each in zip(table.columns, row, strict=True)] for row in table.rows],
     }

@@ -208,8 +208,8 @@ def _predict_group(
         value = result.metrics.get(metric.name, Uncertain(math.nan)).value
         predicted.append(replace(point, predicted=value))
         warnings += [
-            replace(each, message=f"{model.title}, as {point.name}: {each.message}")
-            for each in result.warnings
+            replace(finding, message=f"{model.title}, as {point.name}: {finding.message}")
+            for finding in result.warnings
         ]
         progress((index + 1) / len(points) / 2)
     low, high = (pick(point.x.value for point in points) for pick in (min, max))
@@ -217,7 +217,7 @@ def _predict_group(
     x = spaced(low - 0.15 * abs(low), high + 0.15 * abs(high), 2 * usual_points(model))
     curve = sweep(model, points[0].settings, [Axis(along, x)], lambda done: progress((1 + done) / 2))
     y = curve.grids.get(metric.name, np.full_like(x, np.nan))
-    first_of_each = {each.code: each for each in reversed(warnings)}
+    first_of_each = {finding.code: finding for finding in reversed(warnings)}
     return _Group("", predicted, x[np.isfinite(y)], y[np.isfinite(y)]), list(first_of_each.values())
 
 

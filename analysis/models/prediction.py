@@ -38,9 +38,9 @@ class Prediction:
 
     @property
     def parts(self) -> list[Part]:
-        drawings = [Part(each.name, each.title, [each.suffix]) for each in self.model.drawings]
+        drawings = [Part(drawing.name, drawing.title, [drawing.suffix]) for drawing in self.model.drawings]
         first, *others = self._tables
-        tables = [Part(each.name, each.title, [".csv", ".xlsx"]) for each in others]
+        tables = [Part(other.name, other.title, [".csv", ".xlsx"]) for other in others]
         return [Part(first.name, first.title, list(SUFFIXES)), *drawings, *tables]
 
     def json(self) -> dict[str, object]:
@@ -54,7 +54,7 @@ class Prediction:
         if drawing:
             save_text(drawing.text(self.settings), path)
         else:
-            tables = [each for each in self._tables if part.name in (each.name, self._tables[0].name)]
+            tables = [table for table in self._tables if part.name in (table.name, self._tables[0].name)]
             save_tables(tables, self.json(), path)
 
     def protect_inputs(self, path: Path) -> None:
@@ -62,7 +62,7 @@ class Prediction:
         sources = [Path(self.settings.text(name)) for name in self.model.files if self.settings.text(name)]
         if self.measured and self.measured.run.path:
             sources.append(self.measured.run.path)
-        if path.exists() and any(path.resolve().is_relative_to(each.resolve()) for each in sources):
+        if path.exists() and any(path.resolve().is_relative_to(source.resolve()) for source in sources):
             raise InputError(f"{path} is data that this prediction reads. Choose another name.")
 
     @property

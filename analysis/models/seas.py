@@ -79,15 +79,15 @@ def _caveats(contents: Contents) -> list[Finding]:
 
 
 def _sea_in(data: Dataset) -> tuple[Sea, str]:
-    named = {each.name: each for each in data.columns}
+    named = {column.name: column for column in data.columns}
     lines = [
-        each
-        for each in data.columns
-        if each.unit == SPECTRAL_UNIT and each.name.replace(".", "", 1).isdecimal()
+        column
+        for column in data.columns
+        if column.unit == SPECTRAL_UNIT and column.name.replace(".", "", 1).isdecimal()
     ]
     if len(lines) > 1:
         sea, count = _of_spectra(
-            np.array([float(each.name) for each in lines]), np.array([each.values for each in lines]).T
+            np.array([float(line.name) for line in lines]), np.array([line.values for line in lines]).T
         )
         return sea, f"the mean of {count} spectra"
     if "WVHT" in named and "DPD" in named:
@@ -99,7 +99,7 @@ def _sea_in(data: Dataset) -> tuple[Sea, str]:
         known = np.isfinite(frequency) & np.isfinite(density)
         sea, _ = _of_spectra(frequency[known], density[None, known])
         return sea, f"the spectrum in '{data.columns[1].name}'"
-    probe = next((each for each in data.columns if units.compatible(each.unit, "m")), None)
+    probe = next((column for column in data.columns if units.compatible(column.unit, "m")), None)
     if probe and data.time is not None:
         return _of_probe(data.time, probe.converted("m")), f"the spectrum of '{probe.name}'"
     raise InputError(

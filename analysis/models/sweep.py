@@ -39,7 +39,7 @@ class Sweep:
 
     @property
     def metrics(self) -> list[Field]:
-        return [each for each in self.model.metrics if each.name in self.grids]
+        return [metric for metric in self.model.metrics if metric.name in self.grids]
 
     @property
     def varying(self) -> list[Field]:
@@ -48,11 +48,11 @@ class Sweep:
         def changes(grid: Array) -> bool:
             return bool(np.nanmax(grid) - np.nanmin(grid) > 1e-9 * np.nanmax(np.abs(grid)))
 
-        return [each for each in self.metrics if changes(self.grids[each.name])] or self.metrics[:1]
+        return [metric for metric in self.metrics if changes(self.grids[metric.name])] or self.metrics[:1]
 
     def table(self) -> Table:
         swept = [axis.field for axis in self.axes]
-        metrics = [each for each in self.metrics if each.name not in {field.name for field in swept}]
+        metrics = [metric for metric in self.metrics if metric.name not in {field.name for field in swept}]
         places = np.meshgrid(*(axis.values for axis in self.axes), indexing="ij")
         cells = np.column_stack([each.ravel() for each in (*places, *(self.grids[m.name] for m in metrics))])
         rows = [[None if np.isnan(cell) else cell for cell in row] for row in cells.tolist()]
@@ -82,7 +82,7 @@ class Sweep:
 
 
 def sweepable(model: Model) -> list[Field]:
-    return [each for each in model.inputs if each.kind in ("number", "integer")]
+    return [given for given in model.inputs if given.kind in ("number", "integer")]
 
 
 def axis_of(field: Field, start: object, stop: object, points: object, bare_unit: str | None = None) -> Axis:

@@ -32,6 +32,6 @@ def phase_average(label: str, signal: Signal, cycles: Array | None) -> Series:
     kept = repeats > 1
     means, seen, repeats = means[:, kept], seen[:, kept], repeats[kept]
     mean = means.mean(axis=0, where=seen)
-    half = [t95(each - 1) for each in repeats] * means.std(axis=0, ddof=1, where=seen) / np.sqrt(repeats)
+    half = [t95(repeat - 1) for repeat in repeats] * means.std(axis=0, ddof=1, where=seen) / np.sqrt(repeats)
     phase = (np.flatnonzero(kept) + 0.5) * 2 * np.pi / bins
     return Series(label, phase, mean, "line", band=(mean - half, mean + half))

@@ -42,6 +42,7 @@ def at_rate(folder: RunFolder, run: Run, rate: float) -> Run:
         raise InputError(f"A rate suits a run from one instrument, and {run.name} is from {len(devices)}.")
     times = folder.stream(devices.pop(), ["time"])["time"]
     signals = {
-        role: replace(each, time=times.searchsorted(each.time) / rate) for role, each in run.signals.items()
+        role: replace(signal, time=times.searchsorted(signal.time) / rate)
+        for role, signal in run.signals.items()
     }
     return replace(run, signals=signals)

@@ -45,10 +45,10 @@ def recalibrated(folder: RunFolder, run: Run, reduction: Reduction, lines: Mappi
         channels[role], signals[role] = new, new.signal(field, time, new.apply(*raw.values()) + after)
         gain = new.scale * units.conversion(new.unit, old.unit)[0] / old.scale
         events = tuple(
-            each.model_copy(update={"value": (each.value or 0.0) * gain})
-            if (each.kind, each.name) == ("zero", role)
-            else each
-            for each in events
+            event.model_copy(update={"value": (event.value or 0.0) * gain})
+            if (event.kind, event.name) == ("zero", role)
+            else event
+            for event in events
         )
     return replace(
         run, signals=signals, info=info.model_copy(update={"channels": channels, "events": events})

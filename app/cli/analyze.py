@@ -29,7 +29,7 @@ def command(
     reading = reading_from(rig, preset, roles, assignments, window, formulas, zeros)
     with progress_bar() as bar:
         batch = analyze_all(paths, reading, stage(bar, "Analysing"))
-    analyses = [each for each in batch.analyses if not each.set_aside]
+    analyses = [analysis for analysis in batch.analyses if not analysis.set_aside]
     summary = summarize(analyses)
     if not analyses and not batch.failures:
         summary.warn("no-runs", "Every run here was interrupted or superseded. Name one to analyse it.")
@@ -37,17 +37,17 @@ def command(
     if as_json:
         runs = [
             {
-                "name": each.run.name,
-                "rig": each.run.rig,
-                "simulated": each.run.simulated,
-                "verdict": each.verdict,
-                "excluded": each.excluded,
-                "metrics": each.result.metrics_json(),
-                "warnings": each.result.warnings_json(),
-                "left_out": each.result.left_out,
-                "used": [list(span) for span in each.result.used_spans],
+                "name": analysis.run.name,
+                "rig": analysis.run.rig,
+                "simulated": analysis.run.simulated,
+                "verdict": analysis.verdict,
+                "excluded": analysis.excluded,
+                "metrics": analysis.result.metrics_json(),
+                "warnings": analysis.result.warnings_json(),
+                "left_out": analysis.result.left_out,
+                "used": [list(span) for span in analysis.result.used_spans],
             }
-            for each in analyses
+            for analysis in analyses
         ]
         print_json({"runs": runs, "summary": summary.metrics_json(), "warnings": summary.warnings_json()})
         return

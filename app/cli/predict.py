@@ -76,7 +76,9 @@ def _print(prediction: Prediction, saved: list[Path]) -> None:
     print_result(f"{prediction.model.title}: predicted", prediction.result)
     if prediction.sweep and not saved:
         table, shown = prediction.sweep.table(), prediction.sweep.varying[:2]
-        kept = [i for i, each in enumerate(table.columns) if i < len(prediction.sweep.axes) or each in shown]
+        kept = [
+            i for i, column in enumerate(table.columns) if i < len(prediction.sweep.axes) or column in shown
+        ]
         rows = [[table.columns[i].format(row[i], unit=False) for i in kept] for row in table.rows]
         print_rows([table.columns[i].heading for i in kept], rows)
     elif prediction.measured and not prediction.sweep:
@@ -84,29 +86,29 @@ def _print(prediction: Prediction, saved: list[Path]) -> None:
         rows = [
             [each.format(cell) for each, cell in zip(table.columns, row, strict=True)] for row in table.rows
         ]
-        print_rows([each.heading for each in table.columns], rows)
+        print_rows([column.heading for column in table.columns], rows)
     for path in saved:
         console().print(f"Saved {path}", soft_wrap=True)
 
 
 def _list_models(as_json: bool) -> None:
     if as_json:
-        print_json({"models": [_model_json(each) for each in MODELS.values()]})
+        print_json({"models": [_model_json(model) for model in MODELS.values()]})
     else:
-        rows = [[each.name, each.description, ", ".join(each.preset_names)] for each in MODELS.values()]
+        rows = [[model.name, model.description, ", ".join(model.preset_names)] for model in MODELS.values()]
         print_rows(["Model", "Gives", "Presets"], rows)
         console().print("flumebench predict MODEL --inputs lists what a model takes.")
 
 
 def _describe(model: Model, settings: Settings, as_json: bool) -> None:
     if as_json:
-        print_json(_model_json(model) | {"inputs": [_input_json(each, settings) for each in model.inputs]})
+        print_json(_model_json(model) | {"inputs": [_input_json(given, settings) for given in model.inputs]})
         return
     out = console()
     out.print(f"{model.title}. {model.description}")
     rows = [
-        [each.name, each.format(settings.get(each.name)), f"{each.label}. {each.help}"]
-        for each in model.inputs
+        [given.name, given.format(settings.get(given.name)), f"{given.label}. {given.help}"]
+        for given in model.inputs
     ]
     print_rows(["Input", "Value", "Meaning"], rows)
     out.print(

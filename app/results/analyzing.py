@@ -57,7 +57,7 @@ class Analysis(Reduced):
     def verdict(self) -> Verdict:
         """Good, doubtful or repeat: the operator's word if they gave one, or else the result's."""
         overruled = [edit.value for edit in latest(self.edits, "verdict").values()]
-        return next((each for each in VERDICTS if each in overruled), self.result.verdict)
+        return next((verdict for verdict in VERDICTS if verdict in overruled), self.result.verdict)
 
     @property
     def verdict_note(self) -> str:
@@ -179,17 +179,23 @@ def contents_of(source: Path, reading: SourceOptions) -> Contents:
 
 def summarize(analyses: Sequence[Analysis]) -> Result:
     """Curves and peaks across the runs that count."""
-    aside = set_aside({e.run.path: e.run.info for e in analyses if e.run.path and e.run.info})
+    aside = set_aside(
+        {
+            analysis.run.path: analysis.run.info
+            for analysis in analyses
+            if analysis.run.path and analysis.run.info
+        }
+    )
     counted = [
-        each
-        for each in analyses
-        if not each.excluded
-        and on_curve(each.run)
-        and not (each.set_aside is None and each.run.path in aside)
+        analysis
+        for analysis in analyses
+        if not analysis.excluded
+        and on_curve(analysis.run)
+        and not (analysis.set_aside is None and analysis.run.path in aside)
     ]
-    rigs = {each.run.rig for each in counted}
+    rigs = {analysis.run.rig for analysis in counted}
     if len(rigs) == 1:
-        return load_rig(rigs.pop()).reduction.summary([_as_overruled(each) for each in counted])
+        return load_rig(rigs.pop()).reduction.summary([_as_overruled(analysis) for analysis in counted])
     summary = Result(())
     if rigs:
         summary.warn("mixed-rigs", "These runs are from different rigs, so there is no summary across them.")
@@ -213,6 +219,6 @@ def _as_overruled(analysis: Analysis) -> Analysis:
     """A summary reads each result's verdict, which must then be the operator's."""
     if not analysis.verdict_note:
         return analysis
-    findings = [replace(each, verdict="good") for each in analysis.result.warnings]
+    findings = [replace(finding, verdict="good") for finding in analysis.result.warnings]
     findings.append(Finding("overruled", analysis.verdict_note, analysis.verdict))
     return replace(analysis, result=replace(analysis.result, warnings=findings))

@@ -81,8 +81,8 @@ def analyze_all(
     else:
         done = dict(attempt_all(list(found), reading, progress))
     outcomes = in_context([each for source in found for each in done[source]], found)
-    analyses = [each.reduced for each in outcomes if each.reduced]
-    failures = [each for each in outcomes if each.message and not each.set_aside]
+    analyses = [outcome.reduced for outcome in outcomes if outcome.reduced]
+    failures = [outcome for outcome in outcomes if outcome.message and not outcome.set_aside]
     if failures and not analyses:
         raise InputError(failures[0].message, cures=failures[0].cures)
     return SourceBatch(analyses, failures)
@@ -103,13 +103,17 @@ def find(paths: Sequence[Path]) -> dict[Path, str]:
 
 def in_context(outcomes: Sequence[Outcome], aside: Mapping[Path, str]) -> list[Outcome]:
     """The same outcomes, with what shows only beside the others."""
-    alone = [replace(each.reduced, set_aside=aside[each.source]) for each in outcomes if each.reduced]
+    alone = [
+        replace(outcome.reduced, set_aside=aside[outcome.source]) for outcome in outcomes if outcome.reduced
+    ]
     together = iter(judged(alone, is_sound))
     return [
         replace(
-            each, analysis=next(together) if each.reduced else each.analysis, set_aside=aside[each.source]
+            outcome,
+            analysis=next(together) if outcome.reduced else outcome.analysis,
+            set_aside=aside[outcome.source],
         )
-        for each in outcomes
+        for outcome in outcomes
     ]
 
 

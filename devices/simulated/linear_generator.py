@@ -89,7 +89,7 @@ class LinearGeneratorSimulator(Simulator):
             "pitch": np.degrees(states[:, PITCH]),
             "roll": np.degrees(states[:, ROLL]),
             "temperature": np.full(len(times), self.build.temperature),
-            **{role: each * (WEAK_PROBES if miscalibrated else 1) for role, each in probes.items()},
+            **{role: probe * (WEAK_PROBES if miscalibrated else 1) for role, probe in probes.items()},
         }
 
     def _integrate(self, times: Array) -> tuple[Array, Array]:

@@ -314,7 +314,9 @@ def _check_settings(rig: Rig, values: Mapping[str, object], key: str) -> None:
 
 
 def _check_roles(rig: Rig, roles: Sequence[str], key: str) -> None:
-    numbered = [each.name for each in rig.reduction.channels if each.numbered]  # `probe` means all of them
+    numbered = [
+        channel.name for channel in rig.reduction.channels if channel.numbered
+    ]  # `probe` means all of them
     with mistakes_at(key):
         for role in roles:
             if role not in numbered:

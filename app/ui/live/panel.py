@@ -68,7 +68,7 @@ class RigPanel(QWidget):
         for plot in live.plots:
             if earlier := saved.pop(plot.name, None):
                 # Unsteady moments have error bars so long that they would squash the curves.
-                now = (replace(each, group="Now", x_error=None, y_error=None) for each in plot.series)
+                now = (replace(line, group="Now", x_error=None, y_error=None) for line in plot.series)
                 plot = replace(earlier, series=[*earlier.series, *now])
             merged.append(plot)
         return [*merged, *saved.values()]

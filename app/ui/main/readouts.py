@@ -63,7 +63,7 @@ class Readouts(QWidget):
         self._fit()
 
     def _fit(self) -> None:
-        captions = [self.fontMetrics().horizontalAdvance(each.label) + 10 for each in self.fields]
+        captions = [self.fontMetrics().horizontalAdvance(field.label) + 10 for field in self.fields]
         needs = {look: [max(each, least) for each in captions] for look, least in _NUMBER_WIDTHS.items()}
         look = next((look for look, widths in needs.items() if sum(widths) <= self.width()), "heading")
         widths = needs[look]

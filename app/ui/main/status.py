@@ -100,9 +100,9 @@ class StatusLine(QLabel):
             else "Live"
         )
         parts = [doing, f"{self._saved + self._saving:,} samples saved"]
-        parts += [f"{name}: {_rate(each)}" for name, each in devices.items()]
-        parts.append(f"gaps: {sum(each.gaps for each in devices.values())}")
-        if skipped := sum(each.rejected for each in devices.values()):
+        parts += [f"{name}: {_rate(device)}" for name, device in devices.items()]
+        parts.append(f"gaps: {sum(device.gaps for device in devices.values())}")
+        if skipped := sum(device.rejected for device in devices.values()):
             parts.append(f"bad lines skipped: {skipped:,}")
         if self._disk_free is not None:
             parts.append(f"{self._disk_free / 1e9:,.1f} GB free")
