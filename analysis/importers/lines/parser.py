@@ -12,6 +12,7 @@ from . import words
 from .shape import Kind, Shape, shape_of
 from .splitter import LONGEST_LINE
 from .tokens import split_line, to_number
+from .weight_marks import WeightMarks
 
 DecimalMark = Literal["auto", "point", "comma"]
 
@@ -42,11 +43,13 @@ class LineParser:
         self.lessons = 0  # how often it has learnt that earlier lines should be read otherwise
         self._indices: dict[tuple[str, ...], set[str]] = {}
         self._undashed: set[tuple[Kind, int]] = set()
+        self._marks = WeightMarks()
 
     def parse(self, text: str, number: int = 0) -> Line | None:
         """None for a line that holds no readings."""
         if len(text) > LONGEST_LINE or words.is_boot_text(text):
             return None
+        text = self._with_mark_as_label(text, number)
         comma = self.decimal_mark == "comma" or (
             self.decimal_mark == "auto" and ";" in text and bool(_COMMAS_AND_SEMICOLONS.match(text))
         )
@@ -71,6 +74,15 @@ class LineParser:
                     "stand between two values. Say which the decimal mark is.",
                     cures=[Cure("decimal_mark", "comma"), Cure("decimal_mark", "point")],
                 )
+
+    def _with_mark_as_label(self, text: str, number: int) -> str:
+        if not text[-1:].isalpha():
+            return text
+        took_turns = self._marks.take_turns
+        text = self._marks.labelled(text, number)
+        if self._marks.take_turns and not took_turns:
+            self.lessons += 1
+        return text
 
     def _with_numbered_labels(self, parts: list[str]) -> list[str]:
         """The 1 of `Sensor 1: 12.5` goes back into its label."""

@@ -54,6 +54,7 @@ class LineReader:
         self._number = self._last_setting = 0
         self._above = self._greeting = ""
         self._interruptions: set[str] = set()
+        self._ended_in_nul = False
 
     @property
     def cells(self) -> int:
@@ -65,7 +66,7 @@ class LineReader:
         start, usual = 0, None
         while (end := text.find("\n", start)) >= 0:
             self._number += 1
-            usual = self._read_line(visible(text[start:end])) or usual
+            usual = self._read_line(visible(self._without_terminator(text[start:end]))) or usual
             start = end + 1
             if usual and self._is_routine(usual) and (block := read_block(usual.shape, text, start)):
                 values, start = block
@@ -98,6 +99,11 @@ class LineReader:
     def take(self) -> Readings:
         """What has been read since the last call."""
         return self._out.take()
+
+    def _without_terminator(self, text: str) -> str:
+        """A sketch that sends a whole C string ends every line in NUL. On one line alone, that is damage."""
+        is_habit, self._ended_in_nul = self._ended_in_nul, text.endswith("\0")
+        return text.rstrip("\0") if is_habit else text
 
     def _read_line(self, text: str) -> Line | None:
         """Gives the line back if those like it can now be read in a block."""
@@ -304,6 +310,7 @@ class LineReader:
     def _record_block(self, usual: Line, values: Array) -> None:
         self._out.add_block(self._number + 1, usual.shape, self._names(usual.shape), values)
         self._number += len(values)
+        self._ended_in_nul = False
         self.kinds.count(usual, len(values))
 
     def _record_overload(self, line: Line, overload: float) -> None:

@@ -260,6 +260,29 @@ def test_bare_values_that_take_turns():
     assert (list(load.values), np.nansum(speed.values)) == ([1.5] * 21, 600)
 
 
+@pytest.mark.parametrize(
+    "lines",
+    [
+        "12 kg G\n1 kg T\n11 kg N\n",
+        "12.0kg GROSS\n1.0kg TARE\n11.0kg NET\n",
+        "ST,GS,+  12.0kg\nST,TR,+   1.0kg\nUS,NT,+  11.0kg\n",
+    ],
+)
+def test_gross_tare_and_net_in_turn_are_kept_apart(lines):
+    assert rows(lines * 30) == [{"gross": 12}, {"tare": 1}, {"net": 11}] * 30
+    logged = {column.name: list(column.values) for column in from_log(lines * 30).datasets[0].columns}
+    assert logged == {"gross": [12] * 30, "tare": [1] * 30, "net": [11] * 30}
+
+
+def test_a_scale_that_is_tared_keeps_its_column():
+    assert rows("12 kg G\n" * 5 + "12 kg T\n" + "0 kg N\n" * 5) == [{"1": 12}] * 5 + [{"1": 0}] * 5
+
+
+def test_nul_at_the_end_of_every_line_is_no_damage():
+    assert rows("1.5,34\0\n" * 30)[-29:] == [{"1": 1.5, "2": 34}] * 29
+    assert rows("1.5,34\n" * 30 + "1.5,3\0\n")[-1] == {"1": 1.5}
+
+
 def test_a_line_that_never_ends_is_dropped_whole():
     assert rows("1" * 5000 + "\n2\n4\n", cuts=range(0, 5000, 100)) == [{"1": 2}, {"1": 4}]
 
