@@ -10,8 +10,7 @@ from typing import Literal
 
 from . import units
 from .errors import InputError, unknown
-from .uncertainty import Uncertain
-from .uncertainty import rounded as rounded
+from .uncertainty import Uncertain, rounded
 
 Value = Uncertain | tuple[float, ...] | str | bool
 

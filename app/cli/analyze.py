@@ -8,8 +8,9 @@ from typer import Argument
 
 from ...analysis.core.errors import InputError
 from ...analysis.formulas.zeros import read_span
-from ..results.analyzing import SourceOptions, summarize
+from ..results.analyzing import summarize
 from ..results.batch import analyze_all
+from ..results.source_options import SourceOptions
 from . import options
 from .output import print_json, print_result, progress_bar, stage
 

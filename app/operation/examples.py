@@ -11,8 +11,8 @@ from ...analysis.storage.edits import Edit, SavedReading, add_edits, read_edits,
 from ...analysis.storage.naming import file_name
 from ...analysis.storage.whole_files import staged
 from ..folders import data_folder
-from ..results.analyzing import sources
 from ..results.importing import reading_edit
+from ..results.opening import sources
 from ..rig import Example, Rig
 from .campaign.campaign import Campaign
 from .campaign.plan import read_plan

@@ -28,9 +28,7 @@ from ..rig import load_rig
 from .campaign_verdicts import judged, on_curve
 from .labels import preset_title
 from .opening import open_runs
-from .opening import sources as sources
-from .source_options import SourceOptions as SourceOptions
-from .source_options import over_saved
+from .source_options import SourceOptions, over_saved
 from .tares import with_tares
 
 

@@ -23,8 +23,10 @@ from ...analysis.storage.documents import read_json
 from ...analysis.storage.edits import Edit
 from ...analysis.storage.finish import INFO
 from ..log import explain_unexpected
-from .analyzing import Analysis, SourceOptions, is_sound, opened, reduced, set_aside, sources
+from .analyzing import Analysis, is_sound, opened, reduced, set_aside
 from .campaign_verdicts import judged
+from .opening import sources
+from .source_options import SourceOptions
 
 WORTH_PROCESSES = 5.0  # seconds of work left; a new process spends about two on its imports
 _MOST_PROCESSES = 61  # Windows can wait on no more

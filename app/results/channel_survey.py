@@ -12,8 +12,9 @@ from ...analysis.importers.table.headings import is_time_name
 from ...analysis.storage.edits import Edit, overlaid
 from ...analysis.storage.folder import RunFolder
 from ..rig import load_rig
-from .analyzing import Analysis, SourceOptions, contents_of, opened
+from .analyzing import Analysis, contents_of, opened
 from .opening import raw_columns
+from .source_options import SourceOptions
 
 
 @dataclass(frozen=True)

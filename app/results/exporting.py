@@ -10,7 +10,8 @@ from ...analysis.core.extras import is_column_reference
 from ...analysis.storage.edits import read_edits
 from ...analysis.storage.folder import RunFolder
 from ..rig import load_rig
-from .analyzing import SourceOptions, opened
+from .analyzing import opened
+from .source_options import SourceOptions
 
 
 def with_worked_out_channels(contents: Contents, folder: Path) -> Contents:

@@ -8,10 +8,10 @@ from numpy.polynomial import Polynomial
 
 from ...analysis.core import units
 from ...analysis.core.constants import Array, Span
-from ...analysis.core.fields import Field, rounded
+from ...analysis.core.fields import Field
 from ...analysis.core.fitting import fit_polynomial
 from ...analysis.core.results import Plot, Series, plot_against
-from ...analysis.core.uncertainty import Uncertain
+from ...analysis.core.uncertainty import Uncertain, rounded
 from ...analysis.signals.measuring import paired
 from ...analysis.signals.trace import Trace
 

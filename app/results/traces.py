@@ -16,8 +16,9 @@ from ...analysis.formulas.channels import rig_traces
 from ...analysis.importers.table.headings import heading_of, is_time_name
 from ...analysis.signals.trace import Trace
 from ..rig import load_rig
-from .analyzing import Analysis, SourceOptions, contents_of, filtered, opened
+from .analyzing import Analysis, contents_of, filtered, opened
 from .labels import condition_of, legend_names, listed, varied_controls
+from .source_options import SourceOptions
 
 MOST_OVERLAID = 8
 

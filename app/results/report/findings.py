@@ -7,9 +7,9 @@ from dataclasses import replace
 import numpy as np
 
 from ....analysis.core import units
-from ....analysis.core.fields import Field, rounded
+from ....analysis.core.fields import Field
 from ....analysis.core.results import VERDICTS, Finding, Plot, Result, Table
-from ....analysis.core.uncertainty import Uncertain, t95
+from ....analysis.core.uncertainty import Uncertain, rounded, t95
 from ....analysis.reports.document import Block, Chart, Text, TextTable
 from ....analysis.reports.figures import trace_plot
 from ....analysis.storage.edits import Edit

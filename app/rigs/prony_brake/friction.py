@@ -14,8 +14,9 @@ from ....analysis.reductions.prony_brake.fields import SETTINGS, SHAFT_SPEED
 from ....analysis.reductions.prony_brake.shaft import STILL
 from ....analysis.reductions.prony_brake.tares import TarePoint
 from ....analysis.signals.calibration import judge, line_plots, without_rounding
-from ...results.analyzing import Analysis, SourceOptions
+from ...results.analyzing import Analysis
 from ...results.batch import analyze_all
+from ...results.source_options import SourceOptions
 from . import NAME
 
 FITTED = ("friction_torque", "friction_slope")

@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QWidget
 from ....analysis.core.cure import Cure
 from ....analysis.core.errors import InputError
 from ....analysis.core.fields import Value
+from ....analysis.core.finding_codes import LIVE
 from ....analysis.core.results import Plot
 from ...operation.session import Session
 from ..state.current_test import CurrentTest
@@ -75,9 +76,8 @@ class RigPanel(QWidget):
 
     def show_live(self) -> None:
         """Called a few times a second, with `test.live` fresh."""
-        worrying = (
-            finding for finding in self.test.live.now.warnings if finding.code in self._live_warnings()
-        )
+        shown_live = LIVE.union(self.session.rig.live_warnings)
+        worrying = (finding for finding in self.test.live.now.warnings if finding.code in shown_live)
         finding = next(worrying, None)
         if finding:  # a live run has no columns or seconds to choose
             finding = replace(
@@ -104,9 +104,6 @@ class RigPanel(QWidget):
                 ]
                 self.verdict.say(" ".join([f"{last.name}: {verdict}.", *reasons[:1]]), VERDICT_LOOKS[verdict])
         self._draw()
-
-    def _live_warnings(self) -> Sequence[str]:
-        return ("missing-input", "clipped", "flat", "dropped", *self.session.rig.live_warnings)
 
     def _draw(self) -> None:
         plots = self.plots()

@@ -14,8 +14,9 @@ from PySide6.QtCore import QSignalBlocker, QSize, Qt, Signal
 from PySide6.QtGui import QColor, QIcon, QPainter, QPixmap, QResizeEvent
 from PySide6.QtWidgets import QAbstractItemView, QTreeWidget, QTreeWidgetItem, QWidget
 
-from ....analysis.core.fields import Field, rounded
+from ....analysis.core.fields import Field
 from ....analysis.core.results import Result
+from ....analysis.core.uncertainty import rounded
 from ...results.batch import Outcome
 from ...results.campaign_verdicts import on_curve, tag_of
 from ...results.labels import condition_of, device_of, in_sentence, varied_controls

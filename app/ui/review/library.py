@@ -11,9 +11,10 @@ from PySide6.QtCore import QObject, Signal
 
 from ....analysis.core.errors import InputError
 from ....analysis.storage.edits import Edit, write_edits
-from ...results.analyzing import Analysis, SourceOptions
+from ...results.analyzing import Analysis
 from ...results.batch import Outcome, attempt_all, find, in_context
 from ...results.labels import edit_text
+from ...results.source_options import SourceOptions
 from ...rig import Rig, load_rigs
 from ..widgets.tasks import Report, Task, TaskBar
 

@@ -105,8 +105,9 @@ class SavedResults(QObject):
     def add(self, *folders: Path) -> None:
         """Reduce new runs, or ones that have been edited."""
         # Late, so that the window starts quickly.
-        from ...results.analyzing import SourceOptions, set_aside, summarize
+        from ...results.analyzing import set_aside, summarize
         from ...results.batch import attempt, in_context
+        from ...results.source_options import SourceOptions
 
         self._waiting = list(dict.fromkeys([*self._waiting, *folders]))
         self._stamps |= {folder: _stamp(folder) for folder in folders}

@@ -3,9 +3,9 @@ import math
 import pytest
 
 from flumebench.analysis.core.errors import InputError
-from flumebench.analysis.core.fields import Field, find, rounded
+from flumebench.analysis.core.fields import Field, find
 from flumebench.analysis.core.results import Table
-from flumebench.analysis.core.uncertainty import Uncertain
+from flumebench.analysis.core.uncertainty import Uncertain, rounded
 from flumebench.analysis.exports.spreadsheet import cells
 from flumebench.analysis.storage.naming import file_name
 

@@ -11,8 +11,9 @@ from flumebench.analysis.core.errors import InputError
 from flumebench.analysis.storage.edits import Edit, SavedReading, add_edits, describe, read_edits
 from flumebench.analysis.storage.recalibration import line_of
 from flumebench.app.results import batch
-from flumebench.app.results.analyzing import SourceOptions, analyze, opened, summarize, with_samples
+from flumebench.app.results.analyzing import analyze, opened, summarize, with_samples
 from flumebench.app.results.importing import reading_edit
+from flumebench.app.results.source_options import SourceOptions
 from support.paths import FIXTURES
 from support.peers import until
 from support.recorded import ARM, LOAD_CELL, brake_run, true_power, write_run

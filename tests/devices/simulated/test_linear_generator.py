@@ -7,7 +7,8 @@ from flumebench.analysis.core.reduction import Reduced
 from flumebench.analysis.models.buoy_physics import Buoy
 from flumebench.analysis.models.overlay import comparisons_for, overlay_model
 from flumebench.analysis.waves import theory
-from flumebench.app.results.analyzing import analyze, sources
+from flumebench.app.results.analyzing import analyze
+from flumebench.app.results.opening import sources
 from flumebench.app.rigs.linear_generator import RIG
 from support.simulate import simulate
 

@@ -10,7 +10,8 @@ from flumebench.analysis.core.run import Run, Signal
 from flumebench.analysis.formulas.channels import rig_traces
 from flumebench.app.operation.session import RunRequest, Session
 from flumebench.app.operation.simulation import simulated_bench
-from flumebench.app.results.analyzing import SourceOptions, analyze
+from flumebench.app.results.analyzing import analyze
+from flumebench.app.results.source_options import SourceOptions
 from flumebench.app.rigs.weight_lift import EXAMPLES, RIG
 from support.simulate import simulate
 from support.untidy_lifts import lift_record

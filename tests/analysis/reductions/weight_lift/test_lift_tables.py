@@ -4,7 +4,8 @@ import csv
 
 import pytest
 
-from flumebench.app.results.analyzing import SourceOptions, analyze, summarize
+from flumebench.app.results.analyzing import analyze, summarize
+from flumebench.app.results.source_options import SourceOptions
 from flumebench.app.rigs.weight_lift import EXAMPLES
 
 LIFTS, TURNS, WAVES = (EXAMPLES / f"rotor_{name}.csv" for name in ("fixed_lifts", "multi_frequency", "waves"))
