@@ -42,7 +42,8 @@ def summarize(runs: Sequence[Reduced]) -> Result:
     result = Result(METRICS)
     points = [point for run in runs for point in as_points(run)]
     powered = [point for point in points if "power" in point.result.metrics]
-    powered = [point for point in powered if fields.in_waves(point.run.settings)] or powered
+    in_waves = [point for point in powered if fields.in_waves(point.run.settings)]
+    powered = in_waves or [point for point in powered if not point.result.idle] or powered
     seas = grouped((_sea(point), point) for point in powered)
     peaks = {name: _peak(name, own, result) for name, own in seas.items()}
     _add_best_load(peaks, result)
@@ -54,7 +55,9 @@ def summarize(runs: Sequence[Reduced]) -> Result:
         _add_highest(metric.name, [mean_metric(runs, metric.name)], result)
     _add_highest_response(points, result)
     result.plots = _plots(points, seas, peaks) or ([_in_order(powered)] if powered else [])
-    leads = ("best_power", "peak_heave_rao", "damping_ratio", "roll_damping_ratio", "pitch_damping_ratio")
+    leads = ["peak_heave_rao", "damping_ratio", "roll_damping_ratio", "pitch_damping_ratio", "peak_power"]
+    if in_waves:  # the mean power of a push by hand depends on how long the record is
+        leads.insert(0, "best_power")
     result.lead = next((name for name in leads if name in result.metrics), "")
     result.leave_out(
         "No run gives it.", *(field.name for field in METRICS if field.name not in result.metrics)

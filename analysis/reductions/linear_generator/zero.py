@@ -94,6 +94,8 @@ def alternating_zero(signal: Signal, field: Field, stated: float) -> Zero:
     if crossings >= FEWEST_CROSSINGS and (
         (both_ways and abs(_skewness(values)) < LOPSIDED) or (stated and not from_zero)
     ):
+        if both_ways and abs(mean - stated) < np.diff(np.unique(values)).min() / 2:
+            return Zero(mean, measured=True)  # no converter can be zeroed to less than half a step
         message = f"{centred} A coil gives no steady output, so that offset is taken out."
         # An offset far from the stated one puts the rest of the conditioning in doubt.
         finding = Finding("off-centre", message, "good" if both_ways else "doubtful", field.name)

@@ -30,8 +30,9 @@ class BuoyPanel(RigPanel):
         super().show_runs()
         summary, lines = self.test.saved.summary, []
         if "damping_ratio" in summary.metrics:
-            frequency, ratio, mass = map(summary.format, ("natural_frequency", "damping_ratio", "added_mass"))
-            lines.append(f"Free heave: {frequency}, damping ratio {ratio}, added mass {mass}.")
+            frequency, ratio = summary.format("natural_frequency"), summary.format("damping_ratio")
+            mass = f", added mass {summary.format('added_mass')}" if "added_mass" in summary.metrics else ""
+            lines.append(f"Free heave: {frequency}, damping ratio {ratio}{mass}.")
         for tilt in ("pitch", "roll"):
             if f"{tilt}_period" in summary.metrics:
                 period, damping = (

@@ -359,3 +359,22 @@ def test_rows_of_points_give_a_load_curve(cli, tmp_path, table):
 def test_good_runs_hold_the_truth_and_clean_ones_are_good(make, count):
     total = tally(RIG, make, range(count))
     assert total.held >= 0.95 and total.passed >= 0.95, total
+
+
+def test_noise_of_one_step_about_zero_is_no_offset():
+    step = 0.00244
+    flicker = np.random.default_rng(0).choice([-step, 0, step], len(TIME), p=[0.25, 0.45, 0.3])
+    assert "off-centre" not in {finding.code for finding in reduced(voltage=flicker).warnings}
+
+
+def test_runs_in_still_water_give_no_best_load_as_the_answer():
+    def run(voltage, **settings):
+        made = Run("run", RIG.settings("", {"load": 50, **settings}), {"voltage": Signal(TIME, voltage)})
+        return Reduced(made, RIG.reduction(made))
+
+    by_hand = run(SINE, amplitude=0, push=0.02)
+    floating = run(np.random.default_rng(0).normal(0, 1e-3, len(TIME)), amplitude=0)
+    summary = RIG.reduction.summarize([by_hand, floating])
+    assert summary.lead == "peak_power"
+    assert summary.metrics["best_power"].value == pytest.approx(MEAN_POWER, rel=0.01)
+    assert RIG.reduction.summarize([by_hand, floating, run(SINE, amplitude=0.01)]).lead == "best_power"
