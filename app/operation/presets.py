@@ -74,7 +74,9 @@ def save_preset(rig: Rig, base: str, values: Mapping[str, Value | None], path: P
             settings.pop(name, None)
         elif differs(before, name, value):
             settings[name] = written(find(rig.reduction.settings, name), value)
-    changes: dict[str, object] = {"settings": settings}
+    after = Settings(rig.reduction.settings, settings)
+    simulator, start = rig.simulator.resized((preset.simulator, preset.start), before, after)
+    changes: dict[str, object] = {"settings": settings, "simulator": simulator, "start": start}
     if Path(base) != path:
         changes["title"] = path.stem
     if base in rig.preset_names:

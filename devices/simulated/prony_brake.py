@@ -9,9 +9,10 @@ import numpy as np
 from pydantic import Field, NonNegativeFloat, NonNegativeInt, PositiveFloat, PositiveInt
 
 from ...analysis.core.constants import Array
+from ...analysis.core.settings import Settings
 from ...analysis.core.stored import Stored
 from ...analysis.storage.documents import validate
-from .simulator import Sensor, Simulator, SimulatorOptions
+from .simulator import Model, Sensor, Simulator, SimulatorOptions
 
 PUMP_LAG = 1.5  # seconds for the flow, the brake and a gust to go 63% of the way
 BRAKE_LAG = 0.2
@@ -44,6 +45,8 @@ class Physics(Stored):
     brake_ripple: NonNegativeFloat = 0.04  # from an out-of-round wheel
     turbulence: NonNegativeFloat = 0.015
     encoder_counts: NonNegativeInt = 0  # a turn; with none, the sensor reads speed
+    swept_area: PositiveFloat | None = None  # the size that these numbers describe, once they are resized
+    radius: PositiveFloat | None = None
 
 
 class PronyBrakeSimulator(Simulator):
@@ -72,6 +75,28 @@ class PronyBrakeSimulator(Simulator):
         self._phase, self._angle = self.random.uniform(0.0, math.tau), 0.0
         self._speed = min(self.steady_speed(self._flow * (1 + self._gust), self._brake), self._top_speed)
         self._sensors = self._fit_sensors()
+
+    @classmethod
+    def resized(cls, model: Model, before: Settings, after: Settings) -> Model:
+        """A similar device has the same efficiency and speed ratio, and here is as quick to settle."""
+        table, start = model
+        physics = validate(Physics, table, ("simulator",))
+        sizes, growth = {}, {"swept_area": 1.0, "radius": 1.0}
+        for name in growth:
+            if old := getattr(physics, name) or before.value_or(name, 0.0):
+                sizes[name] = after.value_or(name, old)
+                growth[name] = sizes[name] / old
+        speed = 1 / growth["radius"]
+        torque = growth["swept_area"] / speed
+        scaled = {
+            "stall_torque": physics.stall_torque * torque,
+            "free_speed_slope": physics.free_speed_slope * speed,
+            "free_speed_offset": physics.free_speed_offset * speed,
+            "inertia": physics.inertia * torque / speed,
+        }
+        if brake := before.updated(start).value_or("brake_torque", 0.0):
+            start = {**start, "brake_torque": float(f"{brake * torque:.3g}")}
+        return {**table, **scaled, **sizes}, start
 
     def sensors(self) -> Mapping[str, Sensor]:
         return self._sensors

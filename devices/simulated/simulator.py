@@ -14,11 +14,14 @@ from pydantic import JsonValue, PositiveFloat
 from ...analysis.core.channel import Channel
 from ...analysis.core.constants import Array
 from ...analysis.core.errors import unknown
+from ...analysis.core.settings import Settings
 from ..driver import Batch, Driver, DriverOptions
 from .faults import SENSOR_FAULTS, SensorFaults
 
 BLOCK = 0.05  # seconds of physics at a time, paced or not, so that both give the same samples
 UNPACED_BLOCKS = 20
+
+Model = tuple[dict[str, JsonValue], dict[str, JsonValue]]  # a preset's [simulator] and [start]
 
 
 @dataclass(frozen=True)
@@ -90,6 +93,11 @@ class Simulator(Driver):
     def fault_choices(cls) -> Mapping[str, str]:
         """Every fault that can be injected, with its label."""
         return {name: SENSOR_FAULTS[name] for name in cls.sensor_faults} | dict(cls.faults)
+
+    @classmethod
+    def resized(cls, model: Model, before: Settings, after: Settings) -> Model:
+        """A preset's `[simulator]` and `[start]` tables, fitted to a device whose numbers have changed."""
+        return model
 
     @abstractmethod
     def sensors(self) -> Mapping[str, Sensor]:
