@@ -59,6 +59,7 @@ class Rig:
     load: str = ""  # the control against which power has a peak
     unloaded: float | None = None  # the load at which a stalled device starts again, in a campaign
     wave_control: str = ""  # the control that sets how high the waves are, on a rig that makes any
+    per_run: Sequence[str] = ()  # the settings that tell of one run, and so are never kept with a device
     readouts: Sequence[str] = ()  # the metrics shown large while testing
     live_seconds: float = 3.0  # how much of the newest data the readouts are reduced from
     live_warnings: Sequence[str] = ()  # the codes of its own warnings that mean something on so little data

@@ -80,10 +80,9 @@ def suited_procedure(rig: Rig, preset: str) -> Path | None:
 
 
 def lasting_fields(rig: Rig) -> list[Field]:
-    """The settings that outlast a stop: neither a condition, nor something measured under one."""
-    return [
-        field for field in rig.reduction.settings if field.name not in rig.controls and not field.stale_after
-    ]
+    """The settings that outlast a stop: not a condition, a measurement under one, or a fact of one run."""
+    passing = {*rig.controls, *rig.per_run}
+    return [field for field in rig.reduction.settings if field.name not in passing and not field.stale_after]
 
 
 def setup_to_resume(folder: Path) -> Setup:

@@ -19,6 +19,7 @@ RIG = Rig(
     controls=("frequency", "amplitude", "load", "push"),
     load="load",
     wave_control="amplitude",
+    per_run=("free_decay",),
     readouts=("rms_voltage", "power", "peak_power", "efficiency"),
     live_seconds=10.0,
     live_warnings=("end-stop", "over-rating", "off-centre", "reflections", "faint-waves"),

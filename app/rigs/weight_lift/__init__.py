@@ -20,6 +20,7 @@ RIG = Rig(
     controls=("wavelength", "amplitude", "mass", "spread"),
     load="mass",
     wave_control="amplitude",
+    per_run=("time", "turns", "outcome"),
     readouts=("power", "efficiency", "turns_per_wave", "wave_amplitude"),
     live_seconds=10.0,
     live_warnings=("reflections",),

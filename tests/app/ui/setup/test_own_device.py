@@ -16,6 +16,7 @@ from support.savonius import (
     describe_savonius,
     savonius,
 )
+from support.simulate import simulate
 
 Key = Qt.Key
 
@@ -140,7 +141,7 @@ def test_an_afternoon_with_a_hand_brake_a_restart_and_a_wrong_number(operator, t
     assert summary.metrics["peak_power"].value == pytest.approx(PEAK_POWER, rel=0.02)
     assert summary.metrics["peak_efficiency"].value == pytest.approx(PEAK_EFFICIENCY, rel=0.02)
     assert summary.metrics["free_speed"].value * 30 / 3.14159 == pytest.approx(FREE_RPM, rel=0.01)
-    assert summary.format("peak_power") in testing.answer.headline.text()
+    assert summary.format("peak_power") in testing.answer.headline.text().replace("\xa0", " ")
     assert testing.answer.condition.text() == "At flow speed 0.7 m/s"
     assert testing.runs.list.topLevelItemCount() == 4
     operator.go("Review")
@@ -207,3 +208,19 @@ def test_the_wheel_edits_nothing_anywhere(operator, runs):
             )
             QApplication.sendEvent(box, QWheelEvent(at, at, *turn))
         assert shown() == before
+
+
+def test_a_small_turbine_is_simulated_at_its_own_size(operator):
+    describe_savonius(operator)
+    rig, preset = load_rig("prony-brake"), operator.window.setup.device.preset
+    own, published = (rig.reduction(simulate(rig, name, 30)) for name in (preset, "turbine"))
+    assert own.verdict == "good"
+    for name in ("efficiency", "speed_ratio"):  # which similar rotors share
+        assert own.metrics[name].value == pytest.approx(published.metrics[name].value, rel=0.03)
+
+
+@pytest.mark.parametrize(("rig", "name"), [("weight-lift", "time"), ("linear-generator", "free_decay")])
+def test_a_fact_of_one_run_is_not_kept_with_the_device(operator, rig, name):
+    operator.click(operator.window.setup.cards[rig].choose)
+    fields = operator.window.setup.device.form.fields
+    assert "width" in fields and name not in fields
