@@ -50,7 +50,8 @@ def main(arguments: list[str]) -> int:
     if job == "test":
         python = prepare(ROOT / ".venv", "test", qt=True)
         os.chdir(ROOT)
-        return hand_over([python, "-P", "-m", "pytest", "-n", "auto", "--maxprocesses", "4", *rest])
+        workers = ["-n", "4", "--dist", "worksteal"]  # even on two cores, since many tests mostly wait
+        return hand_over([python, "-P", "-m", "pytest", *workers, *rest])
     if job == "lint":
         return lint(prepare(ROOT / ".venv", "lint"))
     if job == "bench":
