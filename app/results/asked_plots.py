@@ -88,7 +88,8 @@ def chart_of_samples(asked: AskedPlot, runs: Sequence[Sampled]) -> Chart:
     elif asked.kind == "spectrum":
         plot = _spectrum_plot(asked, fields[0], having)
     else:
-        series = [_phase_series(asked.names[0], run) for run in having]
+        cycling = [run for run in having if run[1] and run[1].result.cycles is not None]
+        series = [_phase_series(asked.names[0], run) for run in cycling or having]
         title = f"Phase average of {in_sentence(fields[0].label)}"
         plot = Plot(f"phase-{fields[0].name}", title, _PHASE, fields[0], series)
     return Chart([replace(plot, simulated=simulated)])

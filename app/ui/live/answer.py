@@ -8,6 +8,7 @@ from ...results.headline import headline_of
 from ..state.current_test import CurrentTest
 from ..widgets.builders import column, label, set_tip
 from ..widgets.display_units import displayed
+from ..widgets.results import headline_text
 
 
 class AnswerCard(QFrame):
@@ -35,8 +36,7 @@ class AnswerCard(QFrame):
         saved = self._test.saved
         headline = headline_of(saved.runs, saved.summary)
         if headline:
-            text = f"{headline.field.label} {displayed(headline.field).format(headline.value)}"
-            self.headline.setText(text)
+            self.headline.setText(headline_text(headline))
             self.condition.setText(f"At {headline.condition[:1].lower()}{headline.condition[1:]}")
         self.headline.setVisible(headline is not None)
         self.condition.setVisible(bool(headline and headline.condition))

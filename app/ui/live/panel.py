@@ -84,6 +84,8 @@ class RigPanel(QWidget):
                 finding, cures=tuple(cure for cure in finding.cures if cure.name in self.form.fields)
             )
         self.problem.show_problem(finding, self.session.settings.fields, "warning")
+        is_said_twice = finding and finding.message in self.verdict.text()
+        self.verdict.setVisible(bool(self.verdict.text()) and not is_said_twice)
         if self.numbers.isVisible():
             now = self.test.live.now
             rows = [

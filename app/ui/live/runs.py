@@ -179,10 +179,15 @@ def _result_and_condition(outcome: Outcome) -> tuple[str, str]:
     if outcome.analysis is None:
         return "", ""
     run, result = outcome.analysis.run, outcome.analysis.result
-    controls = [displayed(field) for field in load_rig(run.rig).control_fields]
-    condition, field = condition_of(run, controls), result.lead_field
+    rig, field = load_rig(run.rig), result.lead_field
+    is_sweep = "best_load" in result.metrics  # its load was only where it began
+    held = [
+        displayed(control) for control in rig.control_fields if not (is_sweep and control.name == rig.load)
+    ]
+    condition = condition_of(run, held)
     if result.idle:
-        return "No output expected", condition
+        stalled = any(finding.code == "stall" for finding in result.warnings)
+        return "Stalled" if stalled else "No output expected", condition
     if field is None or field.name not in result.metrics:
         return "", condition
     return f"{field.label} {displayed(field).format(result.metrics[field.name])}", condition

@@ -9,7 +9,7 @@ from ...results.analyzing import Analysis
 from ...results.headline import headline_of
 from ...results.labels import exact_note
 from ..widgets.builders import column, label
-from ..widgets.display_units import displayed
+from ..widgets.results import headline_text
 
 _NOTHING_TOGETHER = "These runs give no result together. Click one for its own, or see them all under Tables."
 
@@ -29,8 +29,7 @@ class HeadlineBox(QWidget):
         if len(analyses) > 1 and not result.metrics:
             texts = "", _NOTHING_TOGETHER, ""
         elif headline:
-            value = displayed(headline.field).format(headline.value).replace(" ", "\N{NO-BREAK SPACE}")
-            texts = f"{headline.field.label} {value}", headline.subject, texts[2]
+            texts = headline_text(headline), headline.subject, texts[2]
         for part, text in zip((self.number, self.subject, self.exact), texts, strict=True):
             part.setText(text)
             part.setVisible(bool(text))

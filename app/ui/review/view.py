@@ -264,6 +264,8 @@ class ReviewView(QWidget):
 
     def _show_result(self, result: Result) -> None:
         findings = [*result.warnings, *self._troubles()]
+        if not result.metrics and len(analyses := self.library.analyses) > 1:
+            findings += _shared_findings(analyses)  # such as a setting that every run lacks
         rig = self.library.rig
         fields = [*rig.reduction.settings, *rig.reduction.channels] if rig else []
         self.results.show_result(replace(result, warnings=findings), [*fields, *READ_FIELDS])
@@ -315,3 +317,8 @@ class ReviewView(QWidget):
 def _folder_for_figures(opened: Path) -> Path:
     """Beside the data, but not inside a run's own folder."""
     return opened if opened.is_dir() and not is_run(opened) else opened.parent
+
+
+def _shared_findings(analyses: Sequence[Analysis]) -> list[Finding]:
+    first, *others = (analysis.result.warnings for analysis in analyses)
+    return [finding for finding in first if all(finding in warnings for warnings in others)]

@@ -6,9 +6,11 @@ from collections.abc import Sequence
 import pyqtgraph as pg
 from PySide6.QtGui import QColor
 
+from ....analysis.core.uncertainty import rounded
 from .theme import theme
 
 _MOST_PLACES = 6  # past this, an exponent is easier to read than the zeros
+_TINY = 1e-4
 
 
 def style_axis(axis: pg.AxisItem) -> None:
@@ -25,15 +27,15 @@ def translucent(colour: str, alpha: int) -> QColor:
     return made
 
 
-def to_resolution(value: float | None, resolution: float) -> str:
+def to_resolution(value: float | None, resolution: float, most_places: int = _MOST_PLACES) -> str:
     """The value with no digit finer than `resolution`, or with four figures where there is none."""
     if value is None or not math.isfinite(value):
         return "—"
     if not 0 < resolution < math.inf:
-        return f"{value + 0.0:.4g}"
+        return rounded(value, 0.0)
     places = max(0, math.ceil(-math.log10(resolution) - 1e-9))
-    rounded = round(value, places) + 0.0
-    return f"{rounded:.{places}f}" if places <= _MOST_PLACES and abs(value) < 1e9 else f"{rounded:.12g}"
+    near = round(value, places) + 0.0
+    return f"{near:.{places}f}" if places <= most_places and abs(value) < 1e9 else f"{near:.12g}"
 
 
 class PlainAxis(pg.AxisItem):  # type: ignore[misc]
@@ -43,7 +45,9 @@ class PlainAxis(pg.AxisItem):  # type: ignore[misc]
         if self.logMode:
             return list(super().tickStrings(values, scale, spacing))
         is_quarter = f"{spacing:e}".startswith("2.5")
-        return [to_resolution(value, spacing / 10 if is_quarter else spacing) for value in values]
+        resolution = spacing / 10 if is_quarter else spacing
+        is_tiny = max(map(abs, self.range)) < _TINY  # then every level of ticks has exponents
+        return [to_resolution(value, resolution, 0 if is_tiny else _MOST_PLACES) for value in values]
 
 
 class StripAxis(PlainAxis):

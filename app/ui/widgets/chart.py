@@ -1,5 +1,6 @@
 """Stacked strip charts on one time axis, for live data and for Review."""
 
+import html
 import time
 from collections.abc import Callable, Sequence
 
@@ -11,8 +12,8 @@ from PySide6.QtWidgets import QWidget
 
 from ....analysis.core.constants import Span
 from .axes import PlainAxis, StripAxis, style_axis, translucent
-from .builders import column
-from .strip import AXIS_WIDTH, Lane, Strip
+from .builders import column, label
+from .strip import AXIS_WIDTH, Lane, Strip, swatch
 from .strip_choices import StripChoices
 from .theme import theme
 
@@ -100,7 +101,10 @@ class StripChart(QWidget):
         self.canvas.ci.setSpacing(_SPACING)
         self.canvas.scene().sigMouseMoved.connect(self._point)
         self.canvas.scene().sigMouseClicked.connect(self._click)
-        self.setLayout(column(self.canvas))
+        self.legend = label(wrap=True)
+        self.legend.setTextFormat(Qt.TextFormat.RichText)
+        self.legend.setAlignment(Qt.AlignmentFlag.AlignHCenter)
+        self.setLayout(column((self.canvas, 1), self.legend, spacing=1))
         theme.changed.connect(self.arrange)
         self.arrange()
 
@@ -169,6 +173,7 @@ class StripChart(QWidget):
         self.canvas.setBackground(theme.colours.surface)
         self.strips, self._read_at = [], 0.0
         names = [lane.field.name for lane in self.lanes]
+        runs = self._show_legend()
         for index, lanes in enumerate(self._stacked()):
             name = lanes[0].field.name
             box = _StripBox(self.select)
@@ -176,7 +181,7 @@ class StripChart(QWidget):
             axes = {"left": StripAxis("left")}
             item = self.canvas.addPlot(row=index, col=0, viewBox=box, axisItems=axes, enableMenu=False)
             colours = range(len(lanes)) if len(lanes) > 1 else [names.index(name)]
-            self.strips.append(Strip(lanes, colours, item, self.choices.ranges.get(name)))
+            self.strips.append(Strip(lanes, colours, item, self.choices.ranges.get(name), runs))
         if self.strips:
             self._add_time_axis()
         self._share_height()
@@ -190,9 +195,21 @@ class StripChart(QWidget):
         self._share_height()
         self.show_range(*self.range)
 
+    def _show_legend(self) -> list[str]:
+        """Name the runs that are compared, once for all the strips."""
+        compared = [name for lane in self.lanes if len(lane.traces) > 1 for name, _ in lane.traces]
+        runs = list(dict.fromkeys(compared))
+        entries = [
+            f"{swatch(theme.colours.of_series(index))}&nbsp;{html.escape(name).replace(' ', '&nbsp;')}"
+            for index, name in enumerate(runs)
+        ]
+        self.legend.setText(" &nbsp; ".join(entries))
+        self.legend.setVisible(bool(runs))
+        return runs
+
     def _share_height(self) -> None:
         weights = [_ENLARGED if strip.field.name in self.choices.enlarged else 1 for strip in self.strips]
-        room = max(self.height() - _TIME_AXIS_HEIGHT - _SPACING * (len(weights) + 1), 0)
+        room = max(self.canvas.height() - _TIME_AXIS_HEIGHT - _SPACING * (len(weights) + 1), 0)
         for strip, weight in zip(self.strips, weights, strict=True):
             strip.item.setMinimumHeight(1)
             strip.item.setPreferredHeight(room * weight / sum(weights))

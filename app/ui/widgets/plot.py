@@ -244,7 +244,7 @@ class PlotChooser(QWidget):
         self.choice.setCurrentIndex(index)
         self.choice.setVisible(bool(listed))
         if index < len(plots):
-            self.view.show_plot(plots[index] if plots else None)
+            self.view.show_plot(plots[index] if plots and plots[index].series else None)
 
     def _chosen(self) -> None:
         self.wanted = self.choice.currentData()

@@ -10,6 +10,7 @@ from ....analysis.core import units
 from ....analysis.core.fields import Field
 from ....analysis.core.results import VERDICTS, Finding, Result, Table
 from ....analysis.core.uncertainty import Uncertain
+from ...results.headline import Headline
 from ...results.labels import in_sentence, left_out_notes
 from .builders import button, clear, column, holder, label, scrolling
 from .cures import ProblemView
@@ -133,6 +134,12 @@ class ResultView(QWidget):
         self.budget.fit_rows(_MOST_SOURCES, wrapped=2)
         self.budget.setVisible(bool(rows))
         self._budget_title.setVisible(bool(rows))
+
+
+def headline_text(headline: Headline) -> str:
+    """In the display unit, with a number that no line break divides."""
+    value = displayed(headline.field).format(headline.value).replace(" ", "\N{NO-BREAK SPACE}")
+    return f"{headline.field.label} {value}"
 
 
 def _budget_rows(metric: Uncertain) -> list[tuple[str, str, str]]:

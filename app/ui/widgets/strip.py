@@ -48,8 +48,15 @@ class Strip:
     """Draws `lanes`. The first owns the axis, and one in another unit is stretched to fill it."""
 
     def __init__(
-        self, lanes: Sequence[Lane], colours: Sequence[int], item: pg.PlotItem, fixed: Span | None
+        self,
+        lanes: Sequence[Lane],
+        colours: Sequence[int],
+        item: pg.PlotItem,
+        fixed: Span | None,
+        legend: Sequence[str] = (),
     ) -> None:
+        """`legend` names the runs in the order of their colours, where the chart compares several."""
+        self._legend = legend if len(lanes) == 1 else ()
         self.lanes, self.item = lanes, item
         self.field = lanes[0].field
         self.extras: list[pg.GraphicsObject] = []
@@ -63,8 +70,9 @@ class Strip:
             if lane.behind:
                 self._add(lane, lane.behind, theme.colours.border)
             first_colour = len(self._lines) if len(lane.traces) > 1 else own_colour
-            for number, (_, trace) in enumerate(lane.traces, first_colour):
-                self._add(lane, trace, theme.colours.of_series(number))
+            for number, (name, trace) in enumerate(lane.traces, first_colour):
+                colour = self._legend.index(name) if name in self._legend else number
+                self._add(lane, trace, theme.colours.of_series(colour))
         self.cursor = pg.InfiniteLine(pen=theme.colours.muted)
         self.cursor.hide()
         item.addItem(self.cursor, ignoreBounds=True)
@@ -112,15 +120,17 @@ class Strip:
         lines = [line for line in self._lines if line.lane is lane and line.trace is not lane.behind]
         words = [f"<b>{html.escape(lane.field.heading)}</b>"]
         if len(self.lanes) > 1 and len(lines) == 1:
-            words.insert(0, _swatch(lines[0].colour))
+            words.insert(0, swatch(lines[0].colour))
         if lane.behind:
             words.append("filtered")
         if not self._shares_axis(lane):
             words.append("own scale")
         for (name, trace), line in zip(lane.traces, lines, strict=True):
-            if len(lines) > 1:
-                words += [_swatch(line.colour), html.escape(name)]
+            if len(lines) > 1 and not self._legend:
+                words += [swatch(line.colour), html.escape(name)]
             if moment is not None or newest:
+                if self._legend:
+                    words.append(swatch(line.colour))
                 value = trace.newest if moment is None else trace.at(moment)
                 shown = None if value is None else lane.field.shown(value)
                 words.append(f"&nbsp;{to_resolution(shown, line.extent / _STEPS_READ)}")
@@ -177,5 +187,5 @@ class Strip:
             item.getAxis(side).unlinkFromView()
 
 
-def _swatch(colour: str) -> str:
+def swatch(colour: str) -> str:
     return f'<span style="color:{colour}">━</span>'

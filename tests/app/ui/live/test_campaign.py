@@ -263,7 +263,7 @@ def test_loads_past_a_stall_are_skipped_and_the_peak_is_the_one_in_review(operat
     review = operator.window.review
     operator.wait(lambda: not review.busy and review.result and "peak_power" in review.result.metrics)
     assert shown == f"Peak power {review.result.format('peak_power')}, at flow speed 0.88 m/s"
-    assert shown.startswith(operator.window.testing.answer.headline.text())
+    assert shown.startswith(operator.window.testing.answer.headline.text().replace("\xa0", " "))
     assert review.result.metrics["peak_power"].value == pytest.approx(3.5, rel=0.1)  # as published
 
 

@@ -6,9 +6,10 @@ import numpy as np
 import pytest
 from PySide6.QtTest import QTest
 
+from flumebench.analysis.core.channel import Channel
 from flumebench.app.ui.widgets import files
 from support.charts import drag, hover_point, strip_menu
-from support.recorded import STALL_TORQUE, brake_run, sweep_run, true_power
+from support.recorded import STALL_TORQUE, brake_run, sweep_run, true_power, write_run
 from support.reviewing import LEFT
 
 
@@ -116,3 +117,24 @@ def test_the_list_gives_a_sweep_its_peak_and_a_missing_result_its_reason(reviewe
     results = reviewer.view.results
     reviewer.click(results.why)
     assert results.left_out.isVisible() and reviewer.view.result.left_out["thrust"] in results.left_out.text()
+
+
+def test_compared_traces_share_one_legend(reviewer, runs):
+    reviewer.drop(runs)
+    chart = reviewer.tab("Traces").chart
+    assert chart.legend.isVisible()
+    assert [chart.legend.text().count(f"run-{number}") for number in range(1, 6)] == [1] * 5
+    assert not any("run-" in strip.text for strip in chart.strips)
+    reviewer.pick("run-2")
+    assert not chart.legend.isVisible()
+
+
+def test_runs_that_all_lack_a_setting_say_so_together(reviewer, tmp_path):
+    time = np.arange(2000) / 100
+    channels = {"angle": Channel(source="board.angle", unit="rad")}
+    for mass in (0.1, 0.2):
+        write_run(
+            tmp_path / "lifts" / str(mass), "weight-lift", time, channels, {"angle": 5 * time}, {"mass": mass}
+        )
+    reviewer.drop(tmp_path / "lifts")
+    assert "Rise per turn" in reviewer.warnings
