@@ -182,7 +182,8 @@ def provide_qt_libraries(environment: Path) -> None:
 def missing_qt_libraries(environment: Path) -> list[str]:
     """Qt blames libxcb-cursor0 whichever one is missing, so the linker is asked instead."""
     plugins = [
-        str(each) for each in environment.glob("lib/*/site-packages/PySide6/Qt/plugins/platforms/libqxcb.so")
+        str(plugin)
+        for plugin in environment.glob("lib/*/site-packages/PySide6/Qt/plugins/platforms/libqxcb.so")
     ]
     if not (plugins and shutil.which("ldd")):
         return []

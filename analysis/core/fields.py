@@ -84,7 +84,7 @@ class Field:
         if isinstance(value, str):
             return value
         if isinstance(value, tuple):
-            text = ", ".join(f"{self.shown(each):.6g}" for each in value)
+            text = ", ".join(f"{self.shown(number):.6g}" for number in value)
         elif isinstance(value, Uncertain):
             text = rounded(self.shown(value.value), self.shown_difference(value.u95))
         else:
@@ -159,12 +159,12 @@ class Field:
 def find(fields: Iterable[Field], name: str, kind: str = "setting") -> Field:
     """The field called `name`. `probe2` is found in a numbered `probe`."""
     names = []
-    for each in fields:
-        if each.numbered and (match := re.fullmatch(rf"{re.escape(each.name)}([1-9]\d*)", name)):
-            return replace(each, name=name, label=f"{each.label} {match[1]}", numbered=False)
-        if each.name == name and not each.numbered:
-            return each
-        names += [f"{each.name}1", f"{each.name}2"] if each.numbered else [each.name]
+    for field in fields:
+        if field.numbered and (match := re.fullmatch(rf"{re.escape(field.name)}([1-9]\d*)", name)):
+            return replace(field, name=name, label=f"{field.label} {match[1]}", numbered=False)
+        if field.name == name and not field.numbered:
+            return field
+        names += [f"{field.name}1", f"{field.name}2"] if field.numbered else [field.name]
     raise unknown(kind, name, names)
 
 

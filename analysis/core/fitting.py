@@ -45,13 +45,13 @@ class Fit:
         return weighted_sum(float(x) ** np.arange(len(self.coefficients)), self.coefficients)
 
     def derivative(self) -> Fit:
-        coefficients = tuple(power * each for power, each in enumerate(self.coefficients))[1:]
+        coefficients = tuple(power * coefficient for power, coefficient in enumerate(self.coefficients))[1:]
         return Fit(coefficients, self.residuals, self.dof)
 
     def roots(self) -> list[Uncertain]:
         """Where it crosses zero, lowest first."""
         gradient = self.derivative()
-        found = polynomial.polyroots([each.value for each in self.coefficients])
+        found = polynomial.polyroots([coefficient.value for coefficient in self.coefficients])
         real = sorted(float(root.real) for root in found if not root.imag)
         return [x - self(x) / slope for x in real if (slope := gradient(x).value)]
 
@@ -79,9 +79,10 @@ def fit_polynomial(
     Uncertain points pass their errors on to the fit, and only the scatter beyond their random ones is added.
     """
     xs, ys = (
-        [each if isinstance(each, Uncertain) else Uncertain(float(each)) for each in axis] for axis in (x, y)
+        [place if isinstance(place, Uncertain) else Uncertain(float(place)) for place in axis]
+        for axis in (x, y)
     )
-    at, values = np.array([each.value for each in xs]), np.array([each.value for each in ys])
+    at, values = np.array([x_value.value for x_value in xs]), np.array([y_value.value for y_value in ys])
     powers = np.arange(int(through_origin), degree + 1)
     _check(at, values, powers)
     scale = float(np.abs(at).max()) or 1.0  # keeps the powers of large or tiny readings comparable
@@ -94,7 +95,7 @@ def fit_polynomial(
     slopes = polynomial.polyval(at / scale, polynomial.polyder([0.0] * through_origin + [*solution])) / scale
     ys = [y - slope * (x - x.value) for x, y, slope in zip(xs, ys, slopes.tolist(), strict=True)]
     leverage = np.einsum("ij,ji->i", design, solve)
-    explained = float((1 - leverage) @ [each.random_only.standard**2 for each in ys])
+    explained = float((1 - leverage) @ [y_value.random_only.standard**2 for y_value in ys])
     excess = _excess_scatter(float(residuals @ residuals), explained, dof)
     sources = pooled_sources(len(powers), dof, name) if excess else []
     spread = excess * np.linalg.qr(solve.T).R.T  # a square root of the coefficients' covariance

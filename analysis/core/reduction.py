@@ -26,7 +26,7 @@ class Reduced:
     @property
     def quantities(self) -> dict[str, Uncertain]:
         """The run's numbers by name: its settings, and over them its metrics."""
-        settings = {name: each for name, each in self.run.settings.items() if isinstance(each, Uncertain)}
+        settings = {name: value for name, value in self.run.settings.items() if isinstance(value, Uncertain)}
         return settings | self.result.metrics
 
 
@@ -113,7 +113,7 @@ class Reduction:
             return Result(())
         summary = self.summarize(runs)
         _refuse_undeclared(summary)
-        return summary.marked(any(each.run.simulated for each in runs))
+        return summary.marked(any(reduced.run.simulated for reduced in runs))
 
     def _stretches(self, run: Run) -> tuple[Stretch, ...]:
         span = run.span

@@ -10,5 +10,5 @@ def mean_of_runs(values: Sequence[Uncertain]) -> Uncertain | None:
     if not values:
         return None
     own = weighted_sum([1 / len(values)] * len(values), values)
-    scatter = mean_of_repeats([each.value for each in values], "Repeats") - own.value
+    scatter = mean_of_repeats([value.value for value in values], "Repeats") - own.value
     return own.systematic_only + scatter if scatter.standard > own.random_only.standard else own

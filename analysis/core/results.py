@@ -86,7 +86,7 @@ class Table:
     @classmethod
     def of_text(cls, headings: Sequence[str], rows: Sequence[Sequence[str]], title: str = "") -> Table:
         """A table whose cells are all text."""
-        return cls(title, title, [Field(each, each, kind="text") for each in headings], rows)
+        return cls(title, title, [Field(text, text, kind="text") for text in headings], rows)
 
     def to_dataframe(self) -> pd.DataFrame:
         """The rows in SI. A column of uncertain numbers has its 95% half-widths beside it, as `NAME_u95`."""
@@ -163,7 +163,7 @@ class Result:
 
     def metrics_json(self) -> dict[str, object]:
         """The metrics as `--json` gives them."""
-        return {each.name: _metric_json(self.metrics.get(each.name), each.unit) for each in self.fields}
+        return {field.name: _metric_json(self.metrics.get(field.name), field.unit) for field in self.fields}
 
     def warnings_json(self) -> list[dict[str, str]]:
         """The findings as `--json` gives them."""
@@ -190,7 +190,7 @@ def _metric_json(metric: Uncertain | None, unit: str) -> dict[str, object] | Non
     if metric is None or finite(metric.value) is None:
         return None
     budget = [
-        {"source": each.name, "random": each.random, "fraction": finite(each.fraction)}
-        for each in metric.budget()
+        {"source": share.name, "random": share.random, "fraction": finite(share.fraction)}
+        for share in metric.budget()
     ]
     return {"value": float(metric.value), "u95": finite(metric.u95), "unit": unit, "budget": budget}

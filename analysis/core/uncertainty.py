@@ -113,7 +113,11 @@ class Uncertain:
             key = source.name, source.random
             variances[key] = variances.get(key, 0.0) + part**2
         total = sum(variances.values())
-        shares = [Share(*key, math.sqrt(each), each / total) for key, each in variances.items() if each]
+        shares = [
+            Share(*key, math.sqrt(variance), variance / total)
+            for key, variance in variances.items()
+            if variance
+        ]
         return sorted(shares, key=lambda share: -share.fraction)
 
     def marked_exact(self, name: str) -> Uncertain:
@@ -177,12 +181,12 @@ def propagate(function: Callable[..., float], *inputs: Uncertain) -> Uncertain:
     """Carry uncertainty through any smooth function of plain numbers."""
     values = [given.value for given in inputs]
     terms = []
-    for index, each in enumerate(inputs):
-        if step := each.standard * 1e-3:
-            low, high = ([*values[:index], each.value + d, *values[index + 1 :]] for d in (-step, step))
-            terms.append((float(function(*high) - function(*low)) / (2 * step), each))
-        elif each.parts:  # only marks, which are carried along
-            terms.append((0.0, each))
+    for index, argument in enumerate(inputs):
+        if step := argument.standard * 1e-3:
+            low, high = ([*values[:index], argument.value + d, *values[index + 1 :]] for d in (-step, step))
+            terms.append((float(function(*high) - function(*low)) / (2 * step), argument))
+        elif argument.parts:  # only marks, which are carried along
+            terms.append((0.0, argument))
     return _combine(float(function(*values)), *terms)
 
 
@@ -220,11 +224,12 @@ def means_of_series(series: Sequence[Array], name: str, *, trend: int = 0) -> li
     """
     means = [float(np.mean(values)) for values in series]
     centred = [
-        _block_means(np.asarray(each, float) - mean, 256) for each, mean in zip(series, means, strict=True)
+        _block_means(np.asarray(values, float) - mean, 256)
+        for values, mean in zip(series, means, strict=True)
     ]
     size = len(centred[0])
     # Sensor noise can hide a slow wander from the lag-one correlation; coarser blocks show it again.
-    coarse = [_block_means(each, 32) for each in centred]
+    coarse = [_block_means(values, 32) for values in centred]
     count = min(size - 1, *map(_components_to_trust, centred + coarse))
     if skipped := min(trend, size // 2):
         count = min(MOST_COMPONENTS, size - 1 - skipped)
@@ -248,7 +253,7 @@ def rounded(value: float, u95: float) -> str:
     places = 1 - math.floor(math.log10(float(f"{u95:.2g}")))
     if places > 9:
         return f"{value:.3g} ± {u95:.2g}"
-    return " ± ".join(f"{round(each, places) + 0.0:.{max(places, 0)}f}" for each in (value, u95))
+    return " ± ".join(f"{round(number, places) + 0.0:.{max(places, 0)}f}" for number in (value, u95))
 
 
 def t95(dof: float) -> float:

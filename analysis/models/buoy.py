@@ -39,7 +39,7 @@ class _Waves:
 
 
 def buoy_of(settings: Settings) -> Buoy:
-    numbers = {each.name: given.value for each in fields(Buoy) if (given := settings.optional(each.name))}
+    numbers = {field.name: given.value for field in fields(Buoy) if (given := settings.optional(field.name))}
     buoy = Buoy(electrical_damping=settings.flag("electrical_damping"), **numbers)
     if buoy.magnet_diameter >= buoy.coil_diameter:
         raise InputError("magnet_diameter: the magnet must be narrower than the coil that it moves through.")
@@ -60,15 +60,17 @@ def predict(settings: Settings) -> Result:
     waves, findings = _waves_of(settings)
     regular = len(waves.frequency) == 1
     heave, travel = (
-        waves.size(np.abs(each)) for each in buoy.response(waves.frequency, waves.wavenumber, load)
+        waves.size(np.abs(part)) for part in buoy.response(waves.frequency, waves.wavenumber, load)
     )
     power = waves.power(buoy, load)
     flux = float(theory.regular_flux(waves.amplitude, waves.frequency, depth, buoy.density).sum())
     tuned = buoy.magnet_mass * (math.tau * waves.peak_frequency) ** 2
     by_load = _curve(
-        lambda each: waves.power(buoy, each), buoy.coil_resistance / 10, buoy.coil_resistance * 300
+        lambda resistance: waves.power(buoy, resistance),
+        buoy.coil_resistance / 10,
+        buoy.coil_resistance * 300,
     )
-    by_spring = _curve(lambda each: waves.power(replace(buoy, spring=each), load), tuned / 10, tuned * 10)
+    by_spring = _curve(lambda spring: waves.power(replace(buoy, spring=spring), load), tuned / 10, tuned * 10)
     mass = buoy.hull_mass + buoy.magnet_mass
     gm = metacentric_height(buoy.diameter, mass / buoy.density, settings.value("gravity_above_buoyancy"))
     inertia = settings.value("roll_inertia") + settings.value("added_roll_inertia")
@@ -126,7 +128,7 @@ class _Curve:
 
 def _curve(power: Callable[[float], float], low: float, high: float) -> _Curve:
     values = np.geomspace(low, high, 120)
-    powers = np.array([power(each) for each in values])
+    powers = np.array([power(value) for value in values])
     top = int(np.argmax(powers))
     closer = np.geomspace(values[max(top - 1, 0)], values[min(top + 1, len(values) - 1)], 41)
     return _Curve(values, powers, float(max(closer, key=power)))

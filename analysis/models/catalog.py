@@ -5,7 +5,7 @@ from . import buoy, crank_foil, foil, ribbon_fin, rotor, scaling, site
 from .model import Model
 
 MODELS: dict[str, Model] = {
-    each.MODEL.name: each.MODEL for each in (foil, crank_foil, ribbon_fin, rotor, buoy, site, scaling)
+    module.MODEL.name: module.MODEL for module in (foil, crank_foil, ribbon_fin, rotor, buoy, site, scaling)
 }
 
 

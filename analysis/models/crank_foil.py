@@ -170,7 +170,7 @@ def _cam_table(settings: Settings) -> Table:
 
 
 def _draw(result: Result, settings: Settings, torques: list[Array]) -> None:
-    curves = {f"Foil {index}": each for index, each in enumerate(torques, 1)} | {
+    curves = {f"Foil {index}": torque for index, torque in enumerate(torques, 1)} | {
         "Net": np.sum(torques, axis=0)
     }
     attack = np.radians(np.arange(0.0, 91, 5))

@@ -35,7 +35,7 @@ def _quantity(column: Column, fields: Sequence[Field]) -> tuple[Field, Array]:
     for field in fields:
         if _letters(column.name) in (_letters(field.name), _letters(field.label)):
             return field, column.converted(field.unit)
-    raise unknown("heading", column.name, dict.fromkeys(each.name for each in fields))
+    raise unknown("heading", column.name, dict.fromkeys(field.name for field in fields))
 
 
 def _letters(text: str) -> str:

@@ -41,11 +41,11 @@ def summary_table(settings: Settings, result: Result) -> Table:
         ]
 
     rows = [
-        row("predicted", each, result.metrics[each.name])
-        for each in result.fields
-        if each.name in result.metrics
+        row("predicted", field, result.metrics[field.name])
+        for field in result.fields
+        if field.name in result.metrics
     ]
-    rows += [row("input", each, settings[each.name]) for each in settings.fields if each.name in settings]
+    rows += [row("input", field, settings[field.name]) for field in settings.fields if field.name in settings]
     rows += [["warning", finding.code, finding.message, None, ""] for finding in result.warnings]
     columns = [Field(name, name) for name in ("kind", "name", "value", "u95", "unit")]
     return Table("results", "Results", columns, rows)
@@ -97,7 +97,7 @@ def _workbook(tables: Sequence[Table]) -> bytes:
     for table in tables:
         sheet = book.create_sheet(table.name[:31])
         for row in cells(table):
-            sheet.append([_typed(each) for each in row])
+            sheet.append([_typed(cell) for cell in row])
     data = io.BytesIO()
     book.save(data)
     return data.getvalue()
@@ -108,7 +108,7 @@ def _typed(cell: str) -> Cell:
     try:
         return finite(float(cell))
     except ValueError:
-        return "".join(each for each in cell if each.isprintable()) or None
+        return "".join(letter for letter in cell if letter.isprintable()) or None
 
 
 def _plain(field: Field, value: Value | float | None) -> Cell:
@@ -120,5 +120,5 @@ def _plain(field: Field, value: Value | float | None) -> Cell:
 def _table_json(table: Table) -> dict[str, object]:
     return {
         "columns": [{"name": column.name, "unit": column.unit} for column in table.columns],
-        "rows": [[_plain(*each) for each in zip(table.columns, row, strict=True)] for row in table.rows],
+        "rows": [[_plain(*pair) for pair in zip(table.columns, row, strict=True)] for row in table.rows],
     }

@@ -73,7 +73,7 @@ def overlay_model(
     points, warnings = _points(runs, comparison, changes)
     if comparison.metric.startswith(_PEAK):
         conditions = _by_condition(points, list(comparison.inputs))
-        points = [max(members, key=lambda each: each.y.value) for _, members in conditions]
+        points = [max(members, key=lambda point: point.y.value) for _, members in conditions]
     if parents := sorted(
         {_device(e.run) for e in runs if _device(e.run) != e.run.preset} & {*comparison.presets}
     ):
@@ -136,7 +136,7 @@ def _points(
         if comparison.presets and _device(measured.run) not in comparison.presets and changes is None:
             raise InputError("it is of another device")
         preset = model.settings(comparison.presets.get(_device(measured.run), ""), changes)
-        numbers = {name: each for name, each in preset.items() if isinstance(each, Uncertain)}
+        numbers = {name: value for name, value in preset.items() if isinstance(value, Uncertain)}
         own = measured.quantities
         inputs = {
             name: own[source] if isinstance(source, str) else source(numbers | own)
@@ -152,7 +152,9 @@ def _points(
 
 
 def _own_points(runs: Sequence[Reduced], x: str, y: str) -> tuple[list[_Point], list[Finding]]:
-    return _collect(runs, lambda each: _Point(each.run.name, each.quantities[x], each.quantities[y]))
+    return _collect(
+        runs, lambda reduced: _Point(reduced.run.name, reduced.quantities[x], reduced.quantities[y])
+    )
 
 
 def _collect(
@@ -190,7 +192,7 @@ def _by_condition(points: Sequence[_Point], names: Sequence[str]) -> list[tuple[
             groups.append([point])
     telling = [name for name in names if not all(alike(point, points[0], name) for point in points)]
     settings = [group[0].settings for group in groups]
-    labels = [", ".join(each.field(name).format(each.value(name)) for name in telling) for each in settings]
+    labels = [", ".join(own.field(name).format(own.value(name)) for name in telling) for own in settings]
     if len({point.device for point in points}) > 1:
         labels = [
             f"{group[0].device}, {text}".rstrip(", ") for group, text in zip(groups, labels, strict=True)
@@ -244,15 +246,15 @@ def _result(
     points = [point for group in groups for point in group.points]
     rows = [
         [
-            each.name,
-            each.x,
-            each.y,
-            finite(each.predicted),
-            each.y / each.predicted if each.predicted > 0 else None,
+            point.name,
+            point.x,
+            point.y,
+            finite(point.predicted),
+            point.y / point.predicted if point.predicted > 0 else None,
         ]
-        for each in points
+        for point in points
     ]
-    measured, predicted = (replace(metric, name=each.lower(), label=each) for each in (kind, "Predicted"))
+    measured, predicted = (replace(metric, name=word.lower(), label=word) for word in (kind, "Predicted"))
     ratio = replace(RATIO, label=f"{kind} / predicted")
     result = Result([replace(MEAN_RATIO, label=f"{ratio.label}, overall")], warnings=warnings)
     result.plots += [

@@ -70,7 +70,9 @@ def solve(motion: Motion, thickness: float, panels: int, steps: int, cycles: int
     turn = np.exp(-1j * pitch)  # from the section's axes to the tunnel's
     travel = (1j * climb - 1) / turn  # through still water, in the section's axes
     flow = _Flow(section, interval, -(travel[0] - 1j * pitch_rate[0] * section.tail))
-    slip = np.array([flow.step(*each) for each in zip(1j * height, turn, travel, -pitch_rate, strict=True)])
+    slip = np.array(
+        [flow.step(*motion) for motion in zip(1j * height, turn, travel, -pitch_rate, strict=True)]
+    )
 
     force, moment = _loads(section, slip, travel, -pitch_rate, interval)
     inner = slice(1, -1)

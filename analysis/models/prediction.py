@@ -50,7 +50,7 @@ class Prediction:
         """Write the part called `name`, or else the first that such a file can hold."""
         self.protect_inputs(path)
         part = self._part_for(path, name)
-        drawing = next((each for each in self.model.drawings if each.name == part.name), None)
+        drawing = next((drawing for drawing in self.model.drawings if drawing.name == part.name), None)
         if drawing:
             save_text(drawing.text(self.settings), path)
         else:
@@ -73,13 +73,13 @@ class Prediction:
         return tables + curve_tables(self.result)
 
     def _part_for(self, path: Path, name: str) -> Part:
-        parts = [each for each in self.parts if name in ("", each.name)]
+        parts = [part for part in self.parts if name in ("", part.name)]
         if not parts:
-            raise unknown("part", name, [each.name for each in self.parts])
+            raise unknown("part", name, [part.name for part in self.parts])
         for part in parts:
             if path.suffix.lower() in part.suffixes:
                 return part
-        suffixes = dict.fromkeys(suffix for each in parts for suffix in each.suffixes)
+        suffixes = dict.fromkeys(suffix for part in parts for suffix in part.suffixes)
         raise InputError(f"Cannot write {path.name}: end its name in {' or '.join(suffixes)}.")
 
 

@@ -118,7 +118,7 @@ def _of_spectra(frequency: Array, rows: Array) -> tuple[Sea, int]:
     if len(frequency) < 2 or not len(rows):
         raise InputError("It holds no whole spectrum with energy in it, at two or more frequencies.")
     spectra = [Spectrum(frequency, row) for row in rows]
-    hm0, period = np.mean([(each.hm0, each.peak_period) for each in spectra], axis=0).tolist()
+    hm0, period = np.mean([(spectrum.hm0, spectrum.peak_period) for spectrum in spectra], axis=0).tolist()
     return Sea(hm0, period, Spectrum(frequency, rows.mean(axis=0))), len(rows)
 
 
@@ -144,5 +144,5 @@ def _of_probe(time: Array, elevation: Array) -> Sea:
 
 def _assumed_spectrum(heights: Array, periods: Array) -> Spectrum:
     frequency = np.geomspace(0.4 / periods.max(), 20 / periods.min(), 600)
-    total = sum(bretschneider(frequency, *each) for each in zip(heights, periods, strict=True))
+    total = sum(bretschneider(frequency, *pair) for pair in zip(heights, periods, strict=True))
     return Spectrum(frequency, np.asarray(total) / len(heights))

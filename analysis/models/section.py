@@ -82,7 +82,7 @@ def panel_streams(points: Complex, starts: Complex, edges: Complex) -> tuple[Arr
     lengths = np.abs(edges)
     first = (points[:, None] - starts) / edges
     last = first - 1
-    log_first, log_last = (np.log(np.where(each == 0, 1, each)) for each in (first, last))
+    log_first, log_last = (np.log(np.where(end == 0, 1, end)) for end in (first, last))
     uniform = first * log_first - last * log_last - 1
     ramp = first * uniform - (first**2 * log_first - last**2 * log_last) / 2 + (first + last) / 4
     scale = -lengths / math.tau

@@ -54,7 +54,9 @@ class Sweep:
         swept = [axis.field for axis in self.axes]
         metrics = [metric for metric in self.metrics if metric.name not in {field.name for field in swept}]
         places = np.meshgrid(*(axis.values for axis in self.axes), indexing="ij")
-        cells = np.column_stack([each.ravel() for each in (*places, *(self.grids[m.name] for m in metrics))])
+        cells = np.column_stack(
+            [array.ravel() for array in (*places, *(self.grids[m.name] for m in metrics))]
+        )
         rows = [[None if np.isnan(cell) else cell for cell in row] for row in cells.tolist()]
         return Table("sweep", "Sweep", [*swept, *metrics], rows)
 
@@ -66,17 +68,19 @@ class Sweep:
         found = {_renamed(leading, "largest"): grid[best]}
         found |= {_renamed(axis.field, "at"): axis.values[i] for axis, i in zip(self.axes, best, strict=True)}
         metrics = {field.name: Uncertain(float(value)) for field, value in found.items()}
-        plots = [self._plot(each) for each in self.varying]
+        plots = [self._plot(metric) for metric in self.varying]
         return Result(list(found), metrics, list(self.warnings), plots, [self.table()])
 
     def _plot(self, metric: Field) -> Plot:
         first, *second = self.axes
         labels = [metric.label]
         if second:
-            labels = [f"{second[0].field.label} {second[0].field.format(each)}" for each in second[0].values]
+            labels = [
+                f"{second[0].field.label} {second[0].field.format(value)}" for value in second[0].values
+            ]
         curves = self.grids[metric.name].reshape(len(first.values), -1).T
         series = [
-            Series(label, first.values, each, "line") for label, each in zip(labels, curves, strict=True)
+            Series(label, first.values, curve, "line") for label, curve in zip(labels, curves, strict=True)
         ]
         return Plot(metric.name, metric.label, first.field, metric, series[:: -(-len(series) // 6)])
 
@@ -87,7 +91,7 @@ def sweepable(model: Model) -> list[Field]:
 
 def axis_of(field: Field, start: object, stop: object, points: object, bare_unit: str | None = None) -> Axis:
     """Evenly spaced values, from ends that are read as any setting is."""
-    low, high = (field.parse_number(each, bare_unit).value for each in (start, stop))
+    low, high = (field.parse_number(end, bare_unit).value for end in (start, stop))
     if low == high:
         raise InputError(f"{field.label}: a sweep needs two different ends.")
     values = np.linspace(min(low, high), max(low, high), int(POINTS.parse_number(points).value))
@@ -137,8 +141,8 @@ def sweep(model: Model, settings: Settings, axes: Sequence[Axis], progress: Prog
             result = Result((), warnings=[Finding("impossible", model.worded(error), "doubtful")])
         for name, metric in result.metrics.items():
             grids.setdefault(name, np.full(shape, np.nan)).flat[index] = metric.value
-        for each in result.warnings:
-            seen.setdefault(each.code, []).append(each)
+        for finding in result.warnings:
+            seen.setdefault(finding.code, []).append(finding)
         progress((index + 1) / len(cases))
     if not grids:
         raise InputError(seen["impossible"][0].message)

@@ -29,7 +29,9 @@ def stand_ins(character: str) -> Iterator[tuple[str, str]]:
 
 
 def families_for(text: str) -> list[str]:
-    found = (next(stand_ins(each), (FAMILY,))[0] for each in sorted(set(text)) if not is_own(each))
+    found = (
+        next(stand_ins(character), (FAMILY,))[0] for character in sorted(set(text)) if not is_own(character)
+    )
     return list(dict.fromkeys([FAMILY, *found]))
 
 

@@ -28,7 +28,7 @@ def markup(text: str) -> str:
     parts = []
     for font, letters in groupby(unicodedata.normalize("NFC", printable(text)), _font_for):
         if font is None:
-            parts += [f"[U+{ord(each):04X}]" for each in letters]
+            parts += [f"[U+{ord(character):04X}]" for character in letters]
         else:
             escaped = escape("".join(letters)).replace("\n", "<br/>")
             parts.append(escaped if font == REGULAR else f'<font name="{font}">{escaped}</font>')
@@ -36,7 +36,7 @@ def markup(text: str) -> str:
 
 
 def is_faithful(text: str) -> bool:
-    return all(_font_for(each) and ord(each) not in _SHAPED for each in set(printable(text)))
+    return all(_font_for(character) and ord(character) not in _SHAPED for character in set(printable(text)))
 
 
 def width(text: str, size: float, font: str = REGULAR) -> float:

@@ -34,7 +34,7 @@ def running_on(angle: Signal) -> tuple[Signal, list[Finding]]:
         return angle, []
     places = places[jumped]
     steps[places] = (np.median(around, axis=1) * samples)[jumped]
-    spans = tuple((float(angle.time[each]), float(angle.time[each + 1])) for each in places[:100])
+    spans = tuple((float(angle.time[place]), float(angle.time[place + 1])) for place in places[:100])
     message = (
         f"The angle's count jumped {describe(spans)}, as at a reset. The jump is not counted as turning."
     )

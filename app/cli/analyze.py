@@ -52,13 +52,13 @@ def command(
         ]
         print_json({"runs": runs, "summary": summary.metrics_json(), "warnings": summary.warnings_json()})
         return
-    for each in analyses:
-        labels: list[str] = [each.verdict]
-        if each.run.simulated:
+    for reduced in analyses:
+        labels: list[str] = [reduced.verdict]
+        if reduced.run.simulated:
             labels.append("SIMULATED")
-        if each.excluded:
+        if reduced.excluded:
             labels.append("excluded")
-        print_result(f"{each.run.name} ({', '.join(labels)})", each.result)
+        print_result(f"{reduced.run.name} ({', '.join(labels)})", reduced.result)
     if len(analyses) != 1 or batch.failures:
         print_result("Across all runs", summary)
 

@@ -58,7 +58,7 @@ def command(
     )
     if inputs:
         return _describe(model, settings, as_json)
-    axes = [parse_axis(model, *each) for each in pairs("--sweep", sweeps)]
+    axes = [parse_axis(model, *pair) for pair in pairs("--sweep", sweeps)]
     with progress_bar() as bar:
         progress = stage(bar, model.title)
         prediction = predict(model, settings, axes, measured, progress)
@@ -69,7 +69,7 @@ def command(
         prediction.save(to, part)
     if as_json:
         return print_json(prediction.json())
-    return _print(prediction, [each for each in (to, plan) if each])
+    return _print(prediction, [path for path in (to, plan) if path])
 
 
 def _print(prediction: Prediction, saved: list[Path]) -> None:
@@ -84,7 +84,8 @@ def _print(prediction: Prediction, saved: list[Path]) -> None:
     elif prediction.measured and not prediction.sweep:
         table = prediction.result.tables[-1]
         rows = [
-            [each.format(cell) for each, cell in zip(table.columns, row, strict=True)] for row in table.rows
+            [column.format(cell) for column, cell in zip(table.columns, row, strict=True)]
+            for row in table.rows
         ]
         print_rows([column.heading for column in table.columns], rows)
     for path in saved:

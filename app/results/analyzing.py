@@ -79,7 +79,7 @@ def is_sound(analysis: Analysis) -> bool:
 
 def analyze(source: Path, reading: SourceOptions | None = None) -> list[Analysis]:
     """One entry for a run folder; for a file, one for each data set or each row of trials."""
-    return [reduced(each) for each in opened(source, reading or SourceOptions())]
+    return [reduced(analysis) for analysis in opened(source, reading or SourceOptions())]
 
 
 def opened(source: Path, reading: SourceOptions) -> list[Analysis]:
@@ -90,8 +90,8 @@ def opened(source: Path, reading: SourceOptions) -> list[Analysis]:
     given = split_options(reading.settings)[1]
     analyses = []
     for run in runs:
-        own = [each for each in edits if each.dataset in ("", run.name)]
-        known = {each.name for each in run.settings.fields}  # an edit may date from under another rig
+        own = [edit for edit in edits if edit.dataset in ("", run.name)]
+        known = {field.name for field in run.settings.fields}  # an edit may date from under another rig
         changes = {name: edit.value for name, edit in latest(own, "setting").items() if name in known}
         # A file's runs were built with the given settings, and a row of a table may have improved on them.
         overrides = given if run.info else {name: run.settings.get(name) for name in given}
@@ -146,13 +146,13 @@ def reduced(analysis: Analysis) -> Analysis:
 def filtered(analysis: Analysis) -> Run:
     """The run that `opened` gave, through its filters."""
     run = analysis.run
-    for role, each in saved_filters(analysis.edits).items():
+    for role, chosen in saved_filters(analysis.edits).items():
         if role not in run.signals:
             continue
         channel, signal = load_rig(run.rig).reduction.field_of(run, role), run.signals[role]
         try:
-            signal = each.apply(signal, angle=channel.unit == "rad")
-            note = Finding("filtered", f"{channel.label} went through a {each}.")
+            signal = chosen.apply(signal, angle=channel.unit == "rad")
+            note = Finding("filtered", f"{channel.label} went through a {chosen}.")
         except InputError as error:
             note = Finding("not-filtered", f"{channel.label} was not filtered. {error.message}")
         run = replace(run, signals={**run.signals, role: signal}, warnings=(*run.warnings, note))
@@ -162,9 +162,9 @@ def filtered(analysis: Analysis) -> Run:
 def with_samples(analysis: Analysis, reading: SourceOptions | None = None) -> Analysis:
     """An analysis that was held without its samples, with them again."""
     source, name = analysis.run.path, analysis.run.name
-    for each in opened(source, reading or analysis.reading) if source else ():
-        if each.run.name == name:
-            return replace(analysis, run=replace(analysis.run, signals=filtered(each).signals))
+    for candidate in opened(source, reading or analysis.reading) if source else ():
+        if candidate.run.name == name:
+            return replace(analysis, run=replace(analysis.run, signals=filtered(candidate).signals))
     return analysis
 
 

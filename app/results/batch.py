@@ -82,7 +82,7 @@ def analyze_all(
         done = {source: attempt(source, reading, keep_samples=True) for source in found}
     else:
         done = dict(attempt_all(list(found), reading, progress))
-    outcomes = in_context([each for source in found for each in done[source]], found)
+    outcomes = in_context([outcome for source in found for outcome in done[source]], found)
     analyses = [outcome.reduced for outcome in outcomes if outcome.reduced]
     failures = [outcome for outcome in outcomes if outcome.message and not outcome.set_aside]
     if failures and not analyses:
@@ -123,7 +123,7 @@ def attempt(source: Path, reading: SourceOptions, *, keep_samples: bool = False)
     edits: Sequence[Edit] = ()
     try:
         edits = reading.edits(source)
-        return [_attempt_run(source, each, keep_samples) for each in opened(source, reading)]
+        return [_attempt_run(source, analysis, keep_samples) for analysis in opened(source, reading)]
     except Exception as error:
         failure = _explain(error)
         return [Outcome(source, None, failure.message, edits, cures=failure.cures)]

@@ -32,7 +32,7 @@ def sources(path: Path) -> list[Path]:
     if not path.is_dir() or is_run(path):
         return [path]
     runs = find_runs(path)
-    found = {*runs, *_headless(runs)} or {each for each in path.iterdir() if looks_importable(each)}
+    found = {*runs, *_headless(runs)} or {entry for entry in path.iterdir() if looks_importable(entry)}
     if not found:
         raise InputError(f"{path} holds no runs, and no files that Flumebench can read.")
     return sorted(found)

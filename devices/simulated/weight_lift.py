@@ -71,7 +71,7 @@ class WeightLiftSimulator(Simulator):
         self.tank.follow(self.settings, float(times[0]))
         angle = np.degrees(self._turn(times)) * (SLIPPED_COUPLING if "disagrees" in faults else 1.0)
         gain = WEAK_PROBES if "impossible-efficiency" in faults else 1.0
-        return {"angle": angle, **{role: gain * each for role, each in self.tank.probes(times).items()}}
+        return {"angle": angle, **{role: gain * heights for role, heights in self.tank.probes(times).items()}}
 
     def _turn(self, times: Array) -> Array:
         rotor, pull = self.rotor, self._pull(times)

@@ -58,7 +58,7 @@ def search(trials: Sequence[Trial], lowest: float, highest: float, target: float
     load, power = (_fitted(points, powers[best]) if {below, above} <= top else None) or (best, powers[best])
     if len(trials) >= FEWEST_RUNS and power.random_only.u95 <= target * power.value:
         return Search(None, load, power, at_limit)
-    nearest = min(top, key=lambda each: abs(each - load))
+    nearest = min(top, key=lambda tried: abs(tried - load))
     return Search(nearest if abs(nearest - load) <= SAME_LOAD * load else _rounded(load), load, power)
 
 

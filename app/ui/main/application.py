@@ -94,9 +94,9 @@ def run_window(paths: Sequence[Path]) -> int:
 
 def _outlast_tasks(status: int) -> None:
     """Python aborts if it shuts down under a thread that is in compiled code, as a reduction may be."""
-    tasks = [each for each in threading.enumerate() if each.daemon]
+    tasks = [thread for thread in threading.enumerate() if thread.daemon]
     deadline = time.monotonic() + _TASKS_END_WITHIN
-    while any(each.is_alive() for each in tasks):
+    while any(task.is_alive() for task in tasks):
         if time.monotonic() > deadline:
             os._exit(status)  # the rig is safe and the run is on disk
         time.sleep(0.02)

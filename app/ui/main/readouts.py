@@ -33,9 +33,9 @@ class Readouts(QWidget):
         self.fields, self.values, self._cells = fields, {}, []
         for field in fields:
             caption, value = label(field.label, "muted"), label("—", "readout")
-            for each in (caption, value):
-                each.setAlignment(Qt.AlignmentFlag.AlignHCenter)
-                each.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+            for part in (caption, value):
+                part.setAlignment(Qt.AlignmentFlag.AlignHCenter)
+                part.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
             value.setTextFormat(Qt.TextFormat.RichText)
             self.values[field.name] = value
             self._cells.append(holder(column(None, caption, value, None, spacing=0)))
@@ -64,7 +64,9 @@ class Readouts(QWidget):
 
     def _fit(self) -> None:
         captions = [self.fontMetrics().horizontalAdvance(field.label) + 10 for field in self.fields]
-        needs = {look: [max(each, least) for each in captions] for look, least in _NUMBER_WIDTHS.items()}
+        needs = {
+            look: [max(caption, least) for caption in captions] for look, least in _NUMBER_WIDTHS.items()
+        }
         look = next((look for look, widths in needs.items() if sum(widths) <= self.width()), "heading")
         widths = needs[look]
         for index, (cell, value) in enumerate(zip(self._cells, self.values.values(), strict=True)):

@@ -41,7 +41,7 @@ class MapView(QWidget):
     def show_sweep(self, sweep: Sweep | None) -> None:
         self.sweep = sweep
         if sweep:
-            fill(self.choice, ((each.label, each.name) for each in sweep.varying))
+            fill(self.choice, ((metric.label, metric.name) for metric in sweep.varying))
         self._draw()
 
     def _metric(self, sweep: Sweep) -> Field:
@@ -52,8 +52,8 @@ class MapView(QWidget):
             return
         metric = self._metric(self.sweep)
         grid = metric.shown(self.sweep.grids[metric.name])
-        x, y = (each.field.shown(each.values) for each in self.sweep.axes)
-        across, up = (np.ptp(each) / (len(each) - 1) for each in (x, y))
+        x, y = (axis.field.shown(axis.values) for axis in self.sweep.axes)
+        across, up = (np.ptp(axis) / (len(axis) - 1) for axis in (x, y))
         area = QRectF(x[0] - across / 2, y[0] - up / 2, across * len(x), up * len(y))
         low, high = float(np.nanmin(grid)), float(np.nanmax(grid))
         if -low > high > 0:  # deep losses would leave no colours for the gains, which are what is wanted
@@ -63,7 +63,7 @@ class MapView(QWidget):
         self._bar.setLevels((low, high if high > low else low + (abs(low) or 1)))
         self._item.setRange(area, padding=0)
         self._canvas.setBackground(theme.colours.surface)
-        first, second = (each.field for each in self.sweep.axes)
+        first, second = (axis.field for axis in self.sweep.axes)
         axes = self._item.getAxis("bottom"), self._item.getAxis("left"), self._bar.axis
         for axis, field in zip(axes, (first, second, metric), strict=True):
             style_axis(axis)
@@ -80,6 +80,6 @@ class MapView(QWidget):
 
     def _read_out(self, sweep: Sweep, *cell: int) -> None:
         metric = self._metric(sweep)
-        values = [(each.field, each.values[index]) for each, index in zip(sweep.axes, cell, strict=True)]
+        values = [(axis.field, axis.values[index]) for axis, index in zip(sweep.axes, cell, strict=True)]
         values.append((metric, sweep.grids[metric.name][cell]))
         self.readout.setText("    ".join(f"{field.label}: {field.format(value)}" for field, value in values))

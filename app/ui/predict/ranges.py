@@ -44,7 +44,7 @@ class RangeRow(QWidget):
 
     def offer(self, model: Model) -> None:
         self._model = model
-        fill(self.choice, [(self._nothing, ""), *((each.label, each.name) for each in sweepable(model))])
+        fill(self.choice, [(self._nothing, ""), *((field.label, field.name) for field in sweepable(model))])
         self.choice.setCurrentIndex(0)
         self._range.hide()
 

@@ -29,12 +29,12 @@ class RigCard(QFrame):
         self.choose = button("Set up", partial(self.chosen.emit, rig))
         self.examples = [
             button(
-                each.title[:1].upper() + each.title[1:],
-                partial(self.example_requested.emit, rig, each),
+                example.title[:1].upper() + example.title[1:],
+                partial(self.example_requested.emit, rig, example),
                 "link",
-                tip=each.credit,
+                tip=example.credit,
             )
-            for each in rig.examples
+            for example in rig.examples
         ]
         words = label(rig.title, "heading", wrap=True), label(rig.description, "muted", wrap=True)
         examples = column(*[label("Examples", "muted")] if self.examples else [], *self.examples, spacing=0)

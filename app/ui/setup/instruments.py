@@ -52,8 +52,8 @@ class InstrumentChoice(QFrame):
         self.message = Message()
         real = column(row(self.new, self.open, None), row(self.edit, None), self.summary, self.message)
         real.setContentsMargins(22, 0, 0, 4)
-        for each in (self.speed, self.fault):
-            self.simulator.toggled.connect(each.setEnabled)
+        for box in (self.speed, self.fault):
+            self.simulator.toggled.connect(box.setEnabled)
         choices = self.simulator, holder(simulated), self.real, real, self.by_hand
         self.setLayout(column(label("2. Instruments", "heading"), *choices, None, margin=10))
         self.by_hand.setVisible(rig.works_by_hand)

@@ -163,10 +163,10 @@ def _palette(colours: Colours) -> QPalette:
         (colours.accent, (role.Highlight, role.Link, role.Accent)),
         (colours.on_accent, (role.HighlightedText,)),
     ):
-        for each in roles:
-            palette.setColor(each, QColor(colour))
-    for each in (role.WindowText, role.Text, role.ButtonText):
-        palette.setColor(QPalette.ColorGroup.Disabled, each, QColor(colours.muted))
+        for colour_role in roles:
+            palette.setColor(colour_role, QColor(colour))
+    for text_role in (role.WindowText, role.Text, role.ButtonText):
+        palette.setColor(QPalette.ColorGroup.Disabled, text_role, QColor(colours.muted))
     return palette
 
 
