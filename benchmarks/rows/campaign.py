@@ -1,11 +1,13 @@
 """What a run of a campaign costs the processor late in 200 repeats, beside early."""
 
-import time
 from contextlib import closing
+
+import psutil
 
 from flumebench.app.operation.campaign.campaign import Campaign
 from flumebench.app.operation.campaign.plan import parse_plan
 from flumebench.app.operation.campaign.unattended import Attendant, run_campaign
+from flumebench.app.operation.campaign.wording import run_line
 from flumebench.app.operation.connecting import simulated
 from flumebench.app.rig import load_rig
 
@@ -20,7 +22,9 @@ class Timekeeper(Attendant):
         self.times = []
 
     def finished(self, campaign, entry):
-        self.times.append(time.process_time())
+        run_line(campaign, entry)  # as the command does
+        program = psutil.Process()
+        self.times.append(sum(sum(process.cpu_times()[:2]) for process in [program, *program.children()]))
 
 
 def measure(scratch):
