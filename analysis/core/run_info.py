@@ -17,6 +17,13 @@ from .uncertainty import Uncertain
 VERSION = 2
 
 Status = Literal["recording", "complete", "aborted", "failed", "recovered"]
+_ENDINGS = {
+    "recording": "Still being recorded.",
+    "complete": "As planned.",
+    "aborted": "Stopped early.",
+    "failed": "Cut short by a fault.",
+    "recovered": "Cut short when the program stopped. All that it had saved was recovered.",
+}
 
 
 def _encodable(text: object) -> object:
@@ -85,6 +92,11 @@ class RunInfo(Stored):
     tags: dict[str, JsonValue] = {}  # what a campaign or a plugin wants to find again
     streams: dict[str, StreamInfo] = {}
     events: tuple[Event, ...] = ()
+
+    @property
+    def ending(self) -> str:
+        """How the recording ended, and why."""
+        return f"{_ENDINGS[self.status]} {self.reason}".strip()
 
     def roles_of(self, device: str) -> list[str]:
         return [role for role, channel in self.channels.items() if channel.device == device]

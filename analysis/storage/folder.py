@@ -123,9 +123,7 @@ class RunFolder:
         if info.status == "recording":
             found.append(Finding("recording", "This run is still being recorded."))
         elif info.status != "complete":
-            found.append(
-                Finding(info.status, f"The run ended as {info.status}. {info.reason}".strip(), "doubtful")
-            )
+            found.append(Finding(info.status, info.ending, "doubtful"))
         for name, stream in info.streams.items():
             if times := [
                 event.time for event in info.events if (event.kind, event.name) == ("restart", name)

@@ -11,19 +11,10 @@ from ...analysis.core.fields import Field, find
 from ...analysis.core.grouping import grouped
 from ...analysis.core.results import Result
 from ...analysis.core.run import Run
-from ...analysis.core.run_info import RunInfo
 from ...analysis.core.uncertainty import Uncertain
 from ...analysis.importers.files import READ_FIELDS
 from ...analysis.storage.edits import Edit, SavedReading, describe
 from ..rig import load_rig
-
-_ENDINGS = {
-    "recording": "Still being recorded.",
-    "complete": "As planned.",
-    "aborted": "Stopped early.",
-    "failed": "Cut short by a fault.",
-    "recovered": "Cut short when the program stopped. All that it had saved was recovered.",
-}
 
 
 def device_of(run: Run) -> str:
@@ -100,11 +91,6 @@ def edit_text(edit: Edit, run: Run | None) -> str:
     if edit.kind == "zero" and isinstance(edit.value, str) and ":" in edit.value:
         edit = edit.model_copy(update={"value": f"{edit.value.replace(':', ' to ')} s"})
     return describe(edit)
-
-
-def ending_of(info: RunInfo) -> str:
-    """How a recording ended, and why."""
-    return f"{_ENDINGS.get(info.status, info.status)} {info.reason}".strip()
 
 
 def connection_of(options: Mapping[str, object]) -> str:

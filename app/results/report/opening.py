@@ -8,7 +8,7 @@ from ....analysis.core.fields import Field
 from ....analysis.core.results import VERDICTS
 from ....analysis.reports.document import Block, Text, TextTable
 from ..headline import on_curves
-from ..labels import condition_of, device_of, ending_of, in_sentence, varied_controls
+from ..labels import condition_of, device_of, in_sentence, varied_controls
 from .findings import figure
 from .subject import Subject, counted, when
 
@@ -92,7 +92,7 @@ def _tally(subject: Subject) -> str:
 
 
 def _early_ending(subject: Subject) -> str:
-    return " ".join(ending_of(info) for _, info in subject.recorded if info.status != "complete")
+    return " ".join(info.ending for _, info in subject.recorded if info.status != "complete")
 
 
 def _capital(text: str) -> str:

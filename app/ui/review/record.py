@@ -7,7 +7,7 @@ from ....analysis.core.channel import Channel
 from ....analysis.core.results import Table
 from ....analysis.core.run import Run
 from ....analysis.core.run_info import RunInfo, restore_settings
-from ...results.labels import connection_of, device_of, ending_of, label_of, name_of_test, operator_of
+from ...results.labels import connection_of, device_of, label_of, name_of_test, operator_of
 from ..widgets.builders import clear, column, holder, label, scrolling
 from ..widgets.table import TableView
 from .library import Library
@@ -71,7 +71,7 @@ def _facts(run: Run, info: RunInfo) -> list[tuple[str, str]]:
         "Test": name_of_test(run),
         "Operator": operator_of(run),
         "Started": f"{info.started:%Y-%m-%d %H:%M:%S %z}",
-        "Ended": f"After {info.duration:.1f} s. {ending_of(info)}",
+        "Ended": f"After {info.duration:.1f} s. {info.ending}",
         "Data": "SIMULATED" if info.simulated else "Measured",
         "Note": info.note,
         "Procedure": info.procedure,
