@@ -17,6 +17,8 @@ from flumebench.analysis.storage import finish, whole_files
 from flumebench.analysis.storage.folder import RunFolder
 from flumebench.analysis.storage.journal import Block
 from flumebench.analysis.storage.writer import RunWriter
+from flumebench.app.results.analyzing import analyze
+from support.recorded import brake_run
 
 ROWS, BLOCKS = 10, 20
 INFO = RunInfo(
@@ -164,3 +166,9 @@ def test_a_finished_run_opens_in_fastparquet(run):
     assert table.to_dict("list") == {
         name: list(values) for name, values in RunFolder(run).stream("simulator").items()
     }
+
+
+def test_a_run_that_was_cut_short_says_so_in_plain_words(tmp_path):
+    (analysis,) = analyze(brake_run(tmp_path / "run", status="recovered"))
+    (finding,) = [finding for finding in analysis.result.warnings if finding.code == "recovered"]
+    assert finding.message.startswith("Cut short when the program stopped.")

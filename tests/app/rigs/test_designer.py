@@ -6,19 +6,8 @@ from PySide6.QtWidgets import QPushButton
 
 from flumebench.analysis.wavemaker.gains import read_gains
 from flumebench.app.folders import data_folder
-from flumebench.app.rigs.wave_probes.designer import WavemakerDialog
 from flumebench.app.ui.widgets import files
-from support.seas import wavenumber
-
-
-def open_designer(operator):
-    (tools,) = [action.menu() for action in operator.window.menuBar().actions() if action.text() == "&Tools"]
-    operator.from_menu(tools, next(a.text() for a in tools.actions() if a.text().startswith("Wavemaker")))
-    return next(dialog for dialog in operator.window.findChildren(WavemakerDialog) if dialog.isVisible())
-
-
-def true_gain(frequency):
-    return 1 - np.exp(-0.27 * wavenumber(frequency, 1.016))
+from support.designer import open_designer, true_gain
 
 
 def close(operator, dialog):

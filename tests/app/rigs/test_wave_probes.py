@@ -1,21 +1,9 @@
-import numpy as np
 import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 
-from flumebench.app.rigs.wave_probes.designer import WavemakerDialog
 from flumebench.app.ui.widgets import files
-from support.seas import wavenumber
-
-
-def open_designer(operator):
-    (tools,) = [each.menu() for each in operator.window.menuBar().actions() if each.text() == "&Tools"]
-    next(each for each in tools.actions() if each.text().startswith("Wavemaker")).trigger()
-    return operator.window.findChild(WavemakerDialog)
-
-
-def true_gain(frequency):
-    return 1 - np.exp(-0.27 * wavenumber(frequency, 1.016))
+from support.designer import open_designer, true_gain
 
 
 def test_the_checklist_calibrates_the_tank_and_the_designer_learns_from_it(operator, monkeypatch):
