@@ -135,14 +135,22 @@ def test_in_a_read_only_place_a_correction_applies_for_now(reviewer, tmp_path, m
     assert not edits.read_edits(path)
 
 
-def test_every_example_opens_from_a_copy_that_keeps_its_edits(reviewer, operator, home):
-    examples = [(rig, each) for rig in load_rigs()[0] for each in rig.examples]
-    assert len(examples) == len(reviewer.view.welcome.examples) > 0
-    for rig, example in examples:
-        operator.window.open_example(rig, example)
-        reviewer.settle()
-        assert reviewer.view.result.metrics and reviewer.view.curves.plots, example.title
-        assert all(each.reduced and home in each.source.parents for each in reviewer.view.library.outcomes)
+EXAMPLES = {example.title: (rig, example) for rig in load_rigs()[0] for example in rig.examples}
+
+
+@pytest.mark.parametrize("title", EXAMPLES)
+def test_every_example_opens_from_a_copy(reviewer, operator, home, title):
+    operator.window.open_example(*EXAMPLES[title])
+    reviewer.settle()
+    assert reviewer.view.result.metrics and reviewer.view.curves.plots
+    assert all(each.reduced and home in each.source.parents for each in reviewer.view.library.outcomes)
+
+
+def test_an_examples_copy_keeps_its_edits(reviewer, operator):
+    assert len(EXAMPLES) == len(reviewer.view.welcome.examples) > 0
+    rig, example = EXAMPLES["river batches"]
+    operator.window.open_example(rig, example)
+    reviewer.settle()
     reviewer.click(reviewer.view.verdict.exclude)
     reviewer.type(reviewer.view.verdict.note, "To try it")
     operator.window.open_example(rig, example)
