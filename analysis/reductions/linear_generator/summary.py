@@ -114,9 +114,9 @@ def _peak(sea: str, runs: Sequence[Reduced], result: Result) -> Peak:
         if len(points) > 1:
             way = "lower" if top == 0 else "higher"
             message = f"{sea}: the most power is at the end of the sweep. Try a {way} resistance."
-        else:
-            message = f"{sea}: only one load was measured, so it need not be the best."
-        result.warn("peak-not-reached", message)
+            result.warn("peak-not-reached", message)
+        elif fields.in_waves(runs[0].run.settings):
+            result.warn("peak-not-reached", f"{sea}: only one load was measured, so it need not be the best.")
         return points[top]
     near = [
         (propagate(math.log, load), propagate(math.log, power))

@@ -1,5 +1,6 @@
 """Axes and numbers as every chart and plot shows them."""
 
+import html
 import math
 from collections.abc import Sequence
 
@@ -19,6 +20,12 @@ def style_axis(axis: pg.AxisItem) -> None:
     axis.enableAutoSIPrefix(False)
     axis.setPen(theme.colours.border)
     axis.setTextPen(theme.colours.muted)
+
+
+def legend_entry(glyph: str, colour: str, name: str) -> str:
+    """As markup, in which no line breaks."""
+    unbroken = html.escape(name).replace(" ", "&nbsp;").replace("-", "-\N{WORD JOINER}")
+    return f'<span style="color:{colour}">{glyph}</span>&nbsp;{unbroken}'
 
 
 def translucent(colour: str, alpha: int) -> QColor:

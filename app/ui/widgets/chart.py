@@ -1,6 +1,5 @@
 """Stacked strip charts on one time axis, for live data and for Review."""
 
-import html
 import time
 from collections.abc import Callable, Sequence
 
@@ -11,9 +10,9 @@ from PySide6.QtGui import QPainter, QResizeEvent
 from PySide6.QtWidgets import QWidget
 
 from ....analysis.core.constants import Span
-from .axes import PlainAxis, StripAxis, style_axis, translucent
+from .axes import PlainAxis, StripAxis, legend_entry, style_axis, translucent
 from .builders import column, label
-from .strip import AXIS_WIDTH, Lane, Strip, swatch
+from .strip import AXIS_WIDTH, Lane, Strip
 from .strip_choices import StripChoices
 from .theme import theme
 
@@ -199,10 +198,7 @@ class StripChart(QWidget):
         """Name the runs that are compared, once for all the strips."""
         compared = [name for lane in self.lanes if len(lane.traces) > 1 for name, _ in lane.traces]
         runs = list(dict.fromkeys(compared))
-        entries = [
-            f"{swatch(theme.colours.of_series(index))}&nbsp;{html.escape(name).replace(' ', '&nbsp;')}"
-            for index, name in enumerate(runs)
-        ]
+        entries = [legend_entry("━", theme.colours.of_series(index), name) for index, name in enumerate(runs)]
         self.legend.setText(" &nbsp; ".join(entries))
         self.legend.setVisible(bool(runs))
         return runs

@@ -16,7 +16,7 @@ from ....analysis.core.constants import Array
 from ....analysis.core.results import Plot, Series
 from ....analysis.reports.document import Chart
 from ...results.free_plots import fits_of
-from .axes import PlainAxis, style_axis, translucent
+from .axes import PlainAxis, legend_entry, style_axis, translucent
 from .builders import column, combo, fill, label, row
 from .display_units import displayed
 from .figures import FigureButton
@@ -256,8 +256,7 @@ def _legend(plot: Plot, groups: Sequence[str]) -> str:
     for index, group in enumerate(groups[:_MOST_IN_LEGEND]):
         styles = {series.style for series in plot.series if (series.group or series.label) == group}
         glyph = "●■▲◆▼⬟★⬢"[index % len(_SYMBOLS)] if "points" in styles else "━" if "line" in styles else "╍"
-        text = html.escape(group).replace(" ", "&nbsp;")
-        entries.append(f'<span style="color:{theme.colours.of_series(index)}">{glyph}</span>&nbsp;{text}')
+        entries.append(legend_entry(glyph, theme.colours.of_series(index), group))
     if len(groups) > _MOST_IN_LEGEND:
         entries.append(f"and {len(groups) - _MOST_IN_LEGEND} more")
     if peaks := _peaks(plot):

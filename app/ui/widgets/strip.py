@@ -120,17 +120,17 @@ class Strip:
         lines = [line for line in self._lines if line.lane is lane and line.trace is not lane.behind]
         words = [f"<b>{html.escape(lane.field.heading)}</b>"]
         if len(self.lanes) > 1 and len(lines) == 1:
-            words.insert(0, swatch(lines[0].colour))
+            words.insert(0, _swatch(lines[0].colour))
         if lane.behind:
             words.append("filtered")
         if not self._shares_axis(lane):
             words.append("own scale")
         for (name, trace), line in zip(lane.traces, lines, strict=True):
             if len(lines) > 1 and not self._legend:
-                words += [swatch(line.colour), html.escape(name)]
+                words += [_swatch(line.colour), html.escape(name)]
             if moment is not None or newest:
                 if self._legend:
-                    words.append(swatch(line.colour))
+                    words.append(_swatch(line.colour))
                 value = trace.newest if moment is None else trace.at(moment)
                 shown = None if value is None else lane.field.shown(value)
                 words.append(f"&nbsp;{to_resolution(shown, line.extent / _STEPS_READ)}")
@@ -187,5 +187,5 @@ class Strip:
             item.getAxis(side).unlinkFromView()
 
 
-def swatch(colour: str) -> str:
+def _swatch(colour: str) -> str:
     return f'<span style="color:{colour}">━</span>'

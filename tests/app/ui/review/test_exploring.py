@@ -123,7 +123,8 @@ def test_compared_traces_share_one_legend(reviewer, runs):
     reviewer.drop(runs)
     chart = reviewer.tab("Traces").chart
     assert chart.legend.isVisible()
-    assert [chart.legend.text().count(f"run-{number}") for number in range(1, 6)] == [1] * 5
+    legend = chart.legend.text().replace("\N{WORD JOINER}", "")
+    assert [legend.count(f"run-{number}") for number in range(1, 6)] == [1] * 5
     assert not any("run-" in strip.text for strip in chart.strips)
     reviewer.pick("run-2")
     assert not chart.legend.isVisible()
