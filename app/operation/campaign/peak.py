@@ -43,12 +43,12 @@ def search(trials: Sequence[Trial], lowest: float, highest: float, target: float
 
     if above is None and best < highest:
         return probe(best * STEP)
+    if below is None and best > lowest:  # before any cliff, since a shaft that only crawls is beside one too
+        return probe(best / STEP)
     cliff = above is not None and above not in top
     # Power grows no faster than the load, so a gap this narrow hides less than the target.
     if cliff and above and above - best > target * best and _rounded((best + above) / 2) not in curve:
         return probe((best + above) / 2)
-    if below is None and best > lowest:
-        return probe(best / STEP)
     if not cliff and below and below not in top and _rounded((below + best) / 2) not in curve:
         return probe((below + best) / 2)
 

@@ -42,6 +42,11 @@ def test_the_search_finds_the_top(curve, best, reach):
     assert found.power.value == pytest.approx(curve(best), rel=0.02)
 
 
+def test_a_first_load_just_short_of_a_stall_is_not_taken_for_the_peak():
+    stalled = [(0.115, Uncertain.scattered(0.13, 0.01, 10, "noise")), (0.161, None)]
+    assert search(stalled, 0.0, 0.23, 0.015).next_load < 0.115
+
+
 def test_the_search_says_when_the_peak_is_beyond_the_highest_load():
     found = searched(math.sqrt, 3.0)
     assert (found.load, found.at_limit) == (3.0, True)
