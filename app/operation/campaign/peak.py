@@ -43,12 +43,16 @@ def search(trials: Sequence[Trial], lowest: float, highest: float, target: float
 
     if above is None and best < highest:
         return probe(best * STEP)
-    if below is None and best > lowest:  # before any cliff, since a shaft that only crawls is beside one too
-        return probe(best / STEP)
     cliff = above is not None and above not in top
+    lighter_is_untried = below is None and best > lowest
+    # A shaft that only crawls is beside a cliff too, so two failures above it send the search lower.
+    may_be_past_peak = lighter_is_untried and sum(load > best for load in curve) > 1
     # Power grows no faster than the load, so a gap this narrow hides less than the target.
-    if cliff and above and above - best > target * best and _rounded((best + above) / 2) not in curve:
+    is_wide = above and above - best > target * best and _rounded((best + above) / 2) not in curve
+    if cliff and above and is_wide and not may_be_past_peak:
         return probe((best + above) / 2)
+    if lighter_is_untried:
+        return probe(best / STEP)
     if not cliff and below and below not in top and _rounded((below + best) / 2) not in curve:
         return probe((below + best) / 2)
 

@@ -43,7 +43,7 @@ def test_the_search_finds_the_top(curve, best, reach):
 
 
 def test_a_first_load_just_short_of_a_stall_is_not_taken_for_the_peak():
-    stalled = [(0.115, Uncertain.scattered(0.13, 0.01, 10, "noise")), (0.161, None)]
+    stalled = [(0.115, Uncertain.scattered(0.13, 0.01, 10, "noise")), (0.161, None), (0.138, None)]
     assert search(stalled, 0.0, 0.23, 0.015).next_load < 0.115
 
 
