@@ -1,5 +1,6 @@
 """The `flumebench` command: finds the subcommand, and turns every ending into an exit status."""
 
+import gc
 import sys
 from collections.abc import Sequence
 from pathlib import Path
@@ -52,9 +53,17 @@ def _dispatch(arguments: list[str]) -> int:
             raise InputError(
                 f"There is no file or folder '{argument}'. {unknown('command', argument, commands)}"
             )
-    from ..ui.main.application import run_window
+    return _open_window([Path(argument) for argument in arguments])
 
-    return run_window([Path(argument) for argument in arguments])
+
+def _open_window(paths: list[Path]) -> int:
+    gc.disable()  # until the window is up: starting makes many objects, and hardly any garbage
+    try:
+        from ..ui.main.application import run_window
+
+        return run_window(paths)
+    finally:
+        gc.enable()
 
 
 def _summary(name: str) -> str:

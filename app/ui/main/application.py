@@ -1,5 +1,6 @@
 """Starting the window, and what happens when something unforeseen goes wrong in it."""
 
+import gc
 import os
 import sys
 import threading
@@ -71,6 +72,8 @@ def run_window(paths: Sequence[Path]) -> int:
         raised.exc_type, raised.exc_value or raised.exc_type(), None
     )
     window.show()
+    gc.freeze()  # what starting made lasts to the end, so no collection need look at it
+    gc.enable()
     if paths:
         QTimer.singleShot(0, lambda: window.open(paths))
 
