@@ -172,6 +172,7 @@ def test_a_campaign_that_was_cut_short_is_offered_at_the_next_start(operator, ho
     assert 0 < len(operator.test.runner.campaign.pending) < 20
     assert operator.window.testing.campaign.isVisible()
     assert operator.session.bench.devices["simulator"].options.speed == 10
+    operator.wait(lambda: "samples saved" in operator.window.status.text())  # from its first tick
     assert int(re.search(r"([\d,]+) samples saved", operator.window.status.text())[1].replace(",", "")) > 500
 
 
