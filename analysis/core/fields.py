@@ -10,7 +10,7 @@ from typing import Literal
 
 from . import units
 from .errors import InputError, unknown
-from .uncertainty import Uncertain, rounded
+from .uncertainty import TINY, Uncertain, rounded
 
 Value = Uncertain | tuple[float, ...] | str | bool
 
@@ -18,6 +18,8 @@ _NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
 _QUANTITY = re.compile(rf"\s*({_NUMBER})\s*([^\d\s,.].*?|1/\w+)?\s*")
 _PLUS_MINUS = re.compile(r"\+/?-|±")
 _FLAGS = dict.fromkeys(("true", "yes", "on", "1"), True) | dict.fromkeys(("false", "no", "off", "0"), False)
+_TAKE_A_PREFIX = ("m", "N", "N*m", "V", "A", "W")
+_SMALL_PREFIXES = {"µ": 1e-6, "n": 1e-9}
 
 
 @dataclass(frozen=True)
@@ -65,7 +67,7 @@ class Field:
             value = self._read(given, self.unit if bare_unit is None else bare_unit)
             self._check(value)
         except InputError as error:
-            raise InputError(f"{self.name}: {error}") from None
+            raise FieldError(self, str(error)) from None
         return value
 
     def parse_number(self, given: object, bare_unit: str | None = None) -> Uncertain:
@@ -85,10 +87,11 @@ class Field:
             return value
         if isinstance(value, tuple):
             text = ", ".join(f"{self.shown(number):.6g}" for number in value)
-        elif isinstance(value, Uncertain):
-            text = rounded(self.shown(value.value), self.shown_difference(value.u95))
         else:
-            text = rounded(self.shown(float(value)), 0.0)
+            number, u95 = float(value), value.u95 if isinstance(value, Uncertain) else 0.0
+            if unit and (prefixed := self._with_small_prefix(number, u95)):
+                return prefixed
+            text = rounded(self.shown(number), self.shown_difference(u95))
         return f"{text} {units.pretty(self.shown_unit)}".strip() if unit else text
 
     def editable(self, value: Value | None) -> str:
@@ -97,6 +100,16 @@ class Field:
             return "" if value is None else self.format(value, unit=False)
         spread = self.shown_difference(value.u95)
         return f"{self.shown(value.value):.8g}" + (f" ± {spread:.3g}" if spread else "")
+
+    def _with_small_prefix(self, number: float, u95: float) -> str:
+        """As `12 ± 3 µN`, where the shown unit would need a row of zeros."""
+        size = max(abs(number), u95)
+        is_metric = self.unit in _TAKE_A_PREFIX and self.shown_unit in (self.unit, f"m{self.unit}")
+        if is_metric and self.shown(size) < TINY:
+            for prefix, scale in _SMALL_PREFIXES.items():
+                if size >= scale:
+                    return f"{rounded(number / scale, u95 / scale)} {prefix}{units.pretty(self.unit)}"
+        return ""
 
     def _read(self, given: object, bare_unit: str) -> Value:
         if isinstance(given, Uncertain) and self.kind in ("number", "integer"):
@@ -154,6 +167,22 @@ class Field:
             else:
                 continue
             raise InputError(f"{self.format(number)} is not possible here; it must be {rule}.")
+
+
+class FieldError(InputError):
+    """A value that its field cannot take. Commands and files know the field by name, the window by label."""
+
+    def __init__(self, field: Field, problem: str) -> None:
+        super().__init__(f"{field.name}: {problem}")
+        self.field, self.problem = field, problem
+
+    def __reduce__(self) -> tuple[type[FieldError], tuple[Field, str]]:
+        return FieldError, (self.field, self.problem)
+
+
+def labelled(error: InputError) -> str:
+    """Its message, with the label in place of the name if it is about one field."""
+    return f"{error.field.label}: {error.problem}" if isinstance(error, FieldError) else error.message
 
 
 def find(fields: Iterable[Field], name: str, kind: str = "setting") -> Field:

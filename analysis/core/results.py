@@ -170,6 +170,10 @@ class Result:
         return [{"code": finding.code, "message": str(finding)} for finding in self.warnings]
 
 
+def has_finding(result: Result, *codes: str) -> bool:
+    return any(finding.code in codes for finding in result.warnings)
+
+
 def measured_series(label: str, points: Iterable[tuple[float, Uncertain]], group: str = "") -> Series:
     """Points with their 95% error bars."""
     x, y, error = np.array([(x, y.value, y.u95) for x, y in points], float).reshape(-1, 3).T

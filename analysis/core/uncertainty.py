@@ -15,6 +15,7 @@ from .constants import Array
 # A stated 95% value with infinite degrees of freedom is this many standard uncertainties.
 Z95 = 1.959963984540054
 MOST_COMPONENTS = 12
+TINY = 1e-4  # below this, leading zeros are too many to count
 _MANY_SOURCES = 200
 _EXACT = "exact"  # the key of a source that has no size, and only marks an input
 
@@ -250,10 +251,16 @@ def rounded(value: float, u95: float) -> str:
         return "—"
     if not 1e-9 * abs(value) < u95 < math.inf:
         return f"{value:.0f}" if 1e4 <= abs(value) < 1e9 else f"{value + 0.0:.4g}"
-    places = 1 - math.floor(math.log10(float(f"{u95:.2g}")))
-    if places > 9:
-        return f"{value:.3g} ± {u95:.2g}"
+    if (size := max(abs(value), u95)) < TINY:
+        power = math.floor(math.log10(size))
+        return f"({rounded(value / 10**power, u95 / 10**power)})e{power:03}"
+    places = 1 - math.floor(math.log10(to_figures(u95, 2)))
     return " ± ".join(f"{round(number, places) + 0.0:.{max(places, 0)}f}" for number in (value, u95))
+
+
+def to_figures(number: float, figures: int) -> float:
+    """Rounded to so many significant figures."""
+    return float(f"{number:.{figures}g}")
 
 
 def t95(dof: float) -> float:

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..core.constants import Array
 from ..core.errors import InputError
-from ..core.fields import Field
+from ..core.fields import Field, FieldError
 from ..core.progress import Progress
 from ..core.results import Finding, Plot, Result, Series
 from ..core.settings import Settings
@@ -42,7 +42,10 @@ def buoy_of(settings: Settings) -> Buoy:
     numbers = {field.name: given.value for field in fields(Buoy) if (given := settings.optional(field.name))}
     buoy = Buoy(electrical_damping=settings.flag("electrical_damping"), **numbers)
     if buoy.magnet_diameter >= buoy.coil_diameter:
-        raise InputError("magnet_diameter: the magnet must be narrower than the coil that it moves through.")
+        raise FieldError(
+            settings.field("magnet_diameter"),
+            "the magnet must be narrower than the coil that it moves through.",
+        )
     if keel := settings.optional("keel_volume"):
         floated = (buoy.hull_mass + buoy.magnet_mass) / buoy.density - keel.value
         if floated <= 0:
@@ -56,7 +59,7 @@ def buoy_of(settings: Settings) -> Buoy:
 def predict(settings: Settings) -> Result:
     buoy, load, depth = buoy_of(settings), settings.value("load"), depth_of(settings)
     if depth <= buoy.draft:
-        raise InputError("depth: the water must be deeper than the buoy's draft.")
+        raise FieldError(settings.field("depth"), "the water must be deeper than the buoy's draft.")
     waves, findings = _waves_of(settings)
     regular = len(waves.frequency) == 1
     heave, travel = (

@@ -6,8 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..core.constants import BETZ_LIMIT, GRAVITY, Array
-from ..core.errors import InputError
-from ..core.fields import Field
+from ..core.fields import Field, FieldError
 from ..core.progress import Progress
 from ..core.results import Plot, Result, Series, Table
 from ..core.settings import Settings
@@ -80,7 +79,7 @@ def lift(settings: Settings, attack: Array) -> Array:
     """The static lift of one foil, with the sign of `attack`."""
     curve = settings.numbers("lift_curve")
     if len(curve) < 2:
-        raise InputError("lift_curve: give at least two coefficients, from 0° to 90°.")
+        raise FieldError(settings.field("lift_curve"), "give at least two coefficients, from 0° to 90°.")
     coefficient = np.sign(attack) * np.interp(np.abs(attack), np.linspace(0, math.pi / 2, len(curve)), curve)
     value = settings.value
     return np.asarray(

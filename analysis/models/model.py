@@ -87,15 +87,6 @@ class Model:
             if name in known
         }
 
-    def culprit(self, error: InputError) -> Field | None:
-        """The input that a refusal begins by naming."""
-        return next((given for given in self.inputs if error.message.startswith(f"{given.name}: ")), None)
-
-    def worded(self, error: InputError) -> str:
-        """A refusal, under its input's label and not its name."""
-        culprit = self.culprit(error)
-        return culprit.label + error.message.removeprefix(culprit.name) if culprit else error.message
-
     def exact(self, settings: Settings) -> Result:
         """The prediction, taking every input as exact."""
         try:

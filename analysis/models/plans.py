@@ -8,6 +8,7 @@ from ..core.fields import Field
 from ..core.progress import Progress, unwatched
 from ..core.results import Table
 from ..core.settings import Settings
+from ..core.uncertainty import to_figures
 from .model import Model, Peak
 
 DURATION, REPEATS = 30.0, 3
@@ -75,7 +76,7 @@ def _table(peak: Peak, duration: float, repeats: int) -> Table:
     own = Field("duration", "Duration", "s"), Field("repeats", "Repeats", kind="integer")
     columns = [*(field for field, _ in peak.held), peak.varied, *own]
     held = [value for _, value in peak.held]
-    rows = [[*held, float(f"{peak.value * factor:.3g}"), duration, repeats] for factor in peak.factors]
+    rows = [[*held, to_figures(peak.value * factor, 3), duration, repeats] for factor in peak.factors]
     return Table("plan", "Test plan", columns, rows)
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..core.constants import BETZ_LIMIT, Array
 from ..core.errors import InputError
-from ..core.fields import Field
+from ..core.fields import Field, FieldError
 from ..core.progress import Progress
 from ..core.results import Plot, Result, Series, Table
 from ..core.settings import Settings
@@ -83,7 +83,7 @@ class _PowerLaw:
 def fin_of(settings: Settings) -> Fin:
     value = settings.value
     if value("root") >= value("height"):
-        raise InputError("root: the root radius must be less than the fin height.")
+        raise FieldError(settings.field("root"), "the root radius must be less than the fin height.")
     wavelength = value("mast_spacing") * math.tau / value("mast_phase")
     return Fin(wavelength, value("max_angle"), value("root"), value("height"))
 

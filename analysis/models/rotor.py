@@ -5,8 +5,7 @@ import math
 import numpy as np
 
 from ..core.constants import GRAVITY, Array
-from ..core.errors import InputError
-from ..core.fields import Field
+from ..core.fields import Field, FieldError
 from ..core.progress import Progress
 from ..core.results import Plot, Result, Series, Table
 from ..core.settings import Settings
@@ -67,7 +66,9 @@ def beam(settings: Settings) -> Array:
     value = settings.value
     length, outer, inner = value("length"), value("outer_radius"), value("inner_radius")
     if inner >= outer:
-        raise InputError("inner_radius: the rod's inner radius must be less than its outer radius.")
+        raise FieldError(
+            settings.field("inner_radius"), "the rod's inner radius must be less than its outer radius."
+        )
     x = np.linspace(0, length, _STATIONS * _REFINEMENT + 1)
     shape = np.minimum(np.minimum(x, length - x) / (value("taper") * length or 1e-12), 1)
     load = -GRAVITY * (value("rod_mass") / length + value("helix_mass") * shape / np.trapezoid(shape, x))

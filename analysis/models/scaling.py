@@ -12,6 +12,7 @@ from ..core.cure import Cure
 from ..core.fields import Field
 from ..core.results import Plot, Result, Series, Table
 from ..core.settings import Settings
+from ..core.uncertainty import to_figures
 from .model import Model, caution, result_of
 from .quantities import DENSITY, POWER
 
@@ -142,7 +143,7 @@ def add_run(settings: Settings, measured: Reduced, result: Result) -> None:
 
 
 def _two_figures(number: float) -> str:
-    return f"{float(f'{number:.2g}'):,.0f}"
+    return f"{to_figures(number, 2):,.0f}"
 
 
 def _at_full_size(settings: Settings, name: str) -> float:

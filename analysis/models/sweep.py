@@ -11,7 +11,7 @@ import numpy as np
 
 from ..core.constants import Array
 from ..core.errors import InputError
-from ..core.fields import Field, find
+from ..core.fields import Field, find, labelled
 from ..core.progress import Progress, unwatched
 from ..core.results import Finding, Plot, Result, Series, Table
 from ..core.settings import Settings
@@ -138,7 +138,7 @@ def sweep(model: Model, settings: Settings, axes: Sequence[Axis], progress: Prog
         try:
             result = model.exact(settings.updated(dict(zip(names, case, strict=True))))
         except InputError as error:
-            result = Result((), warnings=[Finding("impossible", model.worded(error), "doubtful")])
+            result = Result((), warnings=[Finding("impossible", labelled(error), "doubtful")])
         for name, metric in result.metrics.items():
             grids.setdefault(name, np.full(shape, np.nan)).flat[index] = metric.value
         for finding in result.warnings:

@@ -160,7 +160,8 @@ def _table(grid: TextTable) -> Table:
         ("VALIGN", first, last, "TOP"),
         ("LINEBELOW", first, last, 0.4, _RULE),
         ("LEFTPADDING", first, last, 0),
-        *((f"{side}PADDING", first, last, 1.8) for side in ("TOP", "BOTTOM", "RIGHT")),
+        ("RIGHTPADDING", first, last, _GAP - 1),
+        *((f"{side}PADDING", first, last, 1.8) for side in ("TOP", "BOTTOM")),
     ]
     if headings:
         rules += [(line, first, (-1, 0), 0.6, _INK) for line in ("LINEABOVE", "LINEBELOW")]

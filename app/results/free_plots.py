@@ -74,7 +74,7 @@ def _points_fit(x: Field, y: Field, points: Sequence[Point], degree: int, name: 
     xs, ys = [point[0] for point in points], [point[1] for point in points]
     shown = fit_polynomial([_shown(x, value) for value in xs], [_shown(y, value) for value in ys], degree)
     terms = [
-        f"({rounded(coefficient.value, coefficient.u95)}){power}"
+        f"{_bracketed(rounded(coefficient.value, coefficient.u95))}{power}"
         for coefficient, power in zip(shown.coefficients, _POWERS, strict=False)
     ]
     fit = fit_polynomial(xs, ys, degree)
@@ -90,3 +90,7 @@ def _points_fit(x: Field, y: Field, points: Sequence[Point], degree: int, name: 
 def _shown(field: Field, value: Uncertain) -> Uncertain:
     scale, offset = units.conversion(field.unit, field.shown_unit)
     return value * scale + offset
+
+
+def _bracketed(number: str) -> str:
+    return number if number.startswith("(") else f"({number})"

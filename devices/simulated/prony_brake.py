@@ -11,6 +11,7 @@ from pydantic import Field, NonNegativeFloat, NonNegativeInt, PositiveFloat, Pos
 from ...analysis.core.constants import Array
 from ...analysis.core.settings import Settings
 from ...analysis.core.stored import Stored
+from ...analysis.core.uncertainty import to_figures
 from ...analysis.storage.documents import validate
 from .simulator import Model, Sensor, Simulator, SimulatorOptions
 
@@ -95,7 +96,7 @@ class PronyBrakeSimulator(Simulator):
             "inertia": physics.inertia * torque / speed,
         }
         if brake := before.updated(start).value_or("brake_torque", 0.0):
-            start = {**start, "brake_torque": float(f"{brake * torque:.3g}")}
+            start = {**start, "brake_torque": to_figures(brake * torque, 3)}
         return {**table, **scaled, **sizes}, start
 
     def sensors(self) -> Mapping[str, Sensor]:

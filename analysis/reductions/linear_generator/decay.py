@@ -12,7 +12,7 @@ from ...core.fields import Field, find
 from ...core.results import Finding, Plot, Result, Series, plot_against
 from ...core.run import Run
 from ...core.settings import Settings
-from ...core.uncertainty import Uncertain
+from ...core.uncertainty import Uncertain, to_figures
 from ...waves.plots import TIME
 from .fields import ACCELERATION, DECAY_METRICS, HEAVE, HEAVE_DECAY_METRICS, MOTIONS, PITCH, ROLL
 from .swings import SURE, Decay, fit_decay
@@ -107,7 +107,7 @@ def _add_damping(channel: Field, motion: str, decay: Decay, to_position: float, 
     result.plots.append(plot_against(axis, ratio_field, series))
     if abs(slope.value) > slope.u95 and np.ptp(ratios) > DEPENDS * decay.ratio.value:
         small, large, typical = (
-            axis.format(float(f"{size * to_position:.3g}")) for size in (*ends, decay.amplitude)
+            axis.format(to_figures(size * to_position, 3)) for size in (*ends, decay.amplitude)
         )
         message = (
             f"The damping of {motion} depends on amplitude, from {ratios[1]:.2g} of critical at {large} "

@@ -13,7 +13,7 @@ from ...core.fields import Field
 from ...core.results import Finding, verdict_for
 from ...core.run import Run, Signal
 from ...core.settings import Settings
-from ...core.uncertainty import Uncertain, mean_of_series, means_of_series
+from ...core.uncertainty import Uncertain, mean_of_series, means_of_series, to_figures
 from . import batches
 from .fields import CURRENT, VOLTAGE, resistance, stated_zero
 from .hum import find_interference, without_hum
@@ -126,7 +126,7 @@ def _without_hum(
     if not lines:
         return cut, found.noise
     clean = without_hum(whole, lines)
-    size = channel.format(float(f"{np.std(whole.values - clean.values):.2g}"))
+    size = channel.format(to_figures(float(np.std(whole.values - clean.values)), 2))
     mains = max(lines, key=lambda line: line.share).mains
     message = (
         f"{channel.label} has {size} RMS of hum at {mains:g} Hz, which is taken out. "

@@ -11,7 +11,7 @@ from ...core.fitting import fit_polynomial
 from ...core.grouping import grouped
 from ...core.reduction import Reduced, mean_metric
 from ...core.results import Plot, Result, Series, Table, measured_series, plot_against
-from ...core.uncertainty import Uncertain, propagate
+from ...core.uncertainty import Uncertain, propagate, to_figures
 from ...waves.fields import AMPLITUDE, FREQUENCY
 from . import fields
 from .fields import EFFICIENCY, HEAVE_RAO, LOAD, POWER
@@ -146,7 +146,7 @@ def _load(point: Reduced) -> Uncertain | None:
 
 def _load_label(point: Reduced) -> str:
     load = _load(point)
-    rounded = load and float(f"{load.value:.{2 if 'measured_load' in point.result.metrics else 4}g}")
+    rounded = load and to_figures(load.value, 2 if "measured_load" in point.result.metrics else 4)
     label = LOAD.format(rounded) if rounded else "No load"
     return f"{point.run.device}, {label}" if point.run.device else label
 

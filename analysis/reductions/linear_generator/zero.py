@@ -12,6 +12,7 @@ from ...core.cure import Cure
 from ...core.fields import Field
 from ...core.results import Finding, Verdict, verdict_for
 from ...core.run import Signal
+from ...core.uncertainty import to_figures
 from ...signals.pieces import thinned
 from ...signals.stretches import block_means
 from .batches import joined
@@ -90,12 +91,14 @@ def alternating_zero(signal: Signal, field: Field, stated: float) -> Zero:
     both_ways = min(-low, high) > BOTH_WAYS * max(-low, high)
     from_zero = abs(min(low, high, key=abs)) <= BOTH_WAYS * max(-low, high)
     crossings = np.count_nonzero(np.diff(values > mean))
-    centred = f"{field.label} is centred on {field.format(mean)}, not on {field.format(stated)}."
+    offset = field.format(to_figures(abs(mean - stated), 3))
+    side = "above" if mean > stated else "below"
+    centred = f"{field.label} is centred {offset} {side} its stated zero of {field.format(stated)}."
     if crossings >= FEWEST_CROSSINGS and (
         (both_ways and abs(_skewness(values)) < LOPSIDED) or (stated and not from_zero)
     ):
-        if both_ways and abs(mean - stated) < np.diff(np.unique(values)).min() / 2:
-            return Zero(mean, measured=True)  # no converter can be zeroed to less than half a step
+        if both_ways and abs(mean - stated) < np.diff(np.unique(values)).min():
+            return Zero(mean, measured=True)  # a converter's own zero is no better than one step
         message = f"{centred} A coil gives no steady output, so that offset is taken out."
         # An offset far from the stated one puts the rest of the conditioning in doubt.
         finding = Finding("off-centre", message, "good" if both_ways else "doubtful", field.name)
@@ -136,7 +139,7 @@ def rectified_zero(signal: Signal, field: Field, stated: float) -> Zero:
         message = f"{field.label} swings both ways. Either it is not rectified, or it has an offset."
         cures.append(Cure("rectified", "no"))
     elif np.ptp(floors) > abs(np.mean(floors)):  # so no one offset would cure it
-        low, high = (field.format(float(f"{stated + sign * own:.3g}")) for own in (min(floors), max(floors)))
+        low, high = (field.format(to_figures(stated + sign * own, 3)) for own in (min(floors), max(floors)))
         message = (
             f"The troughs of {field.label.lower()} drift between {low} and {high}, which moves the power "
             f"by {abs(share):.0%}. Let the amplifier settle, and zero it again."

@@ -8,6 +8,7 @@ from functools import cached_property
 
 from ...core.grouping import grouped
 from ...core.reduction import Reduced
+from ...core.results import has_finding
 from ...core.uncertainty import Uncertain, weighted_sum
 from .coefficients import STILL_WATER
 from .curve import Curve
@@ -30,7 +31,7 @@ class Member:
     nominal_flow: float  # the one aimed at, which a meter only scatters about; -1 where there is no telling
 
     def has(self, *codes: str) -> bool:
-        return any(finding.code in codes for finding in self.reduced.result.warnings)
+        return has_finding(self.reduced.result, *codes)
 
 
 @dataclass(frozen=True)

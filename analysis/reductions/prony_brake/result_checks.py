@@ -13,6 +13,7 @@ from .coefficients import blockage
 from .shaft import STILL
 
 MOST_DRIVEN = -0.1  # the efficiency of a rotor that a motor takes a little past its unloaded speed
+NEGLIGIBLE = 0.001  # an efficiency; an unloaded shaft reads below zero as often as above
 
 
 def result_findings(run: Run, result: Result, load_role: str) -> list[Finding]:
@@ -57,6 +58,8 @@ def efficiency_findings(efficiency: Uncertain, settings: Settings) -> list[Findi
 def _negative_power(run: Run, result: Result, load_role: str) -> list[Finding]:
     power, efficiency = result.metrics["power"], result.metrics.get("efficiency")
     if power.value >= -power.u95 or result.metrics["shaft_speed"].value <= STILL:
+        return []
+    if result.idle and efficiency is not None and efficiency.value > -NEGLIGIBLE:
         return []
     braked = run.settings.value_or("brake_torque", 0.0) > 0
     motored = not braked and efficiency is not None and efficiency.value > MOST_DRIVEN

@@ -13,7 +13,7 @@ from ...core.fields import find
 from ...core.fitting import fit_line
 from ...core.results import HARMLESS, Finding, Result, Verdict, verdict_for
 from ...core.run import Run, Signal
-from ...core.uncertainty import Uncertain
+from ...core.uncertainty import Uncertain, to_figures
 from ...signals.angles import running_on
 from ...signals.spans import describe, stretches
 from .coefficients import STILL_WATER
@@ -155,7 +155,7 @@ def _standing(shaft: Shaft, result: Result) -> list[Finding]:
     if result.idle:
         message = "The unloaded shaft did not turn: the flow is below cut-in, or its sensor is flat."
         return [Finding("below-cut-in", message, "good", shaft.motion_role)]
-    held = TORQUE.format(shaft.mean(shaft.torque))
+    held = TORQUE.format(to_figures(shaft.mean(shaft.torque), 3))
     message = f"The shaft was stalled throughout, at {held}, or its sensor is flat. Ease the brake."
     return [Finding("stall", message, "doubtful", shaft.motion_role, spans)]
 

@@ -4,7 +4,7 @@ from ...checks import check_signals, impossible_efficiency
 from ...checks.controls import changed_during
 from ...core.constants import GRAVITY
 from ...core.cure import Cure
-from ...core.results import Finding, Result
+from ...core.results import Finding, Result, has_finding
 from ...core.run import Run
 from ...core.uncertainty import Uncertain
 from ...waves import theory
@@ -94,7 +94,7 @@ def _add_turns_per_wave(run: Run, sea: dict[str, Uncertain], sensed: bool, resul
             f"Check {suspects}, the rise per turn and the wavelength."
         )
         result.warn("too-fast", message, "repeat", cures=[Cure("rise_per_turn" if sensed else "time")])
-    stalled = any(finding.code == "stall" for finding in result.warnings)
+    stalled = has_finding(result, "stall")
     if 0 < turns.value < IN_STEP and not (stalled or asked_irregular(settings)):
         message = f"The rotor slipped: it made {turns.value:.2f} turns a wave, where one in step makes 1."
         result.warnings.append(Finding("stall", message, "doubtful") if sensed else Finding("slip", message))

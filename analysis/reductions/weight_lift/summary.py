@@ -9,7 +9,7 @@ from ...core.fields import Field
 from ...core.grouping import grouped
 from ...core.reduction import Reduced
 from ...core.results import Plot, Result, Series, Table, measured_series, plot_against
-from ...core.uncertainty import Uncertain
+from ...core.uncertainty import Uncertain, to_figures
 from ...waves.fields import SPREAD, WAVELENGTH, asked_irregular
 from .fields import EFFICIENCY, MASS, PITCH_RATIO, POWER
 from .trials import UNSOUND, Condition, conditions, outcome, same
@@ -133,7 +133,7 @@ def _labeller(points: Sequence[Point], field: Field) -> Callable[[Condition], st
 
     def label(condition: Condition) -> str:
         value = next(first for first in values if same(first, condition.value(field.name)))
-        text = field.format(float(f"{value:.3g}")) if value else f"No {field.label.lower()}"
+        text = field.format(to_figures(value, 3)) if value else f"No {field.label.lower()}"
         return f"{text}, {condition.device}".rstrip(", ") if len(devices) > 1 else text
 
     return label

@@ -10,7 +10,7 @@ from statistics import median
 
 from ...core.fields import Field
 from ...core.reduction import Reduced, mean_metric
-from ...core.results import Finding, Table
+from ...core.results import Finding, Table, has_finding
 from ...core.settings import Settings
 from ...core.uncertainty import Uncertain
 from ...waves.fields import SPREAD, WAVELENGTH, asked_irregular
@@ -100,7 +100,7 @@ def outcome(trial: Reduced) -> str:
     given = trial.run.settings.text("outcome")
     if given != LIFTED:
         return given
-    if any(finding.code == "stall" for finding in trial.result.warnings):
+    if has_finding(trial.result, "stall"):
         return STALLED
     return UNSOUND if trial.result.verdict == "repeat" else LIFTED
 

@@ -12,7 +12,7 @@ from itertools import product
 
 from ....analysis.core import units
 from ....analysis.core.errors import InputError
-from ....analysis.core.fields import Field
+from ....analysis.core.fields import Field, FieldError, labelled
 from ...rig import Rig
 from ..simulation import at_rest
 from .plan import MOST_RUNS, PEAK_RUNS
@@ -50,7 +50,8 @@ def read_values(field: Field, text: str) -> list[float]:
             else:
                 values.append(number(part, unit))
     except InputError as error:
-        raise InputError(f"{field.label}: {str(error).removeprefix(f'{field.name}: ')}") from None
+        is_named = isinstance(error, FieldError) and error.field.name == field.name
+        raise InputError(labelled(error) if is_named else f"{field.label}: {labelled(error)}") from None
     return values
 
 

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from ....analysis.core.errors import InputError, unknown
 from ....analysis.core.fields import Value
-from ....analysis.core.results import Finding, Result, Verdict
+from ....analysis.core.results import Finding, Result, Verdict, has_finding
 from ....analysis.core.run import Run
 from ....analysis.core.run_info import RunInfo, restore_settings, store_settings
 from ....analysis.core.settings import Settings
@@ -360,7 +360,7 @@ def describe(values: Mapping[str, Value | None], settings: Settings) -> str:
 
 
 def stalled(done: Done) -> bool:
-    return any(finding.code == "stall" for finding in done.alone.result.warnings)
+    return has_finding(done.alone.result, "stall")
 
 
 def _lengthened(entry: Entry, seconds: float | None) -> Entry:

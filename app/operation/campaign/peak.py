@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from ....analysis.core.fitting import fit_polynomial
-from ....analysis.core.uncertainty import Uncertain, weighted_sum
+from ....analysis.core.uncertainty import Uncertain, to_figures, weighted_sum
 
 STEP = 1.4  # between loads, while looking for both sides of the peak
 SHOULDER, REACH = 0.7, 1.6  # a parabola holds down to this share of the best power, and this far in load
@@ -81,4 +81,4 @@ def plain_mean(values: Sequence[Uncertain]) -> Uncertain | None:
 
 
 def _rounded(load: float) -> float:
-    return float(f"{load:.3g}")
+    return to_figures(load, 3)

@@ -12,7 +12,7 @@ from pathlib import Path
 
 from ....analysis.core import units
 from ....analysis.core.errors import InputError
-from ....analysis.core.fields import Field, Value
+from ....analysis.core.fields import Field, FieldError, Value
 from ....analysis.core.settings import Settings
 from ....analysis.importers.table.grid import Row, is_value
 from ....analysis.importers.table.headings import split_heading
@@ -239,9 +239,8 @@ def _point(number: int, row: Row, columns: Mapping[int, _Column], rig: Rig, sour
             elif name == DURATION.name or name in rig.controls:
                 raise InputError("It is empty, and needs a value.")
         except InputError as error:
-            raise CellError(
-                source, row.line, column.heading, error.message.removeprefix(f"{name}: ")
-            ) from None
+            problem = error.problem if isinstance(error, FieldError) else error.message
+            raise CellError(source, row.line, column.heading, problem) from None
     own = Settings(
         OWN_COLUMNS,
         {own_field.name: given.pop(own_field.name) for own_field in OWN_COLUMNS if own_field.name in given},

@@ -14,7 +14,7 @@ from ....analysis.core import units
 from ....analysis.core.errors import InputError, unknown
 from ....analysis.core.fields import Field, Value, find
 from ....analysis.core.stored import Stored
-from ....analysis.core.uncertainty import Uncertain
+from ....analysis.core.uncertainty import Uncertain, to_figures
 from ....analysis.storage.documents import MistakeError, mistakes_at, read_toml, validate
 from ...rig import Rig
 
@@ -105,12 +105,14 @@ class ValueStep(_Measured):
         if not (str(self.first).endswith("%") and field.unit):
             return field.parse(self.first, self.unit or None)
         share = Field("first", "").parse_number(self.first).value
-        return Uncertain(typical.value * share) if isinstance(typical, Uncertain) else None
+        return (
+            Uncertain(_round_share(field, typical.value, share)) if isinstance(typical, Uncertain) else None
+        )
 
     def step_size(self, field: Field, typical: float) -> float:
         text = str(self.increment or 0)
         if text.endswith("%"):
-            return typical * Field("increment", "").parse_number(text).value
+            return _round_share(field, typical, Field("increment", "").parse_number(text).value)
         return Field("increment", "", field.unit).parse_number(text, self.unit or None).value
 
     def check_against(self, rig: Rig) -> None:
@@ -328,3 +330,8 @@ def _check_still(rig: Rig, roles: Sequence[str], below: Quantity | None, key: st
         for channel in rig.reduction.channels:
             if not roles or any(role.rstrip("0123456789") == channel.name for role in roles):
                 threshold(channel, below)
+
+
+def _round_share(field: Field, typical: float, share: float) -> float:
+    """To two figures in the unit that is shown, since someone has to set it."""
+    return units.convert(to_figures(field.shown(typical * share), 2), field.shown_unit, field.unit)

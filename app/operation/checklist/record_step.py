@@ -3,7 +3,7 @@
 from ....analysis.core import units
 from ....analysis.core.errors import InputError
 from ....analysis.core.fields import Field
-from ....analysis.core.uncertainty import Uncertain
+from ....analysis.core.uncertainty import Uncertain, to_figures
 from . import checks
 from .procedure import ControlSweep, Quantity, RecordStep
 from .steps import Action
@@ -119,7 +119,7 @@ class RecordAction(Action[RecordStep]):
             # An end that the procedure states is never passed; a guessed one is, until the shaft stops.
             share = elapsed / duration if sweep.to is None else min(elapsed / duration, 1.0)
             value = self._sweep_from + (self._sweep_to - self._sweep_from) * share
-            self.session.set(sweep.control, min(float(f"{value:.4g}"), self._highest(sweep.control)))
+            self.session.set(sweep.control, min(to_figures(value, 4), self._highest(sweep.control)))
 
     def _unsweep(self) -> None:
         if self.step.sweep and self._sweep_to is not None and self.session.armed:

@@ -9,7 +9,7 @@ import numpy as np
 
 from ....analysis.core.errors import InputError
 from ....analysis.core.fields import Field, Value
-from ....analysis.core.uncertainty import Uncertain
+from ....analysis.core.uncertainty import Uncertain, to_figures
 from . import checks
 from .logbook import Logbook
 from .procedure import DISTANCE, CheckStep, Quantity, RepeatStep, Step, StopwatchStep, ValueStep, ZeroStep
@@ -275,7 +275,7 @@ class ZeroAction(Action[ZeroStep]):
     def _zero(self, role: str) -> str:
         """Gives the drift in words, if it has been zeroed before."""
         field, drift = self.session.fields[role], self.logbook.replaced.zero(role, self.step.seconds)
-        return "" if drift is None else f"{field.label} had drifted {field.format(float(f'{drift:.2g}'))}"
+        return "" if drift is None else f"{field.label} had drifted {field.format(to_figures(drift, 2))}"
 
 
 class CheckAction(Action[CheckStep]):

@@ -9,7 +9,7 @@ import numpy as np
 from ....analysis.core import units
 from ....analysis.core.fields import Field
 from ....analysis.core.results import VERDICTS, Finding, Plot, Result, Table
-from ....analysis.core.uncertainty import Uncertain, rounded, t95
+from ....analysis.core.uncertainty import TINY, Uncertain, rounded, t95
 from ....analysis.reports.document import Block, Chart, Text, TextTable
 from ....analysis.reports.figures import trace_plot
 from ....analysis.storage.edits import Edit
@@ -139,7 +139,8 @@ def _own_plots(subject: Subject, featured: Analysis) -> Iterator[Block]:
 
 def _budget(field: Field, metric: Uncertain) -> Iterator[Sequence[str]]:
     def amount(standard: float) -> str:
-        figures = rounded(0.0, field.shown_difference(standard)).rpartition(" ")[2]
+        size = field.shown_difference(standard)
+        figures = f"{size:.1e}" if size < TINY else rounded(0.0, size).rpartition(" ")[2]
         return f"{figures} {units.pretty(field.shown_unit)}".strip()
 
     combined = f"combined, k = {t95(metric.dof):.2f}"

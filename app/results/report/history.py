@@ -128,6 +128,7 @@ def _run_warnings(subject: Subject) -> Iterator[Block]:
         for analysis in subject.analyses
         if subject.several and not analysis.left_out
         for finding in analysis.result.warnings
+        if (finding.code, finding.verdict) != ("no-waves", "good")  # none were asked for
     )
     rows = [row for key in sorted(kinds) for row in _warning_rows(subject, kinds[key])]
     if rows:

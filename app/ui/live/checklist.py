@@ -27,7 +27,7 @@ from ..widgets.builders import (
     shortcut,
 )
 from ..widgets.display_units import displayed
-from ..widgets.form import FieldForm, labelled
+from ..widgets.form import FieldForm
 from .step_list import StepList
 
 
@@ -125,14 +125,8 @@ class ChecklistView(QWidget):
         self._refresh()
 
     def _do(self, move: Callable[[], object]) -> None:
-        action = self._action
         with self.message.catching():
-            try:
-                move()
-            except InputError as error:
-                if action and action.field and error.message.startswith(f"{action.field.name}: "):
-                    raise InputError(labelled(action.field, error)) from None
-                raise
+            move()
         self._refresh()
 
     def _press(self) -> None:

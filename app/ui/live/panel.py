@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QWidget
 
 from ....analysis.core.cure import Cure
 from ....analysis.core.errors import InputError
-from ....analysis.core.fields import Value
+from ....analysis.core.fields import Value, labelled
 from ....analysis.core.finding_codes import LIVE
 from ....analysis.core.results import Plot
 from ...operation.session import Session
@@ -141,7 +141,7 @@ class RigPanel(QWidget):
             if by_hand := self.session.instruction(name, value):
                 self.form.message.say(by_hand, "info")
         except InputError as error:
-            self.form.message.say(error.message)
+            self.form.message.say(labelled(error))
         self.form.set_values(self.session.settings)
 
     def _take_in_typing(self) -> None:

@@ -11,8 +11,9 @@ from PySide6.QtWidgets import QMenu, QPushButton, QStackedWidget, QWidget
 
 from ....analysis.core.cure import Cure
 from ....analysis.core.errors import InputError
+from ....analysis.core.fields import FieldError, labelled
 from ....analysis.core.results import Result
-from ....analysis.core.uncertainty import Uncertain
+from ....analysis.core.uncertainty import Uncertain, to_figures
 from ....analysis.models.catalog import MODELS
 from ....analysis.models.export import save_text
 from ....analysis.models.plans import SeededPlan, seed_for_device
@@ -148,10 +149,9 @@ class PredictView(QWidget):
         self.work.start(what, partial(predict, panel.model, settings, axes, panel.measured), self._show)
 
     def _refuse(self, error: InputError) -> None:
-        model = self.inputs.model
-        culprit = model.culprit(error)
-        cures = error.cures or ([Cure(culprit.name)] if culprit else [])
-        self.problem.show_problem(InputError(model.worded(error), cures=cures), model.inputs)
+        inputs = self.inputs.model.inputs
+        cures = [Cure(error.field.name)] if isinstance(error, FieldError) else error.cures
+        self.problem.show_problem(InputError(labelled(error), cures=cures), inputs)
 
     def _say_once(self, bar: TaskBar, _: str) -> None:
         """A refusal is on show already, with its cures."""
@@ -219,7 +219,7 @@ class PredictView(QWidget):
 def _to_four_figures(result: Result) -> Result:
     """No model knows a cost to the dollar. A number with a ± is rounded to that."""
     large = {
-        name: Uncertain(float(f"{metric.value:.4g}"))
+        name: Uncertain(to_figures(metric.value, 4))
         for name, metric in result.metrics.items()
         if not metric.standard and abs(metric.value) >= 1e4
     }

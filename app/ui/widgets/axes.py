@@ -7,11 +7,10 @@ from collections.abc import Sequence
 import pyqtgraph as pg
 from PySide6.QtGui import QColor
 
-from ....analysis.core.uncertainty import rounded
+from ....analysis.core.uncertainty import TINY, rounded
 from .theme import theme
 
 _MOST_PLACES = 6  # past this, an exponent is easier to read than the zeros
-_TINY = 1e-4
 
 
 def style_axis(axis: pg.AxisItem) -> None:
@@ -53,7 +52,7 @@ class PlainAxis(pg.AxisItem):  # type: ignore[misc]
             return list(super().tickStrings(values, scale, spacing))
         is_quarter = f"{spacing:e}".startswith("2.5")
         resolution = spacing / 10 if is_quarter else spacing
-        is_tiny = max(map(abs, self.range)) < _TINY  # then every level of ticks has exponents
+        is_tiny = max(map(abs, self.range)) < TINY  # then every level of ticks has exponents
         return [to_resolution(value, resolution, 0 if is_tiny else _MOST_PLACES) for value in values]
 
 

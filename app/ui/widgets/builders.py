@@ -26,6 +26,7 @@ from PySide6.QtWidgets import (
 )
 
 from ....analysis.core.errors import InputError
+from ....analysis.core.fields import labelled
 from .guards import guard
 
 # None is a stretch; a pair has a stretch factor.
@@ -220,7 +221,7 @@ class Message(QLabel):
         try:
             yield
         except InputError as error:
-            self.say(error.message)
+            self.say(labelled(error))
         except OSError as error:
             self.say(f"{error.filename}: {error.strerror}." if error.filename else str(error))
 

@@ -18,7 +18,7 @@ from PySide6.QtWidgets import (
 
 from ....analysis.core import units
 from ....analysis.core.errors import InputError
-from ....analysis.core.fields import Field, Value
+from ....analysis.core.fields import Field, Value, labelled
 from ....analysis.core.uncertainty import Uncertain
 from .builders import (
     Editor,
@@ -195,7 +195,7 @@ class FieldForm(QWidget):
             value = field.parse(text, field.shown_unit) if text else None
         except InputError as error:
             set_look(self.editors[name], "invalid")
-            raise InputError(labelled(field, error)) from None
+            raise InputError(labelled(error)) from None
         if isinstance(value, Uncertain) and self._keeps_uncertainty(name):
             assert isinstance(earlier, Uncertain)
             return Uncertain.stated(value.value, earlier.u95, field.label)
@@ -240,9 +240,3 @@ def typed(field: Field, value: Value | None) -> str:
         return f"{number:.0f}" if 1e6 <= abs(number) < 1e12 else f"{number:.6g}"
     places = 1 - int(f"{spread:e}".partition("e")[2])
     return f"{round(number, places):.10g} ± {spread:.2g}" if spread < 100 else f"{number:.0f} ± {spread:.0f}"
-
-
-def labelled(field: Field, error: InputError) -> str:
-    """A complaint about a value, under the field's label and not its name."""
-    message = error.message.removeprefix(f"{field.name}: ")
-    return message if message.startswith(field.label) else f"{field.label}: {message}"

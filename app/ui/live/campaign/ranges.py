@@ -4,13 +4,12 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QCheckBox, QFormLayout, QWidget
 
 from .....analysis.core.errors import InputError
-from .....analysis.core.fields import Field
+from .....analysis.core.fields import Field, labelled
 from .....analysis.core.settings import Settings
 from ....operation.campaign.building import Recipe, read_values
 from ....operation.campaign.plan import DURATION, REPEATS, SHORTEST, TARGET
 from ....rig import Rig
 from ...widgets.builders import column, label, line_edit, set_tip
-from ...widgets.form import labelled
 
 _EVERY = Field("reference_every", "Reference run every (rows)", kind="integer", minimum=1)
 _OPTIONS = (
@@ -73,4 +72,4 @@ class RangesForm(QWidget):
         try:
             return field.parse_number(text, field.shown_unit).value if text else None
         except InputError as error:
-            raise InputError(labelled(field, error)) from None
+            raise InputError(labelled(error)) from None

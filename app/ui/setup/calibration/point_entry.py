@@ -10,7 +10,6 @@ from .....analysis.core.fields import Field
 from ....operation.calibration.raw_feed import Average
 from ....operation.calibration.target import CalibrationTarget
 from ...widgets.builders import Message, button, column, label, line_edit, row, set_caption
-from ...widgets.form import labelled
 
 Done = Callable[[Mapping[str, float]], object]  # takes the mean of each source
 
@@ -65,11 +64,7 @@ class PointEntry(QWidget):
         with self.message.catching():
             if not self.entry.text().strip():
                 raise InputError(f"Type the {self._field.label.lower()} first.")
-            try:
-                known = self._field.parse_number(self.entry.text(), self._field.shown_unit).value
-            except InputError as error:
-                raise InputError(labelled(self._field, error)) from None
-            self._take(known)
+            self._take(self._field.parse_number(self.entry.text(), self._field.shown_unit).value)
             self.entry.setFocus()
             self.entry.selectAll()
 

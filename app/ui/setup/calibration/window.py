@@ -5,6 +5,7 @@ from PySide6.QtWidgets import QGridLayout, QWidget
 from .....analysis.core.errors import InputError
 from .....analysis.core.fields import Field
 from .....analysis.core.results import Result
+from .....analysis.core.uncertainty import to_figures
 from ...widgets.builders import Message, button, clear, column, holder, label, row, scrolling, set_tip
 from ...widgets.plot import PlotView
 from ...widgets.side_window import SideWindow
@@ -100,5 +101,5 @@ class FitWindow(SideWindow):
 def _figure(result: Result, field: Field) -> str:
     """A spread of a few points has earned two figures."""
     if field.name in _SPREADS:
-        return field.format(float(f"{result.metrics[field.name].value:.2g}"))
+        return field.format(to_figures(result.metrics[field.name].value, 2))
     return result.format(field.name)
