@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 import uuid
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -256,6 +257,11 @@ def rounded(value: float, u95: float) -> str:
         return f"({rounded(value / 10**power, u95 / 10**power)})e{power:03}"
     places = 1 - math.floor(math.log10(to_figures(u95, 2)))
     return " ± ".join(f"{round(number, places) + 0.0:.{max(places, 0)}f}" for number in (value, u95))
+
+
+def earned_digits(value: float, u95: float) -> str:
+    """The value as `rounded` gives it, without its ±."""
+    return re.sub(r"[()]| ± [\d.]+", "", rounded(value, u95))
 
 
 def to_figures(number: float, figures: int) -> float:

@@ -8,7 +8,6 @@ from pathlib import Path
 import numpy as np
 
 from ..core.constants import Array
-from ..core.errors import InputError
 from ..core.fields import Field, FieldError
 from ..core.progress import Progress
 from ..core.results import Finding, Plot, Result, Series
@@ -49,8 +48,9 @@ def buoy_of(settings: Settings) -> Buoy:
     if keel := settings.optional("keel_volume"):
         floated = (buoy.hull_mass + buoy.magnet_mass) / buoy.density - keel.value
         if floated <= 0:
-            raise InputError(
-                "keel_volume: the keel alone would float the buoy, with the hull out of the water."
+            raise FieldError(
+                settings.field("keel_volume"),
+                "the keel alone would float the buoy, with the hull out of the water.",
             )
         return replace(buoy, draft=floated / (math.pi * buoy.diameter**2 / 4))
     return buoy

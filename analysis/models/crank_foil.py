@@ -103,7 +103,7 @@ def cam_profile(settings: Settings) -> Array:
 
 def predict(settings: Settings) -> Result:
     value = settings.value
-    links = FourBar(value("crank"), value("coupler"), value("rocker"), value("ground"))
+    links = FourBar.from_settings(settings)
     foils, speed, heave, pitch = int(value("foils")), value("flow_speed"), value("heave"), value("pitch")
     angles = [_TURN - index * math.pi / foils for index in range(foils)]
     torques = [rocker_force(settings, angle) * links.leverage(angle) for angle in angles]

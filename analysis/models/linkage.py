@@ -2,35 +2,43 @@
 
 import math
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 
 from ..core.constants import Array
-from ..core.errors import InputError
+from ..core.fields import FieldError
+from ..core.settings import Settings
 
 
 @dataclass(frozen=True)
 class FourBar:
-    """Link lengths. One whose crank cannot turn all the way round is refused."""
+    """Link lengths."""
 
     crank: float
     coupler: float
     rocker: float
     ground: float
 
-    def __post_init__(self) -> None:
-        others = {"coupler": self.coupler, "rocker": self.rocker, "ground": self.ground}
+    @classmethod
+    def from_settings(cls, settings: Settings) -> Self:
+        """One whose crank cannot turn all the way round is refused."""
+        others = {name: settings.value(name) for name in ("coupler", "rocker", "ground")}
+        links = cls(settings.value("crank"), **others)
         shortest, longest = min(others, key=others.__getitem__), max(others, key=others.__getitem__)
-        if self.crank >= others[shortest]:
-            raise InputError(
-                f"crank: the linkage cannot turn unless the crank ({self.crank * 1e3:g} mm) "
-                f"is shorter than the {shortest} ({others[shortest] * 1e3:g} mm)."
+        if links.crank >= others[shortest]:
+            raise FieldError(
+                settings.field("crank"),
+                f"the linkage cannot turn unless the crank ({links.crank * 1e3:g} mm) "
+                f"is shorter than the {shortest} ({others[shortest] * 1e3:g} mm).",
             )
-        if self.grashof_margin <= 1e-12:
-            raise InputError(
-                f"{longest}: the linkage cannot turn. By Grashof's rule, crank plus {longest} must be "
-                f"shorter than the other two links; it is {abs(self.grashof_margin) * 1e3:g} mm longer."
+        if links.grashof_margin <= 1e-12:
+            raise FieldError(
+                settings.field(longest),
+                f"the linkage cannot turn. By Grashof's rule, crank plus {longest} must be "
+                f"shorter than the other two links; it is {abs(links.grashof_margin) * 1e3:g} mm longer.",
             )
+        return links
 
     @property
     def grashof_margin(self) -> float:

@@ -6,7 +6,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..core.constants import BETZ_LIMIT, Array
-from ..core.errors import InputError
 from ..core.fields import Field, FieldError
 from ..core.progress import Progress
 from ..core.results import Plot, Result, Series, Table
@@ -143,9 +142,10 @@ def _power_law(settings: Settings) -> _PowerLaw:
         np.array(settings.numbers(f"measured_{name}")) for name in ("heights", "powers", "flows")
     )
     if len(powers) != len(heights) or len(flows) not in (1, len(heights)):
-        raise InputError(
-            f"measured_powers: there are {len(heights)} heights, {len(powers)} powers and {len(flows)} flow "
-            "speeds. Give one power for each height, and one flow speed for each or for all."
+        raise FieldError(
+            settings.field("measured_powers"),
+            f"there are {len(heights)} heights, {len(powers)} powers and {len(flows)} flow "
+            "speeds. Give one power for each height, and one flow speed for each or for all.",
         )
     flow = settings.value("flow_speed")
     powers = powers * (flow / flows) ** 3

@@ -150,6 +150,8 @@ def _dress(axes: Axes, plot: Plot, letters: int) -> None:
         axes.yaxis.set_major_formatter("{x:g}")  # the usual labels are mathtext
         low, high = axes.get_ylim()
         axes.yaxis.set_minor_formatter("{x:g}" if high < 10 * low else "")
+    if plot.x.kind == "integer":
+        axes.locator_params(axis="x", integer=True)
     if plot.equal_axes:
         axes.set_aspect("equal", adjustable="datalim")
 

@@ -16,7 +16,7 @@ from ..core.stored import Stored
 from ..signals.filters import Filter
 from .documents import read_json, write_json
 
-VERSION = 2  # adds the kinds channel, formula, zero and plot
+VERSION = 2  # adds the kinds channel, formula, zero, plot and name
 
 Kind = Literal[
     "setting",
@@ -32,6 +32,7 @@ Kind = Literal[
     "formula",
     "zero",
     "plot",
+    "name",
 ]
 
 
@@ -59,6 +60,7 @@ class Edit(Stored):
     formula      `name` is worked out by the text `value`, or by no formula
     zero         `name` is zeroed on the seconds "START:END", on a reading such as "2 mm", or not at all
     plot         `value` says which plot to add to the report, or is None; `note` is its title
+    name         the recorded run's `name`, which is device, test or operator, is the text `value`
     mark         `note` is about the moment `value`, in seconds
     note         `note` is about the whole run
     """
@@ -80,7 +82,7 @@ class Edit(Stored):
             "calibration": dict[str, JsonValue] | None,
             "reading": SavedReading,
             "mark": float,
-            **dict.fromkeys(("channel", "formula", "zero"), str | None),
+            **dict.fromkeys(("channel", "formula", "zero", "name"), str | None),
         }
         try:
             _adapter(shapes.get(self.kind, Any)).validate_python(self.value)
@@ -181,6 +183,8 @@ def _what(edit: Edit) -> str:
             return f"{name} zeroed on {value}" if value else f"{name} not zeroed"
         case "plot":
             return "Plot added to the report" if value else "Plot taken out of the report"
+        case "name":
+            return f"{name} renamed {value}" if value else f"{name} no longer named"
         case "mark":
             return f"Mark at {float(str(value)):g} s"
         case "note":

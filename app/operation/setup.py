@@ -49,7 +49,7 @@ class Setup:
     def begin(self, session: Session, parent: Path) -> Logbook:
         """The test's own new folder, under `parent`."""
         procedure = read_procedure(self.procedure, self.rig) if self.procedure else None
-        device = Path(self.preset).stem or self.rig.name
+        device = self.names.device or Path(self.preset).stem or self.rig.name
         folder = new_folder(parent, device, self.names.test, "simulated" if session.bench.simulated else "")
         state = ChecklistState(
             rig=self.rig.name,

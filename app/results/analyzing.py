@@ -98,10 +98,18 @@ def opened(source: Path, reading: SourceOptions) -> list[Analysis]:
         run = replace(
             run.with_settings({**changes, **overrides}), preset_title=preset_title(run.rig, run.preset)
         )
+        run = _renamed(run, own)
         run = with_tares(run, load_rig(run.rig).reduction, {*changes, *overrides}, _sound_tare)
         run = _worked_out(run, reading, own)
         analyses.append(Analysis(run, Result(()), own, reading))
     return analyses
+
+
+def _renamed(run: Run, edits: Sequence[Edit]) -> Run:
+    names = overlaid({}, edits, "name")
+    if not (names and run.info):
+        return run
+    return replace(run, info=run.info.model_copy(update={"tags": {**run.info.tags, **names}}))
 
 
 def _sound_tare(folder: Path) -> Analysis | None:

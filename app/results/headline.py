@@ -10,7 +10,7 @@ from ...analysis.core.uncertainty import Uncertain
 from ..rig import load_rig
 from .analyzing import Analysis
 from .campaign_verdicts import on_curve
-from .labels import condition_of, device_of
+from .labels import condition_of, device_of, held_controls, idle_word
 
 
 @dataclass(frozen=True)
@@ -20,11 +20,18 @@ class Headline:
     device: str
     condition: str  # with labels
     typical: Analysis  # the run that best stands for it
+    idle: str = ""  # the word for it, where the number is the noise of runs that gave no output
 
     @property
     def text(self) -> str:
         """As `Peak power 10.9 ± 0.4 W`."""
-        return f"{self.field.label} {self.field.format(self.value)}"
+        return self.text_in(self.field)
+
+    def text_in(self, field: Field) -> str:
+        """The same, in this field's unit."""
+        if self.idle:
+            return f"No output: {self.idle}"
+        return f"{field.label} {field.format(self.value)}"
 
     @property
     def subject(self) -> str:
@@ -42,15 +49,16 @@ def headline_of(analyses: Sequence[Analysis], result: Result) -> Headline | None
     typical = min(behind or counted, key=lambda analysis: _unlikeness(analysis, field, value))
     runs = [analysis.run for analysis in behind or [typical]]
     rig = load_rig(typical.run.rig)
-    over_loads = field.name != rig.reduction.lead_field.name  # as a peak is
     held = [
         control
-        for control in rig.control_fields
+        for control in held_controls(rig, result)
         if len({condition_of(run, [control]) for run in runs}) == 1
-        and not (over_loads and control.name == rig.load)
     ]
+    is_output = field.unit == rig.reduction.lead_field.unit
+    is_idle = is_output and all(analysis.result.idle for analysis in counted)
+    idle = idle_word(typical.result) if is_idle else ""
     devices = "; ".join(dict.fromkeys(filter(None, map(device_of, runs))))
-    return Headline(field, value, devices, condition_of(typical.run, held, labelled=True), typical)
+    return Headline(field, value, devices, condition_of(typical.run, held, labelled=True), typical, idle)
 
 
 def on_curves(analyses: Sequence[Analysis]) -> list[Analysis]:

@@ -9,12 +9,12 @@ from pathlib import PurePath
 from ...analysis.core.errors import InputError
 from ...analysis.core.fields import Field, find
 from ...analysis.core.grouping import grouped
-from ...analysis.core.results import Result
+from ...analysis.core.results import Result, has_finding
 from ...analysis.core.run import Run
 from ...analysis.core.uncertainty import Uncertain
 from ...analysis.importers.files import READ_FIELDS
 from ...analysis.storage.edits import Edit, SavedReading, describe
-from ..rig import load_rig
+from ..rig import Rig, load_rig
 
 
 def device_of(run: Run) -> str:
@@ -33,15 +33,33 @@ def operator_of(run: Run) -> str:
 def condition_of(run: Run, fields: Sequence[Field] | None = None, *, labelled: bool = False) -> str:
     """The run's values of these settings, or of its rig's controls, such as `0.8 m/s, 2 N·m`."""
     parts = []
-    for field in load_rig(run.rig).control_fields if fields is None else fields:
+    fields = load_rig(run.rig).control_fields if fields is None else fields
+    for field in fields:
         value = run.settings.get(field.name)
         plain = value.value if isinstance(value, Uncertain) else value
-        goes_without_saying = labelled and plain == field.default
+        is_off = plain == 0 and field.name in _usually_off(run.rig)
+        goes_without_saying = (labelled and plain == field.default) or (
+            is_off and (labelled or len(fields) > 1)
+        )
         if plain not in (None, "") and not goes_without_saying:
             parts.append(
                 f"{in_sentence(field.label)} {field.format(plain)}" if labelled else field.format(plain)
             )
     return ", ".join(parts)
+
+
+def held_controls(rig: Rig, result: Result) -> list[Field]:
+    """The controls that a result is at one value of. One that is led by a peak has no one load."""
+    lead = result.lead_field
+    is_over_loads = lead is not None and lead.name != rig.reduction.lead_field.name
+    return [field for field in rig.control_fields if not (is_over_loads and field.name == rig.load)]
+
+
+def idle_word(result: Result) -> str:
+    """What stands in place of an output that is only noise; nothing for a run that gave one."""
+    if not result.idle:
+        return ""
+    return "stalled" if has_finding(result, "stall") else "idle"
 
 
 def varied_controls(runs: Sequence[Run]) -> list[Field]:
@@ -163,6 +181,14 @@ def _driver_title(name: str) -> str:
 def _tag(run: Run, name: str) -> str:
     value = run.info.tags.get(name) if run.info else None
     return value.strip() if isinstance(value, str) else ""
+
+
+@lru_cache
+def _usually_off(rig_name: str) -> frozenset[str]:
+    """The controls that a typical test leaves alone, such as a push by hand."""
+    rig = load_rig(rig_name)
+    typical = rig.typical(rig.default_preset)
+    return frozenset(name for name in rig.controls if name != rig.load and name not in typical)
 
 
 @lru_cache(maxsize=256)

@@ -14,7 +14,7 @@ from ...analysis.reports.writing import FORMATS, write
 from ..rig import load_rig
 from .analyzing import Analysis
 from .batch import Outcome
-from .labels import name_of_test, operator_of
+from .labels import device_of, name_of_test, operator_of
 from .report.contents import compose
 from .report.subject import Subject
 
@@ -46,12 +46,14 @@ def check_target(target: Path, sources: Iterable[Path]) -> None:
 
 
 def title_of(analyses: Sequence[Analysis]) -> str:
-    """The name of the test, where the runs share one, or else of their folder or file."""
+    """The name of the test, where the runs share one, or else of their device, folder or file."""
     tests = {name_of_test(analysis.run) for analysis in analyses}
     test = tests.pop() if len(tests) == 1 else ""
     if len(analyses) == 1:
         return f"{test}: {analyses[0].run.name}" if test else analyses[0].run.name
-    return test or place_of(analyses).name or "Runs"
+    devices = {device_of(analysis.run) if analysis.run.info else "" for analysis in analyses}
+    device = devices.pop() if len(devices) == 1 else ""
+    return test or device or place_of(analyses).name or "Runs"
 
 
 def people_of(analyses: Sequence[Analysis]) -> str:

@@ -5,7 +5,8 @@ import re
 import pytest
 from PIL import Image
 
-from flumebench.app.ui.main.manual import CONTENTS, anchor_of
+from flumebench.app.ui.main.manual import CONTENTS
+from flumebench.app.ui.widgets.manual_page import anchor_of
 from support.manual import DOCS, FRONT_PAGES, PAGES, ROOT, blocks, links, prose
 
 EVERY_PAGE = [*PAGES, *FRONT_PAGES]

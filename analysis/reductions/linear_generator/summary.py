@@ -196,4 +196,10 @@ def _plot(groups: dict[str, list[Reduced]], x: Field, y: Field) -> Plot:
 def _in_order(runs: Sequence[Reduced]) -> Plot:
     """For runs that all share one condition, such as the batches of a field test."""
     points = measured_series(POWER.label, enumerate((run.result.metrics["power"] for run in runs), 1))
-    return Plot("power-order", "Mean power of each run", Field("order", "Run, in order"), POWER, [points])
+    return Plot(
+        "power-order",
+        "Mean power of each run",
+        Field("order", "Run, in order", kind="integer"),
+        POWER,
+        [points],
+    )

@@ -97,7 +97,8 @@ def alternating_zero(signal: Signal, field: Field, stated: float) -> Zero:
     if crossings >= FEWEST_CROSSINGS and (
         (both_ways and abs(_skewness(values)) < LOPSIDED) or (stated and not from_zero)
     ):
-        if both_ways and abs(mean - stated) < np.diff(np.unique(values)).min():
+        step = min(np.diff(np.unique(values)).min(), np.ptp(values) / 4)  # a square wave's height is no step
+        if abs(mean - stated) < step:
             return Zero(mean, measured=True)  # a converter's own zero is no better than one step
         message = f"{centred} A coil gives no steady output, so that offset is taken out."
         # An offset far from the stated one puts the rest of the conditioning in doubt.

@@ -7,6 +7,7 @@ from dataclasses import replace
 
 from ....analysis.core.results import VERDICTS, Result
 from ...results.analyzing import Analysis
+from ...results.labels import idle_word
 from .campaign import Campaign, describe
 from .feasibility import clock_time, tank_time
 from .peak import Search
@@ -37,6 +38,8 @@ def run_line(campaign: Campaign, entry: Entry) -> str:
     done = campaign.done[entry.id]
     value = done.analysis.result.metrics.get(campaign.metric.name)
     result = "No result" if value is None else f"{campaign.metric.label} {campaign.metric.format(value)}"
+    if word := idle_word(done.analysis.result):
+        result = f"No output, {word}"
     said = f"{done.path.name}: {title(campaign, entry)}. {result}: {done.analysis.verdict}."
     return " ".join([said, *reasons(done.analysis)])
 

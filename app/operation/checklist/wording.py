@@ -1,5 +1,6 @@
 """A step in plain words, for reading a checklist before it is run."""
 
+from ...results.labels import in_sentence, listed
 from ...rig import Rig
 from .procedure import (
     DISTANCE,
@@ -59,7 +60,7 @@ def _own_work(step: Step, procedure: Procedure, rig: Rig) -> str:
         case StopwatchStep() if step.distance is not None:
             return f"Timed over {DISTANCE.format(step.length())}."
         case ZeroStep():
-            zeroed = ", ".join(label_of(rig, name).lower() for name in step.channels)
+            zeroed = listed([_in_words(rig, name) for name in step.channels], "and")
             return f"Zeroes {zeroed or 'every sensor'}, over {step.seconds:g} s."
         case CheckStep():
             return f"Waits until {CHECK_TITLES[step.check]}."
@@ -73,9 +74,15 @@ def _own_work(step: Step, procedure: Procedure, rig: Rig) -> str:
 
 
 def _either(rig: Rig, names: tuple[str, ...]) -> str:
-    labels = [label_of(rig, name).lower() for name in names]
-    worded = [
-        f"sets the {label}" if name in rig.controls else f"measures {label}"
-        for name, label in zip(names, labels, strict=True)
-    ]
-    return " or ".join(worded)
+    """As `reads force or torque, or sets the flow speed`."""
+    measured = [_in_words(rig, name) for name in names if name not in rig.controls]
+    driven = [f"the {_in_words(rig, name)}" for name in names if name in rig.controls]
+    parts = {"reads": measured, "sets": driven}
+    return ", or ".join(f"{verb} {listed(labels, 'or')}" for verb, labels in parts.items() if labels)
+
+
+def _in_words(rig: Rig, name: str) -> str:
+    """A numbered channel stands for all of its kind."""
+    is_numbered = any(field.numbered and field.name == name for field in rig.reduction.channels)
+    label = in_sentence(label_of(rig, name))
+    return f"the {label}s" if is_numbered else label

@@ -151,7 +151,7 @@ def _corrections(edits: Sequence[Edit]) -> list[Edit]:
     return [
         edit
         for edit in holding.values()
-        if edit.kind not in (*BY_PEOPLE, "plot", "verdict", "exclude")
+        if edit.kind not in (*BY_PEOPLE, "plot", "name", "verdict", "exclude")
         and (edit.value is not None or edit.kind == "setting")
     ]
 

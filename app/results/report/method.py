@@ -67,7 +67,7 @@ def calibrations(subject: Subject) -> Iterator[Block]:
     if lines:
         yield _with_runs("How readings became values.", ("Channel", "Line", "Basis"), lines)
     zeros = grouped(
-        (in_sentence(label), f"{channel.zero:.4g} {units.pretty(channel.unit)}")
+        (in_sentence(label), Field("zero", label, channel.unit).format(channel.zero))
         for label, channel, _ in used
         if channel.zero
     )

@@ -8,7 +8,7 @@ from ....analysis.core.fields import Field
 from ....analysis.core.results import VERDICTS
 from ....analysis.reports.document import Block, Text, TextTable
 from ..headline import on_curves
-from ..labels import condition_of, device_of, in_sentence, varied_controls
+from ..labels import condition_of, device_of, held_controls, in_sentence, varied_controls
 from .findings import figure
 from .subject import Subject, counted, when
 
@@ -28,7 +28,7 @@ def opening(subject: Subject, people: str) -> Iterator[Block]:
         yield Text(headline.text, "headline")
         of_what = f"{headline.subject}. " if headline.subject else ""
         meaning = "The ± is for 95% confidence." if headline.value.standard else "It has no ±."
-        yield Text(of_what + meaning, "muted")
+        yield Text(of_what if headline.idle else of_what + meaning, "muted")
     if subject.curves:
         yield figure(subject.curves[:1])
 
@@ -69,13 +69,12 @@ def _conditions(subject: Subject) -> str:
 def _stated_controls(subject: Subject) -> list[Field]:
     """The controls that every run states. A sweep, which is led by its peak, has no one load."""
     rig, analyses = subject.rig, on_curves(subject.analyses)
-    leads = [analysis.result.lead_field for analysis in analyses if not analysis.result.idle]
-    swept = any(lead and lead.name != rig.reduction.lead_field.name for lead in leads)
+    working = [analysis for analysis in analyses if not analysis.result.idle] or analyses
+    held = {field for analysis in working for field in held_controls(rig, analysis.result)}
     return [
         field
         for field in rig.control_fields
-        if all(condition_of(analysis.run, [field]) for analysis in analyses)
-        and not (swept and field.name == rig.load)
+        if field in held and all(condition_of(analysis.run, [field]) for analysis in analyses)
     ]
 
 

@@ -1,4 +1,4 @@
-"""The buoy's panel: the load curve first, and in words what the runs so far have found."""
+"""The buoy's panel: its free decay, and what the runs so far have found beside the answer."""
 
 from collections.abc import Sequence
 
@@ -7,6 +7,10 @@ from ...operation.session import Session
 from ...ui.live.panel import RigPanel
 from ...ui.state.current_test import CurrentTest
 from ...ui.widgets.builders import label
+from ...ui.widgets.wrapping import unbroken
+
+_OF_A_DECAY = ("natural_frequency", "added_mass")
+_OF_A_SWEEP = ("best_load", *_OF_A_DECAY)
 
 
 class BuoyPanel(RigPanel):
@@ -17,30 +21,17 @@ class BuoyPanel(RigPanel):
         self.show_runs()
 
     def plots(self) -> Sequence[Plot]:
-        """One curve over the live spectra, and then the rest. A free decay stays until another run."""
-        saved = self.test.saved
-        decays = [
-            plot for last in saved.runs[-1:] for plot in last.result.plots if plot.name.endswith("-decay")
-        ]
-        first = [*decays, *saved.summary.plots][:1]
-        rest = {plot.name: plot for plot in (*super().plots(), *decays)}
-        return [*first, *(plot for plot in rest.values() if plot.name not in [shown.name for shown in first])]
+        """A free decay comes first, until there is another run."""
+        last_plots = (plot for last in self.test.saved.runs[-1:] for plot in last.result.plots)
+        decays = {plot.name: plot for plot in last_plots if plot.name.endswith("-decay")}
+        return [*decays.values(), *(plot for plot in super().plots() if plot.name not in decays)]
 
     def show_runs(self) -> None:
         super().show_runs()
-        summary, lines = self.test.saved.summary, []
-        if "damping_ratio" in summary.metrics:
-            frequency, ratio = summary.format("natural_frequency"), summary.format("damping_ratio")
-            mass = f", added mass {summary.format('added_mass')}" if "added_mass" in summary.metrics else ""
-            lines.append(f"Free heave: {frequency}, damping ratio {ratio}{mass}.")
-        for tilt in ("pitch", "roll"):
-            if f"{tilt}_period" in summary.metrics:
-                period, damping = (
-                    summary.metrics[f"{tilt}_{name}"].value for name in ("period", "damping_ratio")
-                )
-                lines.append(f"Free {tilt}: {period:.3g} s, damping ratio {damping:.2g}.")
-        if any(plot.name == "power-load" for plot in summary.plots):
-            lines.append(f"Best load: {summary.format('best_load')}, giving {summary.format('best_power')}.")
-            lines += [finding.message for finding in summary.warnings[-1:]]
-        self.found.setText("\n".join(lines))
+        summary = self.test.saved.summary
+        labels = {field.name: field.label for field in summary.fields}
+        is_swept = any(plot.name == "power-load" for plot in summary.plots)
+        wanted = _OF_A_SWEEP if is_swept else _OF_A_DECAY
+        lines = [f"{labels[name]} {summary.format(name)}" for name in wanted if name in summary.metrics]
+        self.found.setText(unbroken(" · ".join(lines)))
         self.found.setVisible(bool(lines))

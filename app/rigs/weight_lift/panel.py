@@ -1,15 +1,14 @@
 """The winch's panel: the trial table, its outcomes, and what to try next."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
+from PySide6.QtCore import Qt
 from PySide6.QtGui import QGuiApplication
-from PySide6.QtWidgets import QMenu
+from PySide6.QtWidgets import QMenu, QTabWidget, QWidget
 
 from ....analysis.core.dataset import Contents
 from ....analysis.core.errors import InputError
-from ....analysis.core.results import Plot
 from ....analysis.core.uncertainty import Uncertain
 from ....analysis.importers.files import read_file, read_pasted
 from ....analysis.reductions.weight_lift import fields
@@ -59,11 +58,6 @@ class TrialPanel(RigPanel):
         test.campaign_opened.connect(self.show_runs)
         self.show_runs()
 
-    def plots(self) -> Sequence[Plot]:
-        """The curves before the waves, which the strip charts show already."""
-        curves = {plot.name for plot in self.test.saved.summary.plots}
-        return sorted(super().plots(), key=lambda plot: plot.name not in curves)
-
     def show_runs(self) -> None:
         super().show_runs()
         self._trials = [trial for trial in self.test.saved.runs if not trial.excluded]
@@ -83,15 +77,16 @@ class TrialPanel(RigPanel):
     def _lay_out(self) -> None:
         typed = holder(row((self.time, 2), (self.turns, 3), self.add))
         buttons = row(self.stalled, self.discard, self.restore, spacing=4)
-        trials = column(row((self.next, 1), self.tables), (self.table, 1), buttons, typed, self.message)
         if any(role in self.session.fields for role in fields.SENSORS):
             typed.hide()
-        if self.session.fields:  # beside the strip charts there is room for one plot
-            self.table.setFixedHeight(122)
-            self.choosers.pop().hide()
-            self.extras.addLayout(trials)
-        else:
-            self.extras.addLayout(row((trials, 1), (column(*((chooser, 1) for chooser in self.choosers)), 1)))
+        listed: QWidget = self.table
+        if self.session.fields:  # beside the strip charts there is room for the curves or the table
+            listed = self.tabs = QTabWidget(documentMode=True)
+            self.tabs.tabBar().setFocusPolicy(Qt.FocusPolicy.NoFocus)
+            self.tabs.addTab(holder(column(self.plot_area)), "Curves")
+            self.tabs.addTab(self.table, "Trials")
+        advice = row((self.next, 1), self.tables)
+        self.extras.addLayout(column(advice, (listed, 1), buttons, typed, self.message))
 
     @property
     def _logbook(self) -> Logbook:

@@ -6,20 +6,21 @@ from ....analysis.core.results import VERDICTS
 from ...operation.checklist.logbook import Logbook
 from ...results.headline import headline_of
 from ..state.current_test import CurrentTest
-from ..widgets.builders import column, label, set_tip
+from ..widgets.builders import button, column, label, row, set_tip
 from ..widgets.display_units import displayed
 from ..widgets.results import headline_text
+from .renaming import RenameForm
 
 
 class AnswerCard(QFrame):
     def __init__(self, test: CurrentTest, logbook: Logbook) -> None:
         super().__init__()
         self.setProperty("look", "card")
-        self._test = test
-        names, session = logbook.state.names, logbook.session
-        self.device = label(names.device or session.rig.preset(session.preset).title, "heading", wrap=True)
-        about = " · ".join(filter(None, [names.test or logbook.folder.name, names.operator]))
-        self.about = label(about, "muted", wrap=True)
+        self._test, self._logbook = test, logbook
+        self.device, self.about = label(look="heading", wrap=True), label(look="muted", wrap=True)
+        self.names = RenameForm(logbook)
+        self.names.renamed.connect(test.renamed)
+        self.rename = button("Rename…", self.names.ask, "link", tip="The device, the test or the operator")
         set_tip(self.about, f"Saved in {logbook.folder}")
         self.headline = label(look="title", wrap=True)
         self.condition = label(wrap=True)
@@ -27,10 +28,20 @@ class AnswerCard(QFrame):
         words = self.device, self.about, self.headline, self.condition, self.doubt
         for text in words:
             text.setMinimumWidth(1)  # a long name must not widen the window
-        self.setLayout(column(*words, margin=8, spacing=1))
+        top = row((self.device, 1), self.rename)
+        self.setLayout(column(top, self.about, self.names, *words[2:], margin=8, spacing=1))
+        test.renamed.connect(self._show_names)
         test.saved.changed.connect(self._show_answer)
         displayed.changed.connect(self._show_answer)
+        self._show_names()
         self._show_answer()
+
+    def _show_names(self) -> None:
+        names = self._logbook.state.names
+        self.device.setText(self._test.device_name)
+        self.about.setText(
+            " · ".join(filter(None, [names.test or self._logbook.folder.name, names.operator]))
+        )
 
     def _show_answer(self) -> None:
         saved = self._test.saved

@@ -12,6 +12,7 @@ from ..widgets.builders import button, column, combo, label, line_edit, row, set
 from ..widgets.chart import Lane
 from ..widgets.display_units import displayed
 from ..widgets.explorer import TraceExplorer
+from ..widgets.strip_choices import StripChoices
 
 SPANS = {"2 s": 2.0, "10 s": 10.0, "30 s": 30.0, "1 min": 60.0, "5 min": 300.0, "1 h": 3600.0}
 _TICKS = 10  # of the scroll bar, per second
@@ -28,7 +29,8 @@ class LiveCharts(QWidget):
         self._drawn = 0.0  # the time up to which the charts were last drawn
         self.explorer = TraceExplorer(session.bench.simulated, live=True)
         key = test.memory.key("strips")
-        self.explorer.keep_choices(recall(key), partial(remember, key))
+        suited = StripChoices.suited_to(list(session.fields.values()))
+        self.explorer.keep_choices(recall(key, suited.model_dump_json()), partial(remember, key))
         self.chart, self.saver = self.explorer.chart, self.explorer.saver
         self._charted_for: tuple[list[str], list[str]] = [], []  # the names of channels and of settings
         self._show_lanes()

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QLineEdit, QProgressBar, QWidget
 
 from ....analysis.core import units
 from ....analysis.core.errors import InputError
-from ....analysis.core.fields import Value
+from ....analysis.core.fields import Value, labelled
 from ...operation.checklist.checklist import Checklist
 from ...operation.checklist.procedure import Step, StopwatchStep
 from ...operation.checklist.steps import Action, ValueAction
@@ -121,7 +121,7 @@ class ChecklistView(QWidget):
             try:
                 self._checklist.tick()
             except InputError as error:
-                self.message.say(error.message)
+                self.message.say(labelled(error))
         self._refresh()
 
     def _do(self, move: Callable[[], object]) -> None:
@@ -172,7 +172,10 @@ class ChecklistView(QWidget):
             self._show_step()
         action = self._action
         set_caption(self.primary, action.button if action else "Review the results")
-        self.primary.setEnabled(action is None or (action.enabled and self._test.testing))
+        is_offered = action is None or (action.enabled and self._test.testing)
+        if self.primary.hasFocus() and not is_offered:
+            self.setFocus()  # or Qt would pass it to Back
+        self.primary.setEnabled(is_offered)
         set_caption(self.other, action.other_button if action else "")
         self.other.setVisible(bool(self.other.text()))
         self.instructions.say("\n".join(action.instructions()) if action else "", "info")

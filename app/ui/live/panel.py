@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QWidget
+from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from ....analysis.core.cure import Cure
 from ....analysis.core.errors import InputError
@@ -13,7 +13,7 @@ from ....analysis.core.finding_codes import LIVE
 from ....analysis.core.results import Plot
 from ...operation.session import Session
 from ..state.current_test import CurrentTest
-from ..widgets.builders import VERDICT_LOOKS, Message, column, holder, scrolling
+from ..widgets.builders import VERDICT_LOOKS, Message, column, holder, row, scrolling
 from ..widgets.cures import ProblemView
 from ..widgets.display_units import displayed
 from ..widgets.form import FieldForm
@@ -48,11 +48,16 @@ class RigPanel(QWidget):
         self.choosers = [PlotChooser(0, "The curves appear here as the data comes in."), PlotChooser(1, "")]
         self._form_area = scrolling(self.form)
         top = holder(column(self._form_area, margin=8), "card")
+        top.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Maximum)
         if not fields:
             top.hide()
-        plots = [(chooser, 1) for chooser in self.choosers]
-        body = column(top, self.verdict, self.problem, self.extras, *plots)
-        self.setLayout(body)
+        self.plot_area = holder(column(*((chooser, 1) for chooser in self.choosers)))
+        body = column(top, self.verdict, self.problem, self.extras)
+        if session.fields:
+            body.addWidget(self.plot_area, 1)
+            self.setLayout(body)
+        else:  # with no strip charts, there is width to spare
+            self.setLayout(row((body, 1), (self.plot_area, 1)))
         if not session.rig.reduction.metrics:
             body.addWidget(self.numbers, 1)
         test.ticked.connect(self._show_settings)
@@ -62,17 +67,17 @@ class RigPanel(QWidget):
         self._show_settings()
 
     def plots(self) -> Sequence[Plot]:
-        """The live plots over the saved runs' plots of the same name, then the rest of those."""
+        """The saved runs' curves, under the live plots of the same name, and then the other live ones."""
         live = self.test.live.so_far or self.test.live.now
-        saved = {plot.name: plot for plot in self.test.saved.summary.plots}
-        merged = []
+        plots = {plot.name: plot for plot in self.test.saved.summary.plots}
         for plot in live.plots:
-            if earlier := saved.pop(plot.name, None):
+            if saved := plots.get(plot.name):
                 # Unsteady moments have error bars so long that they would squash the curves.
                 now = (replace(line, group="Now", x_error=None, y_error=None) for line in plot.series)
-                plot = replace(earlier, series=[*earlier.series, *now])
-            merged.append(plot)
-        return [*merged, *saved.values()]
+                plots[plot.name] = replace(saved, series=[*saved.series, *now])
+            elif not live.idle:  # or it is a plot of noise
+                plots[plot.name] = plot
+        return list(plots.values())
 
     def show_live(self) -> None:
         """Called a few times a second, with `test.live` fresh."""
@@ -115,6 +120,7 @@ class RigPanel(QWidget):
         for position, chooser in enumerate(self.choosers):
             chooser.setVisible(position < shown)
             chooser.show_plots(plots)
+        self.plot_area.setVisible(shown > 0)
 
     def _show_settings(self) -> None:
         session = self.session

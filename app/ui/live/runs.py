@@ -15,7 +15,7 @@ from ...operation.checklist.checklist import Checklist
 from ...operation.checklist.runs import changed_controls, count_again, leave_out
 from ...results.batch import Outcome
 from ...results.campaign_verdicts import tag_of
-from ...results.labels import condition_of
+from ...results.labels import condition_of, held_controls, idle_word, varied_controls
 from ...rig import load_rig
 from ..state.current_test import CurrentTest
 from ..widgets.builders import Message, button, column, label, row, set_caption, tip_text
@@ -26,6 +26,7 @@ from ..widgets.theme import theme
 if TYPE_CHECKING:
     from ...operation.campaign.campaign import Campaign
 
+_MOST_CONTROLS = 2
 _LENGTH = Field(
     "length",
     "● Record for",
@@ -82,16 +83,17 @@ class RunsSoFar(QWidget):
             self.list.clear()
             self.list.addTopLevelItems([QTreeWidgetItem() for _ in outcomes])
             self.list.scrollToBottom()
+        varied = varied_controls([analysis.run for analysis in self._test.saved.runs])
         for index, outcome in enumerate(outcomes):
             item = self.list.topLevelItem(index)
             assert item
             verdict, why = _verdict(outcome)
-            for place, text in enumerate((outcome.name, verdict, *_result_and_condition(outcome))):
+            for place, text in enumerate((outcome.name, verdict, *_result_and_condition(outcome, varied))):
                 item.setText(place, text)
                 item.setToolTip(place, tip_text(f"{text}. {why} Double-click to see it in Review.".strip()))
             looks = {"good": colours.good, "doubtful": colours.doubtful, "left out": colours.muted}
             item.setForeground(1, QColor(looks.get(verdict, colours.repeat)))
-        for place in range(3):
+        for place in range(3 if self._session.rig.controls else 2):  # the last column takes the rest
             self.list.resizeColumnToContents(place)
             self.list.setColumnWidth(place, self.list.columnWidth(place) + 12)
         self._show_buttons()
@@ -175,19 +177,20 @@ class RunsSoFar(QWidget):
         self.length.revert()
 
 
-def _result_and_condition(outcome: Outcome) -> tuple[str, str]:
+def _result_and_condition(outcome: Outcome, varied: list[Field]) -> tuple[str, str]:
+    """A long condition is cut down to the controls that differ between the runs."""
     if outcome.analysis is None:
         return "", ""
     run, result = outcome.analysis.run, outcome.analysis.result
-    rig, field = load_rig(run.rig), result.lead_field
-    is_sweep = "best_load" in result.metrics  # its load was only where it began
-    held = [
-        displayed(control) for control in rig.control_fields if not (is_sweep and control.name == rig.load)
-    ]
-    condition = condition_of(run, held)
-    if result.idle:
-        stalled = any(finding.code == "stall" for finding in result.warnings)
-        return "Stalled" if stalled else "No output expected", condition
+    field, held = result.lead_field, held_controls(load_rig(run.rig), result)
+    is_long = len(held) > _MOST_CONTROLS
+    if is_long:
+        held = [control for control in held if control in varied] or held
+    condition = condition_of(
+        run, [displayed(control) for control in held], labelled=is_long and len(held) == 1
+    )
+    if word := idle_word(result):
+        return f"No output: {word}", condition
     if field is None or field.name not in result.metrics:
         return "", condition
     return f"{field.label} {displayed(field).format(result.metrics[field.name])}", condition

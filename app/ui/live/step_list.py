@@ -1,13 +1,14 @@
 """All the steps of the checklist, each with the answer that stands. A click goes to a step."""
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtGui import QColor
+from PySide6.QtGui import QColor, QResizeEvent
 from PySide6.QtWidgets import QListWidget, QListWidgetItem
 
 from ...operation.checklist.logbook import Logbook
 from ...operation.checklist.procedure import Step
 from ..widgets.builders import text_list, tip_text
 from ..widgets.theme import theme
+from ..widgets.wrapping import UnbrokenText
 
 
 class StepList(QListWidget):
@@ -21,6 +22,7 @@ class StepList(QListWidget):
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.setSelectionMode(QListWidget.SelectionMode.NoSelection)
         self.setMinimumHeight(60)
+        self.setItemDelegate(UnbrokenText(self))
         self.viewport().setCursor(Qt.CursorShape.PointingHandCursor)
         for step in self._steps:
             QListWidgetItem(step.title, self).setToolTip(
@@ -39,8 +41,15 @@ class StepList(QListWidget):
             item.setText(f"{sign}  {index + 1}. {step.title}" + (f" — {said}" if said else ""))
             item.setForeground(QColor(colours.muted if sign in "✓↷" else colours.text))
             item.setBackground(QColor(colours.info_fill if is_current else colours.surface))
-            if is_current:
-                self.scrollToItem(item, QListWidget.ScrollHint.PositionAtCenter)
+        self._scroll_to_current()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        self._scroll_to_current()  # each step's card leaves the list another height
+
+    def _scroll_to_current(self) -> None:
+        if (step := self._logbook.step) in self._steps:
+            self.scrollToItem(self.item(self._steps.index(step)), QListWidget.ScrollHint.PositionAtCenter)
 
     def _standing(self, step: Step) -> tuple[str, str]:
         """The step's sign, and its answer."""

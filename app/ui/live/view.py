@@ -72,7 +72,12 @@ class TestingView(QWidget):
         FigureButton.folder = checklist.logbook.folder
         self.charts, self.runs = LiveCharts(self._test, session), RunsSoFar(self._test, checklist)
         self.answer, self.panel = AnswerCard(self._test, checklist.logbook), self._panel(session)
-        for done_typing in (self.panel.entered, self.charts.noted, self.runs.entered):
+        for done_typing in (
+            self.panel.entered,
+            self.charts.noted,
+            self.runs.entered,
+            self.answer.names.renamed,
+        ):
             done_typing.connect(self._focus_guide)
         self.runs.redone.connect(lambda: self.guides.setCurrentIndex(0))
         middle = QSplitter(Qt.Orientation.Vertical, handleWidth=8)

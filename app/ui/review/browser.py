@@ -6,7 +6,7 @@ import math
 import os
 import re
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -14,15 +14,18 @@ from PySide6.QtCore import QSignalBlocker, QSize, Qt, Signal
 from PySide6.QtGui import QColor, QIcon, QPainter, QPixmap, QResizeEvent
 from PySide6.QtWidgets import QAbstractItemView, QTreeWidget, QTreeWidgetItem, QWidget
 
+from ....analysis.core import units
 from ....analysis.core.fields import Field
+from ....analysis.core.grouping import grouped
 from ....analysis.core.results import Result
-from ....analysis.core.uncertainty import rounded
+from ....analysis.core.uncertainty import earned_digits
 from ...results.batch import Outcome
 from ...results.campaign_verdicts import on_curve, tag_of
-from ...results.labels import condition_of, device_of, in_sentence, varied_controls
+from ...results.labels import condition_of, device_of, idle_word, in_sentence, varied_controls
 from ..widgets.builders import column, line_edit, tip_text
 from ..widgets.display_units import displayed
 from ..widgets.theme import theme
+from ..widgets.wrapping import WrappedCells, unbroken
 from .library import Library
 from .run_status import run_status
 
@@ -31,7 +34,8 @@ Key = tuple[Path | None, str]
 _ALL: Key = None, ""
 _WORST_FIRST = ("repeat", "doubtful", "good", "muted")
 _BADGE = QSize(26, 14)
-_WIDEST_NAME, _NARROWEST = 210, 60  # pixels; the condition gives way before a name does
+_NARROWEST_NAME, _WIDEST_NAME = 170, 210  # pixels; the condition wraps before a name is cut short
+_CELL_MARGIN, _HEADING_MARGIN = 9, 5
 _NUMBER = re.compile(r"([0-9]+(?:\.[0-9]+)?)")  # so that row 10 comes after row 9
 
 
@@ -48,6 +52,11 @@ class _Item(QTreeWidgetItem):
         assert isinstance(other, _Item)
         by = self.treeWidget().sortColumn()
         return (self.order[by], self.order[0]) < (other.order[by], other.order[0])
+
+    @property
+    def depth(self) -> int:
+        parent = self.parent()
+        return parent.depth + 1 if isinstance(parent, _Item) else 0
 
     def walk(self) -> Iterator[_Item]:
         yield self
@@ -73,9 +82,8 @@ class Browser(QWidget):
         tree.setAccessibleName("Runs")
         tree.setHeaderLabels(["Run", "Verdict", "Result", "Condition"])
         tree.setSelectionMode(QAbstractItemView.SelectionMode.ExtendedSelection)
-        tree.setStyleSheet("QTreeView::item { height: 23px; }")
+        tree.setItemDelegate(WrappedCells(tree))
         tree.setRootIsDecorated(False)
-        tree.setUniformRowHeights(True)
         tree.setIndentation(10)
         tree.setIconSize(_BADGE)
         tree.sortByColumn(0, Qt.SortOrder.AscendingOrder)
@@ -109,6 +117,7 @@ class Browser(QWidget):
             tree.setCurrentItem(again[0])
             for item in self._items:
                 item.setExpanded(item.key not in closed)
+                item.setFirstColumnSpanned(item.outcome is None)
             for item in again:
                 item.setSelected(True)
         self._recolour()
@@ -131,18 +140,33 @@ class Browser(QWidget):
         numbered = all(item.outcome.source.is_dir() for item in self._items[-1:] if item.outcome)
         # Runs differ in how their names begin, and files in how they end.
         tree.setTextElideMode(Qt.TextElideMode.ElideRight if numbered else Qt.TextElideMode.ElideMiddle)
-        widths = []
+        least, most = [], []
         for place in range(tree.columnCount()):
-            tree.setColumnHidden(place, not any(item.text(place) for item in self._items))
-            heading = tree.fontMetrics().size(0, tree.headerItem().text(place)).width() + 14
-            widths.append(
-                0 if tree.isColumnHidden(place) else max(heading, tree.sizeHintForColumn(place) + 2)
-            )
+            texts = {unbroken(item.text(place)) for item in self._items if item.outcome} - {""}
+            tree.setColumnHidden(place, not texts)
+            words = {word for text in texts for word in text.split(" ")}
+            heading = self._width_of({tree.headerItem().text(place)}) + _HEADING_MARGIN if texts else 0
+            least.append(max(heading, self._width_of(words)))
+            most.append(max(heading, self._width_of(texts)))
+        most[0] += self._before_names()
         room = self.width() - tree.verticalScrollBar().sizeHint().width() - 2 * tree.frameWidth()
-        widths[0] = min(widths[0], max(room - sum(widths[1:]), _WIDEST_NAME))
-        widths[-1] = min(widths[-1], max(room - sum(widths[:-1]), _NARROWEST))
+        name_room = max(min(room - sum(least[1:]), _WIDEST_NAME), _NARROWEST_NAME)
+        widths = [min(most[0], name_room), *least[1:]]
+        for place in (3, 0, 2, 1):  # what room is left goes to the condition first
+            widths[place] += max(min(most[place] - widths[place], room - sum(widths)), 0)
         for place, width in enumerate(widths):
             tree.setColumnWidth(place, width)
+
+    def _width_of(self, texts: Collection[str]) -> int:
+        metrics = self.tree.fontMetrics()
+        return max((metrics.size(0, text).width() + _CELL_MARGIN for text in texts), default=0)
+
+    def _before_names(self) -> int:
+        """The width of the indent and the badge."""
+        runs = [item for item in self._items if item.outcome]
+        depth = max((item.depth for item in runs), default=0)
+        has_badge = any(not item.icon(0).isNull() for item in runs)
+        return depth * self.tree.indentation() + (_BADGE.width() + _CELL_MARGIN if has_badge else 0)
 
     def _build(self) -> _Item:
         outcomes = self._library.outcomes
@@ -158,13 +182,17 @@ class Browser(QWidget):
 
         runs = [outcome.analysis.run for outcome in outcomes if outcome.analysis]
         varied, several_devices = varied_controls(runs), len(set(map(device_of, runs))) > 1
+        owners = _devices_by_folder(outcomes) if several_devices else {}
+        folders |= {
+            folder: f"{owners[folder]} ({name})" for folder, name in folders.items() if folder in owners
+        }
         usual = self._usual_field()
         self.tree.headerItem().setText(2, usual.heading.replace(" (", "\n(") if usual else "Result")
         for outcome in outcomes:
             source, name, several = outcome.source, outcome.name, sizes[outcome.source] > 1
             short = name.removeprefix(source.stem).lstrip(": ") if several else name
             item = _Item((source, name if several else ""), short or name)
-            _describe(item, outcome, usual, varied, several_devices)
+            _describe(item, outcome, usual, varied, several_devices and source.parent not in owners)
             if outcome.analysis and outcome.analysis.run.simulated:
                 item.setIcon(0, self._badge)
             if len(outcomes) == 1:
@@ -175,7 +203,9 @@ class Browser(QWidget):
 
     def _usual_field(self) -> Field | None:
         """The metric that leads most of the runs, and so heads the column."""
-        leads = Counter(run.analysis.result.lead_field for run in self._library.outcomes if run.analysis)
+        results = [outcome.analysis.result for outcome in self._library.outcomes if outcome.analysis]
+        working = [result for result in results if not result.idle]
+        leads = Counter(result.lead_field for result in working or results)
         return next((displayed(field) for field, _ in leads.most_common() if field), None)
 
     def _recolour(self) -> None:
@@ -200,7 +230,7 @@ class Browser(QWidget):
 
 
 def _describe(
-    item: _Item, outcome: Outcome, usual: Field | None, varied: Sequence[Field], several_devices: bool
+    item: _Item, outcome: Outcome, usual: Field | None, varied: Sequence[Field], names_device: bool
 ) -> None:
     """Fill in a run's verdict, result and condition, and the words that a search finds it by."""
     word, look = run_status(outcome)
@@ -213,7 +243,7 @@ def _describe(
         _show_result(item, analysis.result, usual)
         tag = tag_of(run.info)
         purpose = tag.kind if tag and not on_curve(run) else ""
-        parts = purpose, condition_of(run, varied), device if several_devices else ""
+        parts = purpose, condition_of(run, varied), device if names_device else ""
         item.setText(3, ", ".join(filter(None, parts)))
         item.setToolTip(3, tip_text(", ".join(filter(None, (device, condition_of(run, labelled=True))))))
         item.order[3] = tuple(value.value for field in varied if (value := run.settings.optional(field.name)))
@@ -229,13 +259,20 @@ def _show_result(item: _Item, result: Result, usual: Field | None) -> None:
     if lead is None or lead.name not in result.metrics:
         return
     field, metric = displayed(lead), result.metrics[lead.name]
-    value = rounded(field.shown(metric.value), field.shown_difference(metric.u95)).partition(" ± ")[0]
+    value = earned_digits(field.shown(metric.value), field.shown_difference(metric.u95))
     if usual and field.heading != usual.heading:
-        unlike = in_sentence(field.heading).replace(in_sentence(usual.heading), "").strip()
-        value = f"{value} {unlike}"
-    item.setText(2, value)
+        value = f"{in_sentence(field.label)} {value} {units.pretty(field.shown_unit)}".strip()
+    item.setText(2, idle_word(result) or value)
     item.setToolTip(2, tip_text(f"{field.label} {field.format(metric)}"))
     item.order[2] = metric.value
+
+
+def _devices_by_folder(outcomes: Sequence[Outcome]) -> dict[Path, str]:
+    """Of each folder whose runs are all of one device."""
+    devices = grouped(
+        (outcome.source.parent, device_of(outcome.analysis.run)) for outcome in outcomes if outcome.analysis
+    )
+    return {folder: names[0] for folder, names in devices.items() if len(set(names)) == 1 and names[0]}
 
 
 def _folder_names(folders: set[Path]) -> dict[Path, str]:

@@ -55,7 +55,11 @@ class _DerivedPage(SamplesPage):
         self.refresh()
 
     def _show(self, chart: Chart) -> None:
-        self.view.show_plot(chart.plots[0])
+        plot = chart.plots[0]
+        if plot.log_y and not any((series.y > 0).any() for series in plot.series):
+            self._explain("This channel does not vary. Choose another.")
+            return
+        self.view.show_plot(plot)
         self.view.show()
         self._empty.hide()
         self.to_report.refresh()

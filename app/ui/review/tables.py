@@ -30,17 +30,23 @@ def runs_table(outcomes: Sequence[Outcome]) -> Table:
         [replace(field, label=f"{field.label}, as set") if field.label in labels else field for field in part]
         for part in _telling_settings(runs)
     )
-    texts = [Field(title.lower(), title, kind="text") for title in ("Run", *namers, "Verdict")]
+    first = [title for title, namer in namers.items() if len(set(map(namer, runs))) > 1]
+    last = [title for title in namers if title not in first]  # or they would push the results out of sight
     rows = []
     for outcome in outcomes:
         analysis = outcome.reduced
         run = analysis.run if analysis else None
         name = f"{outcome.name} (simulated)" if run and run.simulated else outcome.name
-        names = [namer(run) if run else "" for namer in namers.values()]
+        leading, trailing = ([namers[title](run) if run else "" for title in part] for part in (first, last))
         before, after = ([run.settings.get(f.name) if run else None for f in part] for part in (varied, held))
         found = [metric_of(analysis.result, metric) if analysis else None for metric in metrics]
-        rows.append([name, *names, run_status(outcome)[0], *before, *found, *after])
-    return Table("runs", "Each run", [*texts, *varied, *metrics, *held], rows)
+        rows.append([name, *leading, run_status(outcome)[0], *before, *found, *after, *trailing])
+    columns = [*_text_columns("Run", *first, "Verdict"), *varied, *metrics, *held, *_text_columns(*last)]
+    return Table("runs", "Each run", columns, rows)
+
+
+def _text_columns(*titles: str) -> list[Field]:
+    return [Field(title.lower(), title, kind="text") for title in titles]
 
 
 def _telling_settings(runs: Sequence[Run]) -> tuple[list[Field], list[Field]]:
@@ -55,7 +61,7 @@ class TablesPage(Page):
     def __init__(self, library: Library, others: Callable[[], Sequence[Table]]) -> None:
         super().__init__(library)
         self._others = others
-        self.choice, self.table = combo(name="Table"), TableView()
+        self.choice, self.table = combo(name="Table"), TableView(offers_copy=False)
         self.choice.activated.connect(lambda _: self.refresh())
         self.copy = button(
             "Copy the table", self.table.copy, tip="To paste into a spreadsheet, with all its figures"

@@ -45,7 +45,7 @@ from .undoing import UndoButtons
 from .verdict import VerdictBox
 
 _MOST_FAILURES = 5  # spelt out beside a summary; the list flags them all
-_NEW = "No rig reads this yet, so there are no results. Choose one under Import, or just look at the Traces."
+_NEW = "No rig reads this yet, so there are no results. Choose one under Import and press Apply."
 _WAITING = "Some runs have not been analysed. F5 does them."
 
 
@@ -87,7 +87,7 @@ class ReviewView(QWidget):
             "Edits": self.history,
         }
         self.title, self.badge = label(look="title"), label("SIMULATED", "badge")
-        self.about = label(look="muted")
+        self.about = label(look="muted", wrap=True)
         self.report_form = ReportForm(library, self.output, self._overlays)
         self.report = button(
             "Report…", self.report_form.ask, "primary", tip="HTML or PDF, of the chosen runs"
@@ -150,10 +150,11 @@ class ReviewView(QWidget):
         splitter.addWidget(holder(self._listing))
         splitter.addWidget(self.tabs)
         splitter.addWidget(holder(column(self.verdict, self.answer, (self.results, 1))))
-        splitter.setStretchFactor(1, 1)
+        for index, share in enumerate((1, 2, 1)):
+            splitter.setStretchFactor(index, share)
         self.browser.setMinimumWidth(180)
         self.results.setMinimumWidth(270)
-        remember_splits(splitter, "review", [400, 610, 330])
+        remember_splits(splitter, "review", [415, 595, 330])
         heading = row(
             self.welcome.menu_button,
             self.title,
@@ -291,9 +292,11 @@ class ReviewView(QWidget):
         runs = [outcome.analysis.run for outcome in chosen if outcome.analysis]
         whole = len(paths) == 1 and len(chosen) == len(self.library.outcomes)
         many = self.welcome.title_of(paths[0]) if whole else self.browser.title or f"{len(chosen)} runs"
+        tests, devices = (sorted(set(map(namer, runs)) - {""}) for namer in (name_of_test, device_of))
+        if whole and len(tests) == 1 and all(map(name_of_test, runs)):
+            many = tests[0]
         self.title.setText((chosen[0].name if len(chosen) == 1 else many)[:60])
         facts = [rig.title] if rig else []
-        tests, devices = (sorted(set(map(namer, runs)) - {""}) for namer in (name_of_test, device_of))
         facts += devices if len(devices) < 3 else [f"{len(devices)} devices"]
         facts += tests if len(tests) == 1 and tests[0] not in self.title.text() else []
         if len(runs) == 1 and (info := runs[0].info):

@@ -64,7 +64,7 @@ class DeviceChoice(QFrame):
         self.setLayout(column(*parts, margin=10))
         self.kind.setVisible(bool(rig.kinds))
         self._shelf.saved.connect(self._saved)
-        for signal in (test.started, test.ended, test.entered):
+        for signal in (test.started, test.ended, test.entered, test.renamed):
             signal.connect(self._show_numbers)
         self.choose(recall(f"preset/{rig.name}", rig.default_preset))
 
@@ -153,7 +153,9 @@ class DeviceChoice(QFrame):
             self.note.say("")
         elif self._is_under_test:
             self.note.say(
-                f"The test under way uses these numbers, and keeps the name {names.device}.", "info"
+                f"The test under way uses these numbers, but is of {names.device} until you press "
+                "Rename on the Test screen.",
+                "info",
             )
         else:
             self.note.say(

@@ -21,6 +21,7 @@ from ..widgets.builders import Message, button, clear, column, holder, row, scro
 from .cards import RigCard
 from .device import DeviceChoice
 from .earlier_tests import EarlierTests
+from .guide import Guide
 from .instruments import InstrumentChoice
 from .last_time import LastTime
 from .naming import Naming
@@ -32,7 +33,7 @@ if TYPE_CHECKING:
     from .calibration.window import FitWindow
 
 _CARDS_IN_A_ROW = 5
-_ROOM_FOR_EARLIER_TESTS = 760  # pixels
+_TALL = 760  # pixels
 
 
 class SetupView(QWidget):
@@ -84,9 +85,9 @@ class SetupView(QWidget):
             column(self.naming, self.caution, self.message, *ways_in, (self.earlier, 20), None, margin=10),
             "card",
         )
-        details = row(
-            (self._device_slot, 6), (self._instruments_slot, 4), (self._procedure_slot, 5), (last, 4)
-        )
+        self.guide = Guide()
+        choices = row((self._device_slot, 6), (self._instruments_slot, 4), (self._procedure_slot, 5))
+        details = row((column((choices, 1), (self.guide, 2)), 15), (last, 4))
         page = column(self.last_time, self.problems, grid, (details, 1), margin=10, spacing=8)
         self.setLayout(column(scrolling(holder(page))))
         test.refused.connect(self.message.say)
@@ -123,10 +124,16 @@ class SetupView(QWidget):
             self.instruments.practice_requested.connect(self._practise)
             self.instruments.changed.connect(self._show_caution)
             self._device_chosen()
+            self._use_spare_height()
             remember("rig", rig.name)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
-        self.earlier.allow(event.size().height() >= _ROOM_FOR_EARLIER_TESTS)
+        self._use_spare_height()
+
+    def _use_spare_height(self) -> None:
+        is_tall = self.height() >= _TALL
+        self.earlier.allow(is_tall)
+        self.guide.setVisible(is_tall and hasattr(self, "rig") and not self.rig.reduction.channels)
 
     def calibrate(self) -> None:
         """The test under way; or else the chosen bench, or the simulator for practice."""

@@ -41,6 +41,7 @@ class CurrentTest(QObject):
     said = Signal(str, str)  # a message for the banner, and its look
     offered = Signal(str, str, object)  # the same, with a button's caption and what it does
     entered = Signal()  # the operator has given a setting
+    renamed = Signal()  # `names` is new
     about_to_record = Signal()  # the last moment to take in what is being typed
     review_requested = Signal(Path)
     setup_requested = Signal()
@@ -64,6 +65,7 @@ class CurrentTest(QObject):
         self.live = LiveResults(self)
         self.saved = SavedResults(self)
         self.saved.failed.connect(lambda text: self.said.emit(text, "error"))
+        self.renamed.connect(self.saved.catch_up)
         self._open_logbook: Callable[[Session], Logbook] | None = None
         self._early_notices: list[m.Notice] = []  # heard before there was a test to show them in
         self._timer = QTimer(self, interval=TICK_MS)
@@ -76,6 +78,12 @@ class CurrentTest(QObject):
     @property
     def names(self) -> Names | None:
         return self.logbook.state.names if self.logbook else None
+
+    @property
+    def device_name(self) -> str:
+        if not (self.session and self.names):
+            return ""
+        return self.names.device or self.session.rig.preset(self.session.preset).title
 
     @property
     def memory(self) -> DeviceMemory:

@@ -24,6 +24,10 @@ if TYPE_CHECKING:
 
 _EVERY = 0.4
 _REST = 8  # times as long as a reduction took, so that a heavy one leaves the processor to others
+_SWITCHING, _LEAST_SHARE = (
+    0.15,
+    0.15,
+)  # of `live_seconds`: passed over after a change, and needed for a readout
 
 
 class LiveResults(QObject):
@@ -45,15 +49,19 @@ class LiveResults(QObject):
         if self._task.busy or began < self._due or not session.fields:
             return
         self._due = began + _EVERY
-        reduction, recent, so_far = (
-            session.rig.reduction,
-            session.recent(session.rig.live_seconds),
-            session.so_far(),
-        )
+        seconds = _seconds_to_read(session)
+        if seconds < _LEAST_SHARE * session.rig.live_seconds:
+            self.now, self.so_far = Result(self.now.fields), None
+            self.changed.emit()
+            return
+        reduction, recent, so_far = session.rig.reduction, session.recent(seconds), session.so_far()
+        is_whole = seconds == session.rig.live_seconds
 
         def work(_: Report) -> tuple[Result, Result | None]:
             try:
                 now = reduction(recent.within(*recent.span) if recent.span else recent)
+                if not is_whole:  # the rig is still settling, and would look faulty
+                    now.warnings = []
                 return now, reduction(so_far) if so_far else None
             except InputError as error:
                 unknown = Result(())
@@ -130,6 +138,17 @@ class SavedResults(QObject):
             self.changed.emit()
 
         self._task.start(work, done)
+
+
+def _seconds_to_read(session: Session) -> float:
+    """Samples from before a control was moved must not be worked out with its new value.
+
+    A recording may sweep a control, and so never stops moving it.
+    """
+    if session.recording or not session.changed_at:
+        return session.rig.live_seconds
+    usual = session.rig.live_seconds
+    return min(usual, session.now - session.changed_at - _SWITCHING * usual)
 
 
 def _stamp(folder: Path) -> list[int]:

@@ -5,11 +5,13 @@ import math
 from collections.abc import Sequence
 
 import pyqtgraph as pg
-from PySide6.QtGui import QColor
+from PySide6.QtGui import QColor, QFontMetrics
 
+from ....analysis.core.fields import Field
 from ....analysis.core.uncertainty import TINY, rounded
 from .theme import theme
 
+_MOST_LABEL_LINES = 3
 _MOST_PLACES = 6  # past this, an exponent is easier to read than the zeros
 
 
@@ -25,6 +27,19 @@ def legend_entry(glyph: str, colour: str, name: str) -> str:
     """As markup, in which no line breaks."""
     unbroken = html.escape(name).replace(" ", "&nbsp;").replace("-", "-\N{WORD JOINER}")
     return f'<span style="color:{colour}">{glyph}</span>&nbsp;{unbroken}'
+
+
+def label_lines(field: Field, metrics: QFontMetrics, room: int) -> list[str]:
+    """A heading, broken between words to fit beside a short axis. The unit is never what is lost."""
+    lines: list[str] = []
+    for word in field.heading.split():
+        if lines and metrics.horizontalAdvance(f"{lines[-1]} {word}") <= room:
+            lines[-1] += f" {word}"
+        else:
+            lines.append(word)
+    if len(lines) > _MOST_LABEL_LINES:
+        lines[_MOST_LABEL_LINES - 1 :] = [f"… {lines[-1]}"]
+    return lines
 
 
 def translucent(colour: str, alpha: int) -> QColor:
@@ -47,9 +62,13 @@ def to_resolution(value: float | None, resolution: float, most_places: int = _MO
 class PlainAxis(pg.AxisItem):  # type: ignore[misc]
     """Its ticks have as many decimals as their spacing needs, even hours into a run."""
 
+    is_count = False  # then only whole numbers are labelled
+
     def tickStrings(self, values: Sequence[float], scale: float, spacing: float) -> list[str]:
         if self.logMode:
             return list(super().tickStrings(values, scale, spacing))
+        if self.is_count:
+            return [f"{value:.0f}" if math.isclose(value, round(value)) else "" for value in values]
         is_quarter = f"{spacing:e}".startswith("2.5")
         resolution = spacing / 10 if is_quarter else spacing
         is_tiny = max(map(abs, self.range)) < TINY  # then every level of ticks has exponents

@@ -125,6 +125,8 @@ def select(box: QComboBox, data: object) -> None:
 def text_of(editor: Editor) -> str:
     if isinstance(editor, QCheckBox):
         return str(editor.isChecked())
+    if isinstance(editor, QComboBox) and not editor.isEditable():
+        return str(editor.currentData() or "")
     return (editor.text() if isinstance(editor, QLineEdit) else editor.currentText()).strip()
 
 

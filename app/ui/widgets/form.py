@@ -40,6 +40,8 @@ from .display_units import OFFERED, displayed
 
 HOW_TO_TYPE = "Type a number in the unit shown, or give your own unit and a 95% uncertainty: 3 ± 0.1 in."
 _PLUS_MINUS = re.compile(r"\+/?-|±")
+_CODE_NAME = re.compile(r"(?!min$)[a-z-]{3,}")
+_ACRONYMS = ("ac", "dc", "jonswap")
 
 
 class FieldForm(QWidget):
@@ -139,7 +141,7 @@ class FieldForm(QWidget):
         commit = partial(self._commit, field.name)
         if field.kind == "choice":
             choices = field.choices if field.default is not None else ("", *field.choices)
-            box = combo((choice, choice) for choice in choices)
+            box = combo((_in_words(choice), choice) for choice in choices)
             box.activated.connect(lambda _: commit())
             return box
         if field.kind == "text" and field.choices:  # they are suggestions
@@ -229,6 +231,14 @@ class FieldForm(QWidget):
         if changed:
             self._show(name, value)  # in the unit that stands beside it
             self.edited.emit(name, value)
+
+
+def _in_words(choice: str) -> str:
+    """`dc-voltage` as `DC voltage`. A unit, or a choice that is worded already, stays as it is."""
+    if not _CODE_NAME.fullmatch(choice):
+        return choice
+    words = " ".join(word.upper() if word in _ACRONYMS else word for word in choice.split("-"))
+    return words[0].upper() + words[1:]
 
 
 def typed(field: Field, value: Value | None) -> str:

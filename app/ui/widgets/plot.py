@@ -16,7 +16,7 @@ from ....analysis.core.constants import Array
 from ....analysis.core.results import Plot, Series
 from ....analysis.reports.document import Chart
 from ...results.free_plots import fits_of
-from .axes import PlainAxis, legend_entry, style_axis, translucent
+from .axes import PlainAxis, label_lines, legend_entry, style_axis, translucent
 from .builders import column, combo, fill, label, row
 from .display_units import displayed
 from .figures import FigureButton
@@ -27,7 +27,7 @@ __all__ = ["PlotChooser", "PlotView", "style_axis"]
 
 _SYMBOLS = ("o", "s", "t1", "d", "t", "p", "star", "h")  # so that colour is never the only difference
 _MOST_IN_LEGEND, _MOST_EQUATIONS = 12, 4
-_LONE_RANGE = 0.01  # the least of an axis, in its unit, about a point that has no other to scale it by
+_LONE_REACH = 0.2  # of a value: how far its axis reaches when there is no other
 _NO_FIT = "There are too few points for this fit."
 _OFF_CENTRE = 45  # pixels by which the y axis may push the x label towards the corner
 _BELOW_AXIS = 40  # pixels of the canvas that the y label cannot use
@@ -113,15 +113,11 @@ class PlotView(QWidget):
         return Chart([self.plot], limits=(low, high) if zoomed else None)
 
     def _label_axes(self) -> None:
-        """A y label longer than its axis goes on two lines, so that the unit is never what is lost."""
         if self.plot is None:
             return
         field, room = self.plot.y, self.canvas.height() - _BELOW_AXIS
-        lines, metrics = [field.heading], self.fontMetrics()
-        if metrics.horizontalAdvance(field.heading) > room:
-            lines = [metrics.elidedText(field.label, Qt.TextElideMode.ElideRight, room)]
-            if field.shown_unit:
-                lines.append(field.heading.removeprefix(field.label).strip())
+        metrics = self.fontMetrics()
+        lines = label_lines(field, metrics, room)
         self.saver.fit((self.width() - metrics.horizontalAdvance(self.plot.x.heading)) / 2 - _OFF_CENTRE)
         for side, texts in (("bottom", [self.plot.x.heading]), ("left", lines)):
             self._item.setLabel(side, "<br>".join(map(html.escape, texts)), color=theme.colours.text)
@@ -172,13 +168,20 @@ class PlotView(QWidget):
             return
         self.canvas.setAccessibleName(plot.title)
         self._label_axes()
+        self._item.getAxis("bottom").is_count = plot.x.kind == "integer"
         self._item.getAxis("left").setLogMode(plot.log_y)
         self._item.setAspectLocked(plot.equal_axes)
-        least = _LONE_RANGE if sum(len(series.x) for series in plot.series) == 1 and not plot.log_y else None
-        self._item.vb.setLimits(minXRange=least, minYRange=least)
         for series in plot.series:
             self._add(plot, series, groups.index(series.group or series.label))
+        self._widen_flat_axes()
         self._legend.setText(_legend(plot, groups))
+
+    def _widen_flat_axes(self) -> None:
+        """With nothing to scale it by, pyqtgraph would widen an axis a little more at every drawing."""
+        extents = self._item.vb.childrenBounds()
+        if None not in extents and any(low == high for low, high in extents):
+            x, y = ([low, high] if low < high else _around(low) for low, high in extents)
+            self._item.addItem(pg.PlotCurveItem(np.array(x), np.array(y), pen=None))
 
     def _add(self, plot: Plot, series: Series, index: int) -> None:
         def up(values: Array) -> Array:
@@ -217,7 +220,10 @@ class PlotView(QWidget):
 
 
 class PlotChooser(QWidget):
-    """One of several plots, chosen by title. Until one is `wanted`, it is the one at `position`."""
+    """One of several plots, chosen by title. Until one is `wanted`, it is the one at `position`.
+
+    Those with a curve to show count before a lone point, and that before an empty plot.
+    """
 
     def __init__(self, position: int = 0, empty: str = "Nothing to plot yet.") -> None:
         super().__init__()
@@ -240,7 +246,8 @@ class PlotChooser(QWidget):
             fill(self.choice, listed)
         self.plots, self._listed = {plot.name: plot for plot in plots}, listed
         names = [name for _, name in listed]
-        index = names.index(self.wanted) if self.wanted in names else min(self._position, len(names) - 1)
+        fullest = [*sorted(range(len(plots)), key=lambda at: -_places_drawn(plots[at])), len(names) - 1]
+        index = names.index(self.wanted) if self.wanted in names else fullest[min(self._position, len(plots))]
         self.choice.setCurrentIndex(index)
         self.choice.setVisible(bool(listed))
         if index < len(plots):
@@ -249,6 +256,16 @@ class PlotChooser(QWidget):
     def _chosen(self) -> None:
         self.wanted = self.choice.currentData()
         self.view.show_plot(self.plots.get(self.wanted))
+
+
+def _around(value: float) -> list[float]:
+    reach = _LONE_REACH * abs(value) or 1.0
+    return [value - reach, value + reach]
+
+
+def _places_drawn(plot: Plot) -> int:
+    """At how many values of x it has something, counted up to two."""
+    return min(len({x for series in plot.series for x in (*series.x[:1], *series.x[-1:])}), 2)
 
 
 def _legend(plot: Plot, groups: Sequence[str]) -> str:

@@ -7,7 +7,7 @@ import numpy as np
 from ....analysis.core.constants import Array
 from ....analysis.core.fields import Field
 from ....analysis.core.results import Plot, Series
-from ....analysis.core.uncertainty import Uncertain
+from ....analysis.core.uncertainty import Uncertain, to_figures
 
 _REACH = 12  # pixels
 _LINE_HANDICAP = 6  # pixels, so that a measured point wins over the fit that passes through it
@@ -32,7 +32,7 @@ class PlottedPoint:
     @property
     def place(self) -> str:
         """As `10.9 ± 0.4 W at 5.2 N·m`."""
-        return f"{self._y_text} at {self.plot.x.format(self.x)}"
+        return f"{self._y_text} at {self.plot.x.format(to_figures(self.x, 3))}"
 
     @property
     def text(self) -> str:

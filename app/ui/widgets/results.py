@@ -16,9 +16,10 @@ from .builders import button, clear, column, holder, label, scrolling
 from .cures import ProblemView
 from .display_units import displayed
 from .table import TableView
+from .wrapping import unbroken
 
 _COPIED = Field("result", "Result"), Field("value", "Value"), Field("unit", "Unit")
-_FEWEST_METRICS, _MOST_SOURCES = 6, 7  # rows on show; the rest scroll
+_FEWEST_METRICS, _FEWEST_SOURCES, _MOST_SOURCES = 4, 3, 7  # rows on show; the rest scroll
 _LEAST_SHARE = 1e-9  # what is left of a source that cancels
 
 
@@ -60,13 +61,11 @@ class ResultView(QWidget):
         super().__init__()
         self.result: Result | None = None
         self.metrics, self.budget = TableView(), TableView()
-        self.metrics.selectionModel().currentRowChanged.connect(
-            lambda index, _: self._show_budget(index.row())
-        )
+        self.metrics.selectionModel().currentRowChanged.connect(lambda index, _: self._choose(index.row()))
         self.warnings, self.notes = Warnings(offers_cures=offers_cures), Warnings(offers_cures=offers_cures)
         self._budget_title = label(look="muted", wrap=True)
         self._listed: list[tuple[Field, Uncertain]] = []
-        self._chosen = ""
+        self._chosen: tuple[str, str] | None = None  # a metric's name and label: rigs share names
         self.left_out = label(look="muted", wrap=True)
         self.left_out.hide()
         self.why = button("Why are some results missing?", self._toggle_reasons, "link")
@@ -100,46 +99,55 @@ class ResultView(QWidget):
         self.why.setVisible(bool(reasons and self._listed))
         if not self._listed or not reasons or left_out_notes(result, [result.lead]):
             self.left_out.setVisible(bool(reasons))
-        names = [field.name for field, _ in self._listed]
-        index = next((names.index(name) for name in (self._chosen, result.lead) if name in names), 0)
+        chosen, lead = self._chosen, result.lead_field
+        rows = {(field.name, field.label): index for index, (field, _) in enumerate(self._listed)}
+        wanted = chosen, lead and (lead.name, lead.label)
+        index = next((rows[key] for key in wanted if key in rows), 0)
         self.metrics.selectRow(index)
+        self._chosen = chosen  # only the operator's own choice outlasts a result
         self._show_budget(index)
-        self._fit_metrics()
 
     def resizeEvent(self, event: QResizeEvent) -> None:
-        self._fit_metrics()
+        self._share_height()
 
     def _toggle_reasons(self) -> None:
         self.left_out.setVisible(self.left_out.isHidden())
 
-    def _fit_metrics(self) -> None:
-        """The metrics take the height that the rest leave, so that the budget stays in sight."""
+    def _share_height(self) -> None:
+        """The metrics and the budget share the height that the rest leave, so that both stay in sight."""
         heights = [
             part.heightForWidth(self.width()) if part.hasHeightForWidth() else part.minimumSizeHint().height()
             for part in self._others
             if not part.isHidden() and part is not self.budget
         ]
         row = self.metrics.verticalHeader().defaultSectionSize()
-        room = self.height() - sum(heights) - (0 if self.budget.isHidden() else self.budget.maximumHeight())
-        self.metrics.fit_rows(max(room // row - 2, _FEWEST_METRICS), wrapped=0)  # less heading and spacing
+        rows = (self.height() - sum(heights)) // row - (2 if self.budget.isHidden() else 3)  # less headings
+        left_over = max(rows - len(self.metrics.rows), rows // 2, _FEWEST_SOURCES)
+        sources = min(len(self.budget.rows), left_over, _MOST_SOURCES)
+        self.budget.fit_rows(min(left_over, _MOST_SOURCES), wrapped=2)
+        self.metrics.fit_rows(max(rows - sources, _FEWEST_METRICS), wrapped=0)
+
+    def _choose(self, index: int) -> None:
+        if 0 <= index < len(self._listed):
+            field, _ = self._listed[index]
+            self._chosen = field.name, field.label
+        self._show_budget(index)
 
     def _show_budget(self, index: int) -> None:
         rows: list[tuple[str, str, str]] = []
         if 0 <= index < len(self._listed):
             field, metric = self._listed[index]
-            self._chosen = field.name
             self._budget_title.setText(f"Where the ± of {in_sentence(field.label)} comes from")
             rows = _budget_rows(metric)
         self.budget.show_text(["Share", "Kind", "Source"], rows)
-        self.budget.fit_rows(_MOST_SOURCES, wrapped=2)
         self.budget.setVisible(bool(rows))
         self._budget_title.setVisible(bool(rows))
+        self._share_height()
 
 
 def headline_text(headline: Headline) -> str:
     """In the display unit, with a number that no line break divides."""
-    value = displayed(headline.field).format(headline.value).replace(" ", "\N{NO-BREAK SPACE}")
-    return f"{headline.field.label} {value}"
+    return unbroken(headline.text_in(displayed(headline.field)))
 
 
 def _budget_rows(metric: Uncertain) -> list[tuple[str, str, str]]:

@@ -155,7 +155,7 @@ class Strip:
             size = (abs(high) * 0.1 or 1.0) if is_flat else high - low
             margin = size / 2 if is_flat else 0.15 * size
             bottom, top = self.limits
-            if low < bottom or high > top or top - bottom > 2.5 * size:
+            if low < bottom or high > top or not 0 < top - bottom <= 2.5 * size:
                 self.limits = low - margin, high + margin
         height = self.item.vb.height()
         bottom, top = self.limits

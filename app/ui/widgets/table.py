@@ -47,8 +47,10 @@ class _Cells(QAbstractTableModel):
 
 
 class TableView(QTableView):
-    def __init__(self) -> None:
+    def __init__(self, *, offers_copy: bool = True) -> None:
+        """One that has a Copy button beside it need not offer its own."""
         super().__init__()
+        self._offers_copy = offers_copy
         self._cells = _Cells()
         self._table: Table | None = None
         self._fitted: tuple[int, int | None] | None = None
@@ -80,7 +82,7 @@ class TableView(QTableView):
     def enterEvent(self, event: QEnterEvent) -> None:
         """The button would hide a heading, so it is there only under the pointer."""
         self.copier.setText("Copy")
-        self.copier.setVisible(bool(self.rows))
+        self.copier.setVisible(self._offers_copy and bool(self.rows))
 
     def leaveEvent(self, event: QEvent) -> None:
         self.copier.hide()

@@ -9,6 +9,7 @@ from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QProgressBar, QWidget
 
 from ....analysis.core.errors import InputError
+from ....analysis.core.fields import labelled
 from ....analysis.core.progress import Progress
 from .builders import Message, button, column, holder, label, row
 
@@ -68,7 +69,7 @@ class Task(QObject):
         self.cancel()
         if isinstance(outcome, InputError):
             self.refused.emit(outcome)
-            self.failed.emit(outcome.message)
+            self.failed.emit(labelled(outcome))
         elif isinstance(outcome, OSError):
             self.failed.emit(str(outcome))
         elif isinstance(outcome, Exception):

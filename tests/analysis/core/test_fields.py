@@ -1,9 +1,10 @@
 import math
+import pickle
 
 import pytest
 
 from flumebench.analysis.core.errors import InputError
-from flumebench.analysis.core.fields import Field, find
+from flumebench.analysis.core.fields import Field, find, labelled
 from flumebench.analysis.core.results import Table
 from flumebench.analysis.core.uncertainty import Uncertain, rounded
 from flumebench.analysis.exports.spreadsheet import cells
@@ -95,3 +96,27 @@ def test_a_force_is_no_mass_although_a_load_cell_may_read_in_kilograms():
     assert Field("force", "Force", "N").parse("1 kg").value == pytest.approx(9.80665)
     with pytest.raises(InputError, match="wrong kind of unit"):
         Field("mass", "Mass", "kg").parse("1 N")
+
+
+@pytest.mark.parametrize(
+    ("field", "value", "u95", "text", "in_a_column"),
+    [
+        (Field("f", "F", "N"), 1.2e-5, 0, "12 µN", "1.2e-05"),
+        (Field("t", "T", "N*m"), -2.4e-5, 2.1e-5, "-24 ± 21 µN·m", "(-2.4 ± 2.1)e-05"),
+        (Field("p", "P", "W", display="mW"), 1.04e-8, 1e-9, "10.4 ± 1.0 nW", "(1.04 ± 0.10)e-05"),
+        (Field("s", "S"), 9.5213e-6, 4.1e-9, "(9.5213 ± 0.0041)e-06", "(9.5213 ± 0.0041)e-06"),
+        (Field("f", "F", "N", display="lbf"), 4.448222e-5, 0, "1e-05 lbf", "1e-05"),
+        (Field("r", "R"), 0.079975, 3.6e-5, "0.079975 ± 0.000036", "0.079975 ± 0.000036"),
+    ],
+)
+def test_a_small_number_has_no_row_of_zeros(field, value, u95, text, in_a_column):
+    number = Uncertain.stated(value, u95, "Stated")
+    assert (field.format(number), field.format(number, unit=False)) == (text, in_a_column)
+
+
+def test_a_refused_value_has_a_name_for_commands_and_a_label_for_the_window():
+    with pytest.raises(InputError) as refusal:
+        Field("flow_speed", "Flow speed", "m/s", positive=True).parse("-1")
+    error = pickle.loads(pickle.dumps(refusal.value))  # as a script's worker process hands it back
+    assert str(error).startswith("flow_speed: -1 m/s")
+    assert labelled(error).startswith("Flow speed: -1 m/s")

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from flumebench.analysis.storage.edits import Edit, add_edits
+from flumebench.app.results.analyzing import analyze
 from support.paths import FIXTURES
 
 TIME = np.arange(0, 20, 0.01)
@@ -69,6 +70,7 @@ def test_a_column_stored_raw_is_promoted_and_a_formula_added_by_edits(cli, tmp_p
     force = cli("inspect", run, "--json").json["datasets"][0]["columns"][0]["mean"]
     assert found["counted"] * channel["scale"] + channel["offset"] - channel["zero"] == pytest.approx(force)
     assert found["doubled"] == pytest.approx(2 * found["counted"] - 1)
+    assert analyze(run)[0].run.device == "Blue fin"
 
 
 def test_a_saved_formula_that_fails_leaves_the_run_open(cli, tmp_path):

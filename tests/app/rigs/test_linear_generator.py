@@ -27,7 +27,7 @@ def test_the_pool_procedure_gives_added_mass_and_the_best_load(operator):
     assert 300 < summary["best_load"].value < 500
     panel = operator.window.testing.panel
     assert panel.choosers[0].view.plot.name == "power-load"
-    assert "added mass 15." in panel.found.text() and "Best load" in panel.found.text()
+    assert "Added mass 15." in panel.found.text() and "Best load" in panel.found.text()
 
 
 def test_the_bench_procedure_gives_power_from_a_hand(operator):

@@ -17,7 +17,7 @@ class CampaignAnswer(QWidget):
         super().__init__()
         self._test, self._folder = test, campaign.ledger.folder.absolute()
         self._task = Task(self)
-        self.device = label(device_under_test(test), "muted", wrap=True)
+        self.device = label(look="muted", wrap=True)
         self.headline = label(look="heading", wrap=True)
         for text in (self.device, self.headline):
             text.setMinimumWidth(1)  # a long name must not widen the window
@@ -33,7 +33,10 @@ class CampaignAnswer(QWidget):
             for outcome in saved.outcomes
             if outcome.reduced and outcome.source.absolute().parent == self._folder
         ]
-        if runs and len(runs) < len(saved.runs):  # the test's own summary counts other runs too
+        self.device.setText(self._test.device_name)
+        differs = bool(runs) and len(runs) < len(saved.runs)  # the test's own summary counts other runs too
+        self.setVisible(differs)  # or it would only repeat the test's answer
+        if differs:
             self._task.start(lambda _: summarize(runs), lambda summary: self._show(runs, summary))
         else:
             self._task.cancel()
@@ -42,12 +45,7 @@ class CampaignAnswer(QWidget):
     def _show(self, runs: list[Analysis], summary: Result) -> None:
         headline = headline_of(runs, summary)
         if headline:
-            text = f"{headline.field.label} {displayed(headline.field).format(headline.value)}"
+            text = headline.text_in(displayed(headline.field))
             condition = f", at {headline.condition[:1].lower()}{headline.condition[1:]}"
             self.headline.setText(text + condition if headline.condition else text)
         self.headline.setVisible(headline is not None)
-
-
-def device_under_test(test: CurrentTest) -> str:
-    assert test.session and test.names
-    return test.names.device or test.session.rig.preset(test.session.preset).title

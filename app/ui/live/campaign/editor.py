@@ -45,7 +45,6 @@ from ...widgets.builders import (
     set_look,
 )
 from ...widgets.side_window import SideWindow
-from .answer import device_under_test
 from .grid import PlanGrid, cells_of, with_labels
 from .predicted import PredictedDevice
 from .table_building import TableBuilder
@@ -104,7 +103,7 @@ class PlanEditor(SideWindow):
         card.setFixedWidth(365)
         self.lay_out(row(card, (right, 1), spacing=10), last)
         test.refused.connect(self.message.say)
-        for signal in (test.started, test.ended, test.campaign_opened, setup.changed):
+        for signal in (test.started, test.ended, test.renamed, test.campaign_opened, setup.changed):
             signal.connect(self._follow)
 
     def open_for(self, text: str = "") -> None:
@@ -145,7 +144,7 @@ class PlanEditor(SideWindow):
         rig, preset = (session.rig, session.preset) if session else (self._setup.rig, offered.currentData())
         self.rigs.setEnabled(session is None)
         self.devices.setVisible(session is None)
-        self.device.setText(device_under_test(self._test) if session else "")
+        self.device.setText(self._test.device_name)
         self.device.setVisible(session is not None)
         self.predicted.refresh()
         fill(self.devices, ((offered.itemText(n), offered.itemData(n)) for n in range(offered.count())))

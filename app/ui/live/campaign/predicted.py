@@ -8,7 +8,6 @@ from ....rig import Rig
 from ...setup.view import SetupView
 from ...state.current_test import CurrentTest
 from ...widgets.builders import Message, button, column, row, set_caption
-from .answer import device_under_test
 
 
 class PredictedDevice(QWidget):
@@ -45,7 +44,7 @@ class PredictedDevice(QWidget):
             return
         test, setup = self._test, self._setup
         if test.session and test.testing:
-            rig, preset, name = test.session.rig, test.session.preset, device_under_test(test)
+            rig, preset, name = test.session.rig, test.session.preset, test.device_name
         else:
             rig, preset, name = setup.rig, setup.device.preset, setup.device.name.text() or "a new device"
         is_other = rig.name != self._rig.name or bool(self._preset and preset != self._preset)

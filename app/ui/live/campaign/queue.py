@@ -11,6 +11,7 @@ from .....analysis.storage.naming import run_number
 from ....operation.campaign.plan import Entry
 from ....operation.campaign.runner import Runner
 from ....operation.campaign.wording import reasons, title
+from ....results.labels import idle_word
 from ...state.current_test import CurrentTest
 from ...widgets.builders import (
     VERDICT_LOOKS,
@@ -110,8 +111,9 @@ class QueueView(QWidget):
         sign, colour, outcome = ("○", colours.text, []) if pending else ("↷", colours.muted, ["skipped"])
         if done:
             verdict = done.analysis.verdict
-            value = self._results.get(done.path, done.analysis.result).metrics.get(campaign.metric.name)
-            outcome = [f"Run {run_number(done.path)}: {displayed(campaign.metric).format(value)}", verdict]
+            result = self._results.get(done.path, done.analysis.result)
+            value = displayed(campaign.metric).format(result.metrics.get(campaign.metric.name))
+            outcome = [f"Run {run_number(done.path)}: {idle_word(result) or value}", verdict]
             if done.analysis.excluded:
                 outcome.append("left out")
             if done.analysis.verdict_note:

@@ -38,9 +38,8 @@ class ChannelRow:
         self._show("", value, state, look)
         self.calibrate.hide()
 
-    def show_unused(self, alternatives: int) -> None:
-        """The rig needs one of this many channels, of which this is one; or none."""
-        self._show("", "", {0: "", 1: "Needed"}.get(alternatives, "One is needed"), "doubtful")
+    def show_unused(self, is_needed: bool) -> None:
+        self._show("", "", "Not chosen yet" if is_needed else "", "doubtful")
         self.calibrate.hide()
 
     def _show(self, raw: str, value: str, state: str, look: str) -> None:

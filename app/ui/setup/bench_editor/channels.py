@@ -104,7 +104,7 @@ class ChannelsPage(QWidget):
 
     def _show_values(self, formula_values: dict[str, float | str]) -> None:
         draft, sound = self._draft, self._draft.sound_formulas()
-        needed = {role: len(group) for group in draft.rig.reduction.missing(draft.names) for role in group}
+        needed = {role for group in draft.rig.reduction.missing(draft.names) for role in group}
         for name, line in self.rows.items():
             line.name.setChecked(name == self.details.shown)
             value = formula_values.get(name)
@@ -114,7 +114,7 @@ class ChannelsPage(QWidget):
             elif name in sound:
                 line.show_worked_out(sound[name].field.format(value if isinstance(value, float) else None))
             elif name not in draft.formulas:
-                line.show_unused(needed.get(name, 0))
+                line.show_unused(name in needed)
             elif draft.formulas[name].strip():
                 line.show_worked_out("—", "Has a mistake", "repeat")
             else:

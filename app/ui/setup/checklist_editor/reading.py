@@ -31,7 +31,8 @@ class ChecklistPage(QTextBrowser):
     def _draw(self) -> None:
         procedure, muted = self._procedure, f'<span style="color: {theme.colours.muted}">'
         if procedure is None:
-            self.setHtml(f"{muted}Run a campaign, or set the controls and press Record yourself.</span>")
+            how = "Run a campaign, or set the controls and press" if self._rig.controls else "Press"
+            self.setHtml(f"{muted}{how} Record for each run.</span>")
             return
         paragraphs = []
         for number, step in enumerate(procedure.steps, 1):

@@ -20,6 +20,7 @@ from ....operation.checklist.procedure import (
 from ....operation.checklist.record_step import LENGTH
 from ....operation.checklist.wording import CHECK_TITLES
 from ....operation.presets import written
+from ....results.labels import in_sentence
 from ....rig import Rig
 
 _NO_SETTING = "Only the checklist"
@@ -51,7 +52,8 @@ def _own_boxes(step: Step, procedure: Procedure, rig: Rig) -> list[StepBox]:
                 "max": "At most",
             }
             unit = _text_box(step, "unit", "Unit", "In which it is typed.")
-            limits = [_text_box(step, key, label, _WITH_UNIT) for key, label in texts.items()]
+            bare_unit = step.unit or step.field(rig).unit
+            limits = [_quantity_box(step, key, label, bare_unit) for key, label in texts.items()]
             return [_setting_box(step, rig), unit, *limits]
         case StopwatchStep():
             return [_setting_box(step, rig), StepBox(DISTANCE, step.length(), _distance_keys)]
@@ -59,9 +61,10 @@ def _own_boxes(step: Step, procedure: Procedure, rig: Rig) -> list[StepBox]:
             return [*_channel_boxes(step, rig), _seconds_box(step, _SECONDS)]
         case CheckStep():
             titles = {title: check for check, title in CHECK_TITLES.items()}
+            below = _text_box(step, "below", "Still means below", "Such as 1 rpm.")
             return [
                 _choice_box("check", "Wait until", titles, step.check),
-                _text_box(step, "below", "Still means below", "Such as 1 rpm."),
+                *([below] if step.check == "still" else []),
                 _seconds_box(step, replace(_SECONDS, label="Watch for")),
                 *_channel_boxes(step, rig),
             ]
@@ -86,6 +89,12 @@ def _text_box(step: Step, key: str, label: str, hint: str = "") -> StepBox:
     given = getattr(step, key)
     text = f"{given:g}" if isinstance(given, float) else given
     return StepBox(Field(key, label, kind="text", help=hint), text or None, lambda value: {key: value})
+
+
+def _quantity_box(step: Step, key: str, label: str, bare_unit: str) -> StepBox:
+    """A number that was stored without its unit is shown with it."""
+    box, given = _text_box(step, key, label, _WITH_UNIT), getattr(step, key)
+    return replace(box, value=f"{given:g} {bare_unit}".strip()) if isinstance(given, float) else box
 
 
 def _seconds_box(step: Step, field: Field) -> StepBox:
@@ -116,10 +125,12 @@ def _distance_keys(value: Value | None) -> Mapping[str, Any]:
 
 
 def _channel_boxes(step: ZeroStep | CheckStep, rig: Rig) -> list[StepBox]:
+    verb = "Zero" if isinstance(step, ZeroStep) else "Watch"
+
     def box(channel: Field) -> StepBox:
         others = [name for name in step.channels if name != channel.name]
         return StepBox(
-            Field(f"channel {channel.name}", channel.label, kind="flag"),
+            Field(f"channel {channel.name}", f"{verb} {in_sentence(channel.label)}", kind="flag"),
             channel.name in step.channels,
             lambda value: {"channels": [*others, channel.name] if value else others},
         )

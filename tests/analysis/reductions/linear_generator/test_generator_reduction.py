@@ -378,3 +378,10 @@ def test_runs_in_still_water_give_no_best_load_as_the_answer():
     assert summary.lead == "peak_power"
     assert summary.metrics["best_power"].value == pytest.approx(MEAN_POWER, rel=0.01)
     assert RIG.reduction.summarize([by_hand, floating, run(SINE, amplitude=0.01)]).lead == "best_power"
+
+
+def test_the_tail_of_a_push_is_no_offset():
+    step = 0.00122
+    tail = -0.01 * np.exp(-2 * TIME) + np.random.default_rng(0).normal(0, step / 2, len(TIME))
+    result = reduced({"signal_offset": 2}, voltage=2 + step * np.round(tail / step))
+    assert "off-centre" not in {finding.code for finding in result.warnings}

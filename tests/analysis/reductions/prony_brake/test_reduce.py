@@ -270,3 +270,11 @@ def test_a_reset_of_the_encoders_count_is_not_turning(start):
     result = reduce(made(torque=2, angle=np.radians(count)))
     assert result.metrics["power"].value == approx(2 * np.radians(900), rel=1e-3)
     assert "count-jump" in codes(result)
+
+
+@pytest.mark.parametrize(("torque", "is_noted"), [(-1e-4, False), (-0.1, True)])
+def test_an_unloaded_shaft_may_read_a_hair_below_zero(torque, is_noted):
+    settings = {"brake_torque": 0, "flow_speed": 1, "swept_area": 0.2, "torque_sign": "positive"}
+    noise = np.random.default_rng(0).normal(0, 1e-4, len(TIME))
+    result = RIG.reduction(made(settings, torque=torque + noise, speed=10 + noise))
+    assert ("negative-power" in codes(result)) == is_noted

@@ -4,6 +4,10 @@ import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 
+from flumebench.analysis.storage.folder import RunFolder
+from flumebench.app.results.labels import operator_of
+from support.setup import fill_in
+
 Key, CTRL = Qt.Key, Qt.KeyboardModifier.ControlModifier
 
 
@@ -121,3 +125,37 @@ def test_a_run_is_redone_for_longer_and_takes_the_place_of_the_first(flowing):
     assert [run.run.info.duration for run in saved] == pytest.approx([4, 8, 3, 6], abs=0.1)
     assert [run.excluded for run in saved] == [True, False, True, False]
     assert saved[3].run.settings.value("brake_torque") == 1.5
+
+
+def test_a_wrong_name_is_corrected_in_the_runs_before_and_after(flowing):
+    answer = flowing.window.testing.answer
+    skip(flowing)
+    record(flowing, 4)
+    flowing.click(answer.rename)
+    flowing.type(answer.names.boxes["device"], "")
+    assert answer.names.message.text() == "Give the device a name."
+    flowing.type(answer.names.boxes["device"], "Blue <fin>", enter=False)
+    flowing.type(answer.names.boxes["operator"], "Group 4")
+    assert (answer.device.text(), answer.names.isVisible()) == ("Blue <fin>", False)
+
+    flowing.restart()
+    flowing.begin(flowing.window.setup.resume)
+    flowing.type(flowing.window.testing.runs.length.editors["length"], "3")
+    flowing.click(flowing.window.header.record)
+    runs = [analysis.run for analysis in flowing.saved_runs(2)]
+    assert [(run.device, operator_of(run)) for run in runs] == [("Blue <fin>", "Group 4")] * 2
+    assert RunFolder(runs[0].path).info.tags["device"] == "Ribbon fin, neoprene, 12 in"
+
+
+def test_a_readout_never_takes_old_samples_with_a_new_load(operator):
+    """0.57 mW at 50 Ω; the voltage that 2000 Ω gave would make 80 mW across it."""
+    operator.start("linear-generator", procedure="No checklist")
+    form, live = operator.window.testing.panel.form, operator.test.live
+    fill_in(operator, form, amplitude=8.78, load=2000)
+    operator.wait_bench(25)
+    powers = []
+    live.changed.connect(lambda: powers.append(live.now.metrics.get("power")))
+    fill_in(operator, form, load=50)
+    operator.wait_bench(12)
+    operator.wait(lambda: any(powers[1:]))
+    assert max(power.value for power in powers[1:] if power) < 0.01

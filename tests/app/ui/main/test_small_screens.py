@@ -67,3 +67,39 @@ def test_a_file_dialog_gives_a_bare_name_the_ending_of_its_filter(operator, tmp_
     QTimer.singleShot(0, answer)
     chosen = files.ask_save(operator.window, "Save", tmp_path, "PNG (*.png);;SVG (*.svg)")
     assert chosen == tmp_path / "curve.svg"
+
+
+@pytest.mark.parametrize("by_hand", [False, True])
+def test_the_winchs_curve_and_buttons_are_in_sight_on_a_laptop(operator, by_hand):
+    operator.window.resize(1366, 705)  # what a 1366x768 screen leaves
+    operator.start("weight-lift", by_hand=by_hand)
+    panel = operator.window.testing.panel
+    QApplication.processEvents()
+    for part in (panel.choosers[0], panel.discard, panel.add if by_hand else panel.tabs):
+        assert part.visibleRegion().boundingRect() == part.rect()
+    assert panel.choosers[0].height() > 180
+
+
+def test_the_buoys_many_channels_share_strips_and_a_still_one_is_drawn(operator):
+    operator.start("linear-generator")
+    strips = operator.window.testing.charts.chart.strips
+    shared = [[lane.field.name for lane in strip.lanes] for strip in strips if len(strip.lanes) > 1]
+    assert shared == [["pitch", "roll"], ["probe1", "probe2", "probe3"]]
+    operator.go("Set up")
+    operator.start("prony-brake", "turbine")
+    operator.wait_bench(2)
+    angle = next(
+        strip for strip in operator.window.testing.charts.chart.strips if strip.field.name == "angle"
+    )
+    operator.wait(lambda: angle.limits[0] < 0 < angle.limits[1])
+
+
+def test_a_large_screen_has_a_guide_where_there_is_little_to_set_up(operator):
+    setup = operator.window.setup
+    operator.click(setup.cards["logger"].choose)
+    assert not setup.guide.isVisible()
+    operator.window.resize(1920, 1010)
+    operator.wait(setup.guide.isVisible)
+    assert "Edit channels…" in setup.guide.toPlainText()
+    operator.click(setup.cards["prony-brake"].choose)
+    assert not setup.guide.isVisible()

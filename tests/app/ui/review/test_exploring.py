@@ -4,13 +4,14 @@ import csv
 
 import numpy as np
 import pytest
+from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 
 from flumebench.analysis.core.channel import Channel
 from flumebench.app.ui.widgets import files
 from support.charts import drag, hover_point, strip_menu
 from support.recorded import STALL_TORQUE, brake_run, sweep_run, true_power, write_run
-from support.reviewing import LEFT
+from support.reviewing import LEFT, Reviewer
 
 
 def test_a_point_says_its_value_and_opens_its_run(reviewer, runs):
@@ -79,7 +80,8 @@ def test_runs_of_one_name_are_told_apart_by_their_device(reviewer, tmp_path, mon
     assert view.answer.subject.text().startswith("Red fin · flow speed 1 m/s")
     legends = [name for name, _ in reviewer.tab("Traces").chart.lanes[0].traces]
     assert legends == ["Blue fin: run-004", "Red fin: run-004"]
-    assert [row[:3] for row in reviewer.tab("Tables").table.rows][1] == ["run-004", "Red fin", "Monday"]
+    row = reviewer.tab("Tables").table.rows[1]
+    assert (*row[:2], row[-1]) == ("run-004", "Red fin", "Monday")
     monkeypatch.setattr(files, "ask_save", lambda *_: tmp_path / "results.csv")
     view.export.results.trigger()
     reviewer.settle()
@@ -111,8 +113,8 @@ def test_a_figure_is_offered_beside_the_data_and_says_where_it_went(reviewer, ru
 def test_the_list_gives_a_sweep_its_peak_and_a_missing_result_its_reason(reviewer, runs):
     sweep_run(runs / "sweep")
     reviewer.drop(runs)
-    value, word = reviewer.view.browser.items["sweep"].text(2).split()
-    assert (float(value), word) == (pytest.approx(20, rel=0.01), "peak")
+    *words, value, unit = reviewer.view.browser.items["sweep"].text(2).split()
+    assert (words, float(value), unit) == (["peak", "power"], pytest.approx(20, rel=0.01), "W")
     reviewer.pick("run-2")
     results = reviewer.view.results
     reviewer.click(results.why)
@@ -139,3 +141,41 @@ def test_runs_that_all_lack_a_setting_say_so_together(reviewer, tmp_path):
         )
     reviewer.drop(tmp_path / "lifts")
     assert "Rise per turn" in reviewer.warnings
+
+
+def test_an_idle_or_stalled_run_is_listed_in_a_word_and_no_cell_is_cut_short(reviewer, runs):
+    brake_run(runs / "run-6-with-the-brake-slack", 0.0, settings={"flow_speed": 1.125})
+    brake_run(runs / "run-7", STALL_TORQUE)
+    sweep_run(runs / "sweep")
+    reviewer.drop(runs)
+    items, tree = reviewer.view.browser.items, reviewer.view.browser.tree
+    assert [items[name].text(2) for name in ("run-6-with-the-brake-slack", "run-7")] == ["idle", "stalled"]
+    assert tree.header().length() <= tree.viewport().width()
+    for item in list(items.values())[1:]:
+        for place in (1, 2, 3):
+            cell = tree.visualRect(tree.indexFromItem(item, place))
+            text = tree.fontMetrics().boundingRect(cell, Qt.TextFlag.TextWordWrap, item.text(place))
+            assert cell.contains(text) or not item.text(place), item.text(place)
+    reviewer.pick("run-7")
+    assert reviewer.view.answer.number.text() == "No output: stalled"
+
+
+def test_the_highlighted_result_is_the_headline_until_another_is_clicked(operator):
+    reviewer, cards = Reviewer(operator), operator.window.setup.cards
+    table = reviewer.view.results.metrics
+
+    def open_example(rig):
+        operator.go("Set up")
+        reviewer.click(cards[rig].examples[0])
+        operator.wait(lambda: reviewer.view.library.rig.name == rig and not reviewer.view.busy)
+
+    def highlighted():
+        return table.rows[table.currentIndex().row()][0]
+
+    open_example("weight-lift")
+    assert highlighted() == "Peak power"
+    open_example("linear-generator")  # which has the same name for its highest instant
+    assert highlighted() == "Mean power at the best load"
+    operator.pick(table, 1)
+    reviewer.pick("row 1", "row 2")
+    assert highlighted() == "Best load"

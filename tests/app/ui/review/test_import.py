@@ -107,7 +107,11 @@ def test_files_that_no_rig_reads_still_show_their_traces(reviewer, samples):
     for name, heading in (("exports/phyphox.csv", "m/s²"), ("waves/46097h201908qc.txt", "WVHT (m)")):
         reviewer.drop(samples / name)
         assert any(heading in each.field.heading for each in reviewer.tab("Traces").chart.lanes)
-        assert len(reviewer.tab("Spectrum").view.plot.series) == 1
+        page = reviewer.tab("Spectrum")
+        listed = map(page.channel.itemText, range(page.channel.count()))
+        reviewer.choose(page.channel, next(text for text in listed if heading in text))
+        (spectrum,) = page.view.plot.series
+        assert spectrum.y.max() > 0
 
 
 def test_an_unreadable_file_says_why_and_hides_no_other(reviewer, tmp_path):

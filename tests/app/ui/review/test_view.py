@@ -61,7 +61,7 @@ def test_runs_are_sorted_searched_and_compared_across_folders(reviewer, runs, tm
     monkeypatch.setattr(files, "ask_folder", lambda *_: other)
     next(each for each in view.welcome.menu.actions() if each.text().startswith("Add a folder")).trigger()
     reviewer.settle()
-    assert {"other", runs.name} < set(view.browser.items) and view.badge.isVisible()
+    assert "Ribbon fin, neoprene, 12 in (other)" in view.browser.items and view.badge.isVisible()
     assert any("Ribbon fin, neoprene, 12 in" in each.label for each in view.curves.view.plot.series)
     reviewer.type(view.browser.search, "WEED")
     assert view.title.text() == "tall"

@@ -8,8 +8,9 @@ from flumebench.analysis.core.errors import InputError
 from flumebench.analysis.core.fields import Field
 from flumebench.analysis.core.results import Plot, Result, Series
 from flumebench.analysis.core.uncertainty import Uncertain
+from flumebench.app.ui.widgets.axes import label_lines
 from flumebench.app.ui.widgets.form import FieldForm
-from flumebench.app.ui.widgets.plot import PlotView
+from flumebench.app.ui.widgets.plot import PlotChooser, PlotView
 from flumebench.app.ui.widgets.results import ResultView
 from flumebench.app.ui.widgets.tasks import TaskBar
 
@@ -66,3 +67,32 @@ def test_a_task_can_be_cancelled_and_shows_bad_input(qtbot):
     bar.start("Working", refuse, done.append)
     qtbot.waitUntil(lambda: bool(stopped and bar.message.text()))
     assert (done, bar.message.text()) == ([], "No such column.")
+
+
+def test_a_choice_is_shown_in_words_and_keeps_its_value(qtbot):
+    field = Field("what", "What", kind="choice", choices=("ms", "dc-voltage", "jonswap"), default="ms")
+    form = shown(qtbot, FieldForm([field], {"what": "ms"}))
+    box = form.editors["what"]
+    assert [box.itemText(index) for index in range(3)] == ["ms", "DC voltage", "JONSWAP"]
+    QTest.keyClick(box, Qt.Key.Key_Down)
+    assert form.values() == {"what": "dc-voltage"}
+
+
+def test_a_lone_point_keeps_its_axes_and_gives_way_to_a_curve(qtbot):
+    chooser = shown(qtbot, PlotChooser())
+    lone = Plot("lone", "Lone", SPEED, SPEED, [Series("", np.array([np.pi]), np.array([0.0]))])
+    for _ in range(20):
+        chooser.show_plots([lone])
+        chooser.grab()
+    low, high = chooser.view._item.viewRange()[0]
+    assert 20 < low < 30 < high < 40
+    curve = Plot("curve", "Curve", SPEED, SPEED, [Series("", np.arange(3.0), np.arange(3.0))])
+    chooser.show_plots([lone, curve])
+    assert chooser.view.plot.name == "curve"
+
+
+def test_a_long_label_wraps_beside_a_short_axis(qtbot):
+    metrics = shown(qtbot, PlotView()).fontMetrics()
+    room = metrics.horizontalAdvance("acceleration")
+    lines = label_lines(Field("a", "Heave acceleration", "m/s^2"), metrics, room)
+    assert lines == ["Heave", "acceleration", "(m/s²)"]
