@@ -17,6 +17,8 @@ from .uncertainty import Uncertain
 if TYPE_CHECKING:
     import pandas as pd
 
+    from .run import Run
+
 Verdict = Literal["good", "doubtful", "repeat"]
 VERDICTS: tuple[Verdict, ...] = ("good", "doubtful", "repeat")
 
@@ -116,6 +118,9 @@ class Result:
     left_out: dict[str, str] = field(default_factory=dict)  # why a declared metric has no value
     idle: bool = False  # no output is expected of this run, as of an unloaded shaft
     lead: str = ""  # the metric that this result is about, where that is not the rig's usual one
+    lead_runs: Sequence[Run] = field(
+        default=(), repr=False, compare=False
+    )  # in a summary, those that gave it
 
     @property
     def lead_field(self) -> Field | None:

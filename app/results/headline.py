@@ -45,9 +45,9 @@ def headline_of(analyses: Sequence[Analysis], result: Result) -> Headline | None
     if field is None or field.name not in result.metrics or not counted:
         return None
     value = result.metrics[field.name]
-    behind = [analysis for analysis in counted if _shares_scatter(analysis, value)]
-    typical = min(behind or counted, key=lambda analysis: _unlikeness(analysis, field, value))
-    runs = [analysis.run for analysis in behind or [typical]]
+    behind = _behind(counted, result, value)
+    typical = min(behind, key=lambda analysis: _unlikeness(analysis, field, value))
+    runs = [analysis.run for analysis in behind]
     rig = load_rig(typical.run.rig)
     held = [
         control
@@ -66,6 +66,19 @@ def on_curves(analyses: Sequence[Analysis]) -> list[Analysis]:
     if len(analyses) == 1:
         return list(analyses)
     return [analysis for analysis in analyses if not analysis.excluded and on_curve(analysis.run)]
+
+
+def _behind(analyses: list[Analysis], result: Result, value: Uncertain) -> list[Analysis]:
+    """The runs that gave a number. Where there is no telling, all: a guess could name the wrong condition."""
+    named = {(run.path, run.name) for run in result.lead_runs}
+    listed = [analysis for analysis in analyses if (analysis.run.path, analysis.run.name) in named]
+    sharing = [analysis for analysis in listed or analyses if _shares_scatter(analysis, value)]
+    equal = [analysis for analysis in analyses if _has_value(analysis, value.value)]
+    return sharing or listed or equal or analyses
+
+
+def _has_value(analysis: Analysis, value: float) -> bool:
+    return any(math.isclose(metric.value, value) for metric in analysis.result.metrics.values())
 
 
 def _shares_scatter(analysis: Analysis, value: Uncertain) -> bool:

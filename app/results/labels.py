@@ -1,5 +1,6 @@
 """What runs, edits and results are of, in the same words for the list, legends, exports and reports."""
 
+from collections import Counter
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -49,10 +50,22 @@ def condition_of(run: Run, fields: Sequence[Field] | None = None, *, labelled: b
 
 
 def held_controls(rig: Rig, result: Result) -> list[Field]:
-    """The controls that a result is at one value of. One that is led by a peak has no one load."""
+    """The controls that a result is at one value of. A sweep has no one load."""
+    return [field for field in rig.control_fields if field.name != rig.load or is_steady(rig, result)]
+
+
+def is_steady(rig: Rig, result: Result) -> bool:
+    """Whether it is led by the rig's usual result, and not by a peak, a decay or a sweep's mean."""
     lead = result.lead_field
-    is_over_loads = lead is not None and lead.name != rig.reduction.lead_field.name
-    return [field for field in rig.control_fields if not (is_over_loads and field.name == rig.load)]
+    return lead is None or lead.label == rig.reduction.lead_field.label
+
+
+def usual_lead(results: Iterable[Result]) -> Field | None:
+    """The metric that leads most of the runs that gave an output."""
+    every = list(results)
+    working = [result for result in every if not result.idle]
+    leads = Counter(result.lead_field for result in working or every)
+    return next((field for field, _ in leads.most_common() if field), None)
 
 
 def idle_word(result: Result) -> str:

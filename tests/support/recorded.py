@@ -52,20 +52,19 @@ def brake_run(
     return write_run(folder, "prony-brake", time, channels, raw, given, **more)
 
 
-def sweep_run(folder):
-    """The same shaft, with its brake tightened steadily almost to a stall."""
+def sweep_run(folder, flow=1.0, reach=0.9):
+    """The same shaft, with its brake tightened steadily to this share of its stall torque."""
     noise = np.random.default_rng(0).normal
     time = np.arange(60 * RATE) / RATE
-    torque = 0.9 * STALL_TORQUE * time / time[-1]
-    speed = FREE_SPEED * (1 - torque / STALL_TORQUE)
+    share = reach * time / time[-1]
+    torque, speed = share * STALL_TORQUE * flow**2, (1 - share) * FREE_SPEED * flow
     raw = {"load": torque / ARM + noise(0, 0.05, len(time)), "speed": speed + noise(0, 0.01, len(time))}
     channels = {
         "force": Channel(source="board.load", unit="N"),
         "speed": Channel(source="board.speed", unit="rad/s"),
     }
-    return write_run(
-        folder, "prony-brake", time, channels, raw, {"arm": ARM, "flow_speed": 1.0, "swept_area": 0.2}
-    )
+    settings = {"arm": ARM, "flow_speed": flow, "swept_area": 0.2, "brake_torque": 0}
+    return write_run(folder, "prony-brake", time, channels, raw, settings)
 
 
 def true_power(torque):

@@ -37,6 +37,7 @@ def summarize(runs: Sequence[Reduced]) -> Result:
 
     best = max(reversed(groups), key=lambda group: _top(group).get("peak_power", Uncertain(-math.inf)).value)
     result.metrics = _top(best)
+    result.lead_runs = [member.reduced.run for member in best.members]
     if "peak_power" in result.metrics:
         result.lead = "peak_power"
     if not best.is_loaded:

@@ -15,7 +15,7 @@ from ....analysis.reports.figures import trace_plot
 from ....analysis.storage.edits import Edit
 from ..analyzing import Analysis
 from ..headline import on_curves
-from ..labels import condition_of, device_of, left_out_notes
+from ..labels import condition_of, device_of, held_controls, left_out_notes
 from ..traces import read_samples, used_text
 from .subject import Subject, says_something
 
@@ -54,7 +54,8 @@ def one_run(subject: Subject) -> Iterator[Block]:
     if featured is None:
         return
     if subject.several:
-        about = [device_of(featured.run), condition_of(featured.run, labelled=True)]
+        held = held_controls(subject.rig, featured.result)
+        about = [device_of(featured.run), condition_of(featured.run, held, labelled=True)]
         why = "the nearest to the answer" if subject.headline else "the first"
         name = subject.name(featured)
         whose = f"{name} ({'; '.join(filter(None, about))})" if any(about) else name

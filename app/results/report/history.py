@@ -11,7 +11,7 @@ from ....analysis.storage.campaign_state import is_campaign, read_campaign
 from ....analysis.storage.edits import Edit
 from ..analyzing import Analysis
 from ..campaign_verdicts import on_curve, tag_of
-from ..labels import device_of, edit_text, exact_note, metric_of
+from ..labels import device_of, edit_text, exact_note, is_steady, metric_of
 from .findings import BY_PEOPLE, marks_of, warnings
 from .subject import Subject, counted, when
 
@@ -95,9 +95,10 @@ def _varied_settings(subject: Subject) -> list[Field]:
 
 
 def _metric_cell(subject: Subject, analysis: Analysis, field: Field) -> str:
-    """A run that is led by another metric, as a sweep is by its peak, has no steady usual one."""
-    is_usual = field.name == subject.rig.reduction.lead_field.name
-    if is_usual and analysis.result.lead not in ("", field.name):
+    """A run that is led by another metric, as a sweep is by its peak, has no steady readings."""
+    rig, result = subject.rig, analysis.result
+    is_reading = field.name in (*rig.readouts, rig.reduction.lead_field.name) and field.name != result.lead
+    if is_reading and not is_steady(rig, result):
         return "—"
     return field.format(metric_of(analysis.result, field), unit=False)
 

@@ -62,7 +62,7 @@ class Subject:
         given = {field.name: field for field in fields}
         leads = [self.rig.reduction.lead_field.name, *(analysis.result.lead for analysis in self.analyses)]
         extras = [name for analysis in self.analyses for name in analysis.run.extras]
-        wanted = dict.fromkeys([*leads, "efficiency", *extras, *self.rig.readouts])
+        wanted = dict.fromkeys([*leads, "efficiency", "peak_efficiency", *extras, *self.rig.readouts])
         return [given[name] for name in wanted if name in given]
 
     @cached_property

@@ -22,11 +22,13 @@ from ..widgets.builders import Message, button, column, label, row, set_caption,
 from ..widgets.display_units import displayed
 from ..widgets.form import FieldForm
 from ..widgets.theme import theme
+from ..widgets.wrapping import WrappedCells
 
 if TYPE_CHECKING:
     from ...operation.campaign.campaign import Campaign
 
 _MOST_CONTROLS = 2
+_ROW_HEIGHT, _WIDEST = 17, 235  # pixels; a longer cell wraps
 _LENGTH = Field(
     "length",
     "● Record for",
@@ -48,7 +50,7 @@ class RunsSoFar(QWidget):
         self.list = QTreeWidget()
         self.list.setAccessibleName("Runs")
         self.list.setRootIsDecorated(False)
-        self.list.setUniformRowHeights(True)
+        self.list.setItemDelegate(WrappedCells(self.list, _ROW_HEIGHT))
         self.list.setHeaderLabels(["Run", "Verdict", "Result", "Condition"])
         self.list.setColumnHidden(3, not self._session.rig.controls)
         self.list.setFocusPolicy(Qt.FocusPolicy.NoFocus)
@@ -79,10 +81,10 @@ class RunsSoFar(QWidget):
     def _show_runs(self) -> None:
         self._finish_replacing()
         outcomes, colours = self._test.saved.outcomes, theme.colours
-        if len(outcomes) != self.list.topLevelItemCount():
+        has_new_runs = len(outcomes) != self.list.topLevelItemCount()
+        if has_new_runs:
             self.list.clear()
             self.list.addTopLevelItems([QTreeWidgetItem() for _ in outcomes])
-            self.list.scrollToBottom()
         varied = varied_controls([analysis.run for analysis in self._test.saved.runs])
         for index, outcome in enumerate(outcomes):
             item = self.list.topLevelItem(index)
@@ -95,7 +97,9 @@ class RunsSoFar(QWidget):
             item.setForeground(1, QColor(looks.get(verdict, colours.repeat)))
         for place in range(3 if self._session.rig.controls else 2):  # the last column takes the rest
             self.list.resizeColumnToContents(place)
-            self.list.setColumnWidth(place, self.list.columnWidth(place) + 12)
+            self.list.setColumnWidth(place, min(self.list.columnWidth(place) + 12, _WIDEST))
+        if has_new_runs:
+            self.list.scrollToBottom()
         self._show_buttons()
 
     def _show_buttons(self) -> None:

@@ -6,6 +6,7 @@ from ....analysis.core.results import Plot
 from ...results.across_runs import AS_SET, ORDER, plot_across, quantities_of
 from ...results.analyzing import Analysis
 from ...results.asked_plots import AskedPlot
+from ...results.labels import usual_lead
 from ..state.preferences import recall, remember
 from ..widgets.any_plot import AxesChooser
 from ..widgets.builders import select
@@ -32,7 +33,7 @@ class RunAxes(AxesChooser):
         x, y, degree, *_ = [*recall(self._key).split("|"), "", ""]
         if x not in fields:
             x = next((name for name in fields if name.startswith(AS_SET)), ORDER.name)
-        if y not in fields and (lead := analyses[0].result.lead_field):
+        if y not in fields and (lead := usual_lead(analysis.result for analysis in analyses)):
             y = lead.name
         self.offer({name: field.heading for name, field in fields.items()}, x, y)
         select(self.fit, int(degree) if degree.isdecimal() else 0)

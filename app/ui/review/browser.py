@@ -21,7 +21,16 @@ from ....analysis.core.results import Result
 from ....analysis.core.uncertainty import earned_digits
 from ...results.batch import Outcome
 from ...results.campaign_verdicts import on_curve, tag_of
-from ...results.labels import condition_of, device_of, idle_word, in_sentence, varied_controls
+from ...results.labels import (
+    condition_of,
+    device_of,
+    held_controls,
+    idle_word,
+    in_sentence,
+    usual_lead,
+    varied_controls,
+)
+from ...rig import load_rig
 from ..widgets.builders import column, line_edit, tip_text
 from ..widgets.display_units import displayed
 from ..widgets.theme import theme
@@ -35,7 +44,7 @@ _ALL: Key = None, ""
 _WORST_FIRST = ("repeat", "doubtful", "good", "muted")
 _BADGE = QSize(26, 14)
 _NARROWEST_NAME, _WIDEST_NAME = 170, 210  # pixels; the condition wraps before a name is cut short
-_CELL_MARGIN, _HEADING_MARGIN = 9, 5
+_ROW_HEIGHT, _CELL_MARGIN, _HEADING_MARGIN = 23, 9, 5
 _NUMBER = re.compile(r"([0-9]+(?:\.[0-9]+)?)")  # so that row 10 comes after row 9
 
 
@@ -82,7 +91,7 @@ class Browser(QWidget):
         tree.setAccessibleName("Runs")
         tree.setHeaderLabels(["Run", "Verdict", "Result", "Condition"])
         tree.setSelectionMode(QAbstractItemView.SelectionMode.ExtendedSelection)
-        tree.setItemDelegate(WrappedCells(tree))
+        tree.setItemDelegate(WrappedCells(tree, _ROW_HEIGHT))
         tree.setRootIsDecorated(False)
         tree.setIndentation(10)
         tree.setIconSize(_BADGE)
@@ -186,7 +195,8 @@ class Browser(QWidget):
         folders |= {
             folder: f"{owners[folder]} ({name})" for folder, name in folders.items() if folder in owners
         }
-        usual = self._usual_field()
+        lead = usual_lead(outcome.analysis.result for outcome in outcomes if outcome.analysis)
+        usual = displayed(lead) if lead else None
         self.tree.headerItem().setText(2, usual.heading.replace(" (", "\n(") if usual else "Result")
         for outcome in outcomes:
             source, name, several = outcome.source, outcome.name, sizes[outcome.source] > 1
@@ -200,13 +210,6 @@ class Browser(QWidget):
             parent = group(source.parent, folders[source.parent], root) if folders else root
             (group(source, source.name, parent) if several and len(sizes) > 1 else parent).addChild(item)
         return root
-
-    def _usual_field(self) -> Field | None:
-        """The metric that leads most of the runs, and so heads the column."""
-        results = [outcome.analysis.result for outcome in self._library.outcomes if outcome.analysis]
-        working = [result for result in results if not result.idle]
-        leads = Counter(result.lead_field for result in working or results)
-        return next((displayed(field) for field, _ in leads.most_common() if field), None)
 
     def _recolour(self) -> None:
         for item in self._items:
@@ -243,9 +246,13 @@ def _describe(
         _show_result(item, analysis.result, usual)
         tag = tag_of(run.info)
         purpose = tag.kind if tag and not on_curve(run) else ""
-        parts = purpose, condition_of(run, varied), device if names_device else ""
+        held = held_controls(load_rig(run.rig), analysis.result)
+        condition = condition_of(run, [field for field in varied if field in held])
+        parts = purpose, condition, device if names_device else ""
         item.setText(3, ", ".join(filter(None, parts)))
-        item.setToolTip(3, tip_text(", ".join(filter(None, (device, condition_of(run, labelled=True))))))
+        item.setToolTip(
+            3, tip_text(", ".join(filter(None, (device, condition_of(run, held, labelled=True)))))
+        )
         item.order[3] = tuple(value.value for field in varied if (value := run.settings.optional(field.name)))
         words += [item.text(3), device, run.rig, run.preset, "simulated" if run.simulated else ""]
         words += [finding.message for finding in analysis.result.warnings]

@@ -38,7 +38,7 @@ class LiveResults(QObject):
         self.now = Result(())  # of the rig's `live_seconds`
         self.so_far: Result | None = None  # of the run being recorded
         self._task = Task(self)
-        self._due = 0.0
+        self._due = self._changed_at = 0.0
 
     def clear(self) -> None:
         self._task.cancel()
@@ -46,6 +46,9 @@ class LiveResults(QObject):
 
     def refresh(self, session: Session) -> None:
         began = time.perf_counter()
+        if session.changed_at != self._changed_at and not session.recording:
+            self._changed_at, self._due = session.changed_at, 0.0
+            self._task.cancel()
         if self._task.busy or began < self._due or not session.fields:
             return
         self._due = began + _EVERY

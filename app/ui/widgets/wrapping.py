@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QStyledItemDelegate, QStyleOptionViewItem, QTreeVi
 
 _INSIDE_A_QUANTITY = re.compile(r"(?<=[\d±]) ")
 _INSIDE_A_NAME = re.compile(r"(?<=\w)-(?=\w)")
-_ROW_HEIGHT, _PADDING = 23, 8  # pixels
+_PADDING = 8  # pixels
 
 
 def unbroken(text: str) -> str:
@@ -24,9 +24,9 @@ class UnbrokenText(QStyledItemDelegate):
 class WrappedCells(UnbrokenText):
     """A tree's own rows never grow to hold what has wrapped."""
 
-    def __init__(self, tree: QTreeView) -> None:
+    def __init__(self, tree: QTreeView, row_height: int) -> None:
         super().__init__(tree)
-        self._tree = tree
+        self._tree, self._row_height = tree, row_height
         tree.setWordWrap(True)
         tree.header().sectionResized.connect(lambda *_: tree.scheduleDelayedItemsLayout())
 
@@ -38,5 +38,5 @@ class WrappedCells(UnbrokenText):
             wrapped = self._tree.fontMetrics().boundingRect(
                 0, 0, room, 0, Qt.TextFlag.TextWordWrap, unbroken(text)
             )
-            height = wrapped.height() + 4
-        return QSize(size.width(), max(height, _ROW_HEIGHT))
+            height = wrapped.height() + 2
+        return QSize(size.width(), max(height, self._row_height))

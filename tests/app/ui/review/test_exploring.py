@@ -179,3 +179,20 @@ def test_the_highlighted_result_is_the_headline_until_another_is_clicked(operato
     operator.pick(table, 1)
     reviewer.pick("row 1", "row 2")
     assert highlighted() == "Best load"
+
+
+def test_a_sweep_that_stops_short_is_put_down_to_its_own_flow_and_no_one_load(
+    reviewer, tmp_path, monkeypatch
+):
+    sweep_run(tmp_path / "test" / "slow", flow=1.0)
+    sweep_run(tmp_path / "test" / "fast", flow=1.2, reach=0.25)
+    reviewer.drop(tmp_path / "test")
+    assert reviewer.value("peak_power") == pytest.approx(1.2**3 * true_power(0.25 * STALL_TORQUE), rel=0.06)
+    assert reviewer.view.answer.subject.text() == "flow speed 1.2 m/s"
+    report = reviewer.report(tmp_path / "report.html", monkeypatch)
+    assert ["Condition", "Flow speed 1 to 1.2 m/s"] in report.rows
+    headings = next(row for row in report.rows if row[0] == "Run")
+    slow = dict(zip(headings, next(row for row in report.rows if row[0] == "slow"), strict=True))
+    assert (slow["Efficiency (%)"], slow["Peak efficiency (%)"][:2]) in (("—", "19"), ("—", "20"))
+    reviewer.pick("fast")
+    assert reviewer.view.answer.subject.text() == "flow speed 1.2 m/s"

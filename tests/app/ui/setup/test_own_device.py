@@ -16,6 +16,7 @@ from support.savonius import (
     describe_savonius,
     savonius,
 )
+from support.setup import fill_in
 from support.simulate import simulate
 
 Key = Qt.Key
@@ -224,3 +225,23 @@ def test_a_fact_of_one_run_is_not_kept_with_the_device(operator, rig, name):
     operator.click(operator.window.setup.cards[rig].choose)
     fields = operator.window.setup.device.form.fields
     assert "width" in fields and name not in fields
+
+
+def test_a_hand_brake_that_is_still_said_to_be_slack_is_known_by_its_torque(operator, tmp_path):
+    with savonius(tmp_path) as (turbine, bench):
+        turbine.flowing, turbine.offset = True, 0.0
+        describe_savonius(operator)
+        operator.start("prony-brake", procedure="No checklist", bench_file=bench)
+        testing = operator.window.testing
+        fill_in(operator, testing.panel.form, flow_speed=0.7, brake_torque=0)
+        operator.type(testing.runs.length.editors["length"], "1.5")
+        for count, share in enumerate((0, 0.5, 1), 1):
+            turbine.torque = share * STALL_TORQUE
+            operator.wait_bench(0.5)
+            operator.click(operator.window.header.record)
+            operator.saved_runs(count)
+    slack, loaded, stalled = (testing.runs.list.topLevelItem(row).text(2) for row in range(3))
+    assert (slack, stalled) == ("No output: idle", "No output: stalled")
+    assert float(loaded.split()[1]) == pytest.approx(PEAK_POWER, rel=0.02)
+    free_speed = operator.test.saved.summary.metrics["free_speed"]
+    assert free_speed.value * 30 / 3.14159 == pytest.approx(FREE_RPM, rel=0.01)
