@@ -197,7 +197,7 @@ class Curve:
         """
         slowest = self.ordered[0]
         speed, torque = slowest.speed.value, slowest.torque.value
-        if self.cliff or self.has_slow_branch or torque <= 0:
+        if self.cliff or self.has_slow_branch or min(torque, speed) <= 0:
             return False
         faster = next((point for point in self.ordered if point.speed.value > 1.2 * speed), self.ordered[-1])
         gained, lost = 1 - faster.torque.value / torque, faster.speed.value / speed - 1

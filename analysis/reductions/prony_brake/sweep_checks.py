@@ -71,7 +71,8 @@ def _lone_jumps(run: Run, sweep: LoadSweep) -> list[Finding]:
 
     near_a_stop = _around(shaft.means(shaft.stopped, edges)).max(axis=1) > 0
     # A fit through the points evens out about half of a jump in power.
-    weight = np.where(near_a_stop, 0.0, 0.5 / np.percentile(np.abs(torque * speed), 95))
+    high_power = np.percentile(np.abs(torque * speed), 95) or math.inf
+    weight = np.where(near_a_stop, 0.0, 0.5 / high_power)
     times = shaft.when(edges)
     slips = _jumped("speed-changed", shaft.motion_role, weight * speed_jumps * np.abs(torque[1:-1]), times)
     snags = _jumped("torque-changed", shaft.load_role, weight * torque_jumps * speed[1:-1], times)

@@ -17,7 +17,7 @@ from ...signals.stretches import block_means
 from .inertia import inertia_by_fall, inertia_by_lag
 from .other_sensors import other_signals, with_errors
 from .points import SCATTER, Point, ShaftMeans, shaft_columns, to_point
-from .shaft import Shaft
+from .shaft import STILL, Shaft
 
 MOST_BLOCKS, MOST_POINTS, FEWEST_BLOCKS = 120, 24, 6
 USUAL_LAG, LONGEST_LAG = 0.2, 0.5  # seconds: inertia × unloaded speed / highest torque, in small devices
@@ -71,7 +71,8 @@ def find_sweep(shaft: Shaft) -> LoadSweep | None:
         return None
     edges = _block_edges(shaft)
     torque, speed = shaft.means(shaft.torque, edges), shaft.means(shaft.speed, edges)
-    turning = shaft.means(shaft.stopped, edges) < 0.01
+    # A stop that is too brief to count as one, as at the end of a live window, is still no point of a curve.
+    turning = (shaft.means(shaft.stopped, edges) < 0.01) & (speed > STILL)
     if turning.sum() < FEWEST_BLOCKS:
         return None
     running = _after_start_up(torque * speed, speed, edges)

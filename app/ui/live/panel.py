@@ -70,12 +70,15 @@ class RigPanel(QWidget):
         """The saved runs' curves, under the live plots of the same name, and then the other live ones."""
         live = self.test.live.so_far or self.test.live.now
         plots = {plot.name: plot for plot in self.test.saved.summary.plots}
+        has_output = not (live.idle and all(run.result.idle for run in self.test.saved.runs))
         for plot in live.plots:
-            if saved := plots.get(plot.name):
+            if not has_output:  # it would be a plot of noise
+                plots.pop(plot.name, None)
+            elif saved := plots.get(plot.name):
                 # Unsteady moments have error bars so long that they would squash the curves.
                 now = (replace(line, group="Now", x_error=None, y_error=None) for line in plot.series)
                 plots[plot.name] = replace(saved, series=[*saved.series, *now])
-            elif not live.idle:  # or it is a plot of noise
+            elif not live.idle:
                 plots[plot.name] = plot
         return list(plots.values())
 

@@ -19,7 +19,7 @@ class Manual(SideWindow):
         self.setWindowTitle("Flumebench manual")
         self.items: dict[str, QListWidgetItem] = {}
         self.contents = text_list("Pages")
-        self.contents.setFixedWidth(230)
+        self.contents.setFixedWidth(265)
         self._list_pages()
         self.page = ManualPage()
         self.page.setPlainText(f"The manual's pages are not in {PAGES}.")

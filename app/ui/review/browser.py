@@ -93,6 +93,7 @@ class Browser(QWidget):
         tree.setSelectionMode(QAbstractItemView.SelectionMode.ExtendedSelection)
         tree.setItemDelegate(WrappedCells(tree, _ROW_HEIGHT))
         tree.setRootIsDecorated(False)
+        tree.setAlternatingRowColors(True)
         tree.setIndentation(10)
         tree.setIconSize(_BADGE)
         tree.sortByColumn(0, Qt.SortOrder.AscendingOrder)

@@ -50,8 +50,10 @@ class SettingsPage(Page):
         self._device = holder(row(label("Start from"), (self.preset, 1)))
         self.calibration = CalibrationBox(library)
         about = label("The results follow each change. The recorded data is not touched.", "muted", wrap=True)
-        left = scrolling(holder(column(self._heading, about, self._device, self._stack, None, margin=4)))
-        self.setLayout(row((left, 3), (self.calibration, 2), margin=4, spacing=14))
+        self._left = scrolling(
+            holder(column(self._heading, about, self._device, self._stack, None, margin=4))
+        )
+        self.setLayout(row((self._left, 3), (self.calibration, 2), margin=4, spacing=14))
 
     @property
     def form(self) -> FieldForm:
@@ -71,6 +73,7 @@ class SettingsPage(Page):
         if rig is None:
             return
         form = self.form
+        self._left.setVisible(bool(form.fields))
         for other in self._forms.values():
             other.setVisible(other is form)
         shared = {}

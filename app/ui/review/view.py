@@ -150,8 +150,8 @@ class ReviewView(QWidget):
         splitter.addWidget(holder(self._listing))
         splitter.addWidget(self.tabs)
         splitter.addWidget(holder(column(self.verdict, self.answer, (self.results, 1))))
-        for index, share in enumerate((1, 2, 1)):
-            splitter.setStretchFactor(index, share)
+        for index in (1, 2):
+            splitter.setStretchFactor(index, 1)
         self.browser.setMinimumWidth(180)
         self.results.setMinimumWidth(270)
         remember_splits(splitter, "review", [415, 595, 330])

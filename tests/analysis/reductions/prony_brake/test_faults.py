@@ -164,3 +164,15 @@ SPEEDS = np.linspace(4, 40, 10)
 def test_a_curve_that_cannot_be_trusted_says_so(speeds, torques, code):
     runs = [made(torque=torque, speed=speed) for speed, torque in zip(speeds, torques, strict=True)]
     assert faults(summary(runs)) == {code}
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_a_hand_brake_jerked_to_a_stall_never_gives_more_than_the_device_has(seed):
+    """As the live readouts meet it: five seconds, of which any part may be at a dead stop."""
+    random, time = np.random.default_rng(seed), np.arange(250) / 50
+    shares = np.r_[random.choice([0, 0.25, 0.5, 0.75], 2), 1]
+    share = shares[np.searchsorted([random.uniform(1, 3), random.uniform(4, 5)], time)]
+    speed = 40 * (1 - share) * random.normal(1, 0.005, len(time))
+    run = made(time=time, torque=10 * share + random.normal(0, 0.02, len(time)), speed=speed)
+    result = reduce(run.within(*run.span))
+    assert -1 < result.metrics["power"].value < 101
