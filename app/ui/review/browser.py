@@ -69,6 +69,7 @@ class Browser(QWidget):
             tree.clear()
             tree.addTopLevelItem(root := self._build())
             self._items = list(root.walk())
+            self._recolour()  # before the rows are laid out, or each would be measured again
             again = [item for item in self._items if item.key in picked] or [root]
             tree.setCurrentItem(again[0])
             for item in self._items:
@@ -76,7 +77,6 @@ class Browser(QWidget):
                 item.setFirstColumnSpanned(item.outcome is None)
             for item in again:
                 item.setSelected(True)
-        self._recolour()
         self._fit_columns()
         tree.verticalScrollBar().setValue(scrolled)
         self._choose()

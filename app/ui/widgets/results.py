@@ -20,6 +20,7 @@ from .wrapping import unbroken
 
 _COPIED = Field("result", "Result"), Field("value", "Value"), Field("unit", "Unit")
 _FEWEST_METRICS, _FEWEST_SOURCES, _MOST_SOURCES = 4, 3, 7  # rows on show; the rest scroll
+_SPACING = 4  # pixels
 _LEAST_SHARE = 1e-9  # what is left of a source that cancels
 
 
@@ -71,7 +72,7 @@ class ResultView(QWidget):
         self.why = button("Why are some results missing?", self._toggle_reasons, "link")
         self._others = self.warnings, self.why, self._budget_title, self.budget, self.notes
         parts = self.warnings, self.metrics, self.why, self.left_out, *self._others[2:]
-        self.setLayout(column(scrolling(holder(column(*parts, None, spacing=4)))))
+        self.setLayout(column(scrolling(holder(column(*parts, None, spacing=_SPACING)))))
         self.show_result(None)
 
     def show_result(self, result: Result | None, fields: Sequence[Field] = ()) -> None:
@@ -121,7 +122,8 @@ class ResultView(QWidget):
             if not part.isHidden() and part is not self.budget
         ]
         row = self.metrics.verticalHeader().defaultSectionSize()
-        rows = (self.height() - sum(heights)) // row - (2 if self.budget.isHidden() else 3)  # less headings
+        room = self.height() - sum(heights) - _SPACING * (len(heights) + 1)
+        rows = room // row - (2 if self.budget.isHidden() else 3)  # less headings
         left_over = max(rows - len(self.metrics.rows), rows // 2, _FEWEST_SOURCES)
         sources = min(len(self.budget.rows), left_over, _MOST_SOURCES)
         self.budget.fit_rows(min(left_over, _MOST_SOURCES), wrapped=2)
