@@ -24,10 +24,8 @@ if TYPE_CHECKING:
 
 _EVERY = 0.4
 _REST = 8  # times as long as a reduction took, so that a heavy one leaves the processor to others
-_SWITCHING, _LEAST_SHARE = (
-    0.15,
-    0.15,
-)  # of `live_seconds`: passed over after a change, and needed for a readout
+_SWITCHING = 0.15  # of a rig's `live_seconds`: passed over after a change, while it takes effect
+_LEAST_SHARE = 0.15  # of the same, that gives a readout
 
 
 class LiveResults(QObject):
@@ -58,13 +56,10 @@ class LiveResults(QObject):
             self.changed.emit()
             return
         reduction, recent, so_far = session.rig.reduction, session.recent(seconds), session.so_far()
-        is_whole = seconds == session.rig.live_seconds
 
         def work(_: Report) -> tuple[Result, Result | None]:
             try:
                 now = reduction(recent.within(*recent.span) if recent.span else recent)
-                if not is_whole:  # the rig is still settling, and would look faulty
-                    now.warnings = []
                 return now, reduction(so_far) if so_far else None
             except InputError as error:
                 unknown = Result(())
