@@ -118,9 +118,8 @@ class Result:
     left_out: dict[str, str] = field(default_factory=dict)  # why a declared metric has no value
     idle: bool = False  # no output is expected of this run, as of an unloaded shaft
     lead: str = ""  # the metric that this result is about, where that is not the rig's usual one
-    lead_runs: Sequence[Run] = field(
-        default=(), repr=False, compare=False
-    )  # in a summary, those that gave it
+    # In a summary, the runs that gave the leading metric.
+    lead_runs: Sequence[Run] = field(default=(), repr=False, compare=False)
 
     @property
     def lead_field(self) -> Field | None:

@@ -33,7 +33,11 @@ def test_the_whole_checklist_gives_the_power_curve_in_review(operator):
     operator.press()
     power_curve = operator.window.testing.panel.choosers[0].view
     operator.wait(
-        lambda: operator.session.recording and any(len(each.x) > 5 for each in power_curve.plot.series)
+        lambda: (
+            operator.session.recording
+            and power_curve.plot
+            and any(len(each.x) > 5 for each in power_curve.plot.series)
+        )
     )
     operator.wait(lambda: operator.step == "next")
     operator.click(operator.checklist.other)
