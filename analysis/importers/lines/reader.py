@@ -20,6 +20,7 @@ from .names import Namer
 from .parser import DecimalMark, Line, LineParser
 from .recorder import Readings, Recorder
 from .shape import Shape
+from .splitter import DAMAGE
 from .tokens import visible, without_thousands
 from .turns import Turns
 from .unit_changes import are_alike
@@ -73,9 +74,11 @@ class LineReader:
                 self._record_block(usual, values)
 
     def skip(self, piece: str) -> None:
-        """Take note of what may be only the end of a line."""
-        self._above = visible(piece)
-        self._set_aside(self._number, self._above, self._parser.parse(self._above))
+        """Take note of what may be only the end of a line. To have missed its start is no damage."""
+        self._above = text = visible(piece)
+        line = self._parser.parse(text)
+        if DAMAGE in text or self._is_message(text, line):
+            self._set_aside(self._number, text, line)
 
     def pause(self) -> None:
         """After a silence, a first line is believed unless it is a lone number, as a setting would be."""
@@ -378,9 +381,12 @@ class LineReader:
         if main and (leading := odd_lines.leading_values(line, main)):
             self._out.show_line(replace(line, values=leading), self._names(main.shape))
 
+    def _is_message(self, text: str, line: Line | None) -> bool:
+        is_reading = line and (line.shape.is_bare or self.kinds.may_be_a_piece(line.shape.kind))
+        return not is_reading and words.is_prose(text)
+
     def _set_aside(self, number: int, text: str, line: Line | None) -> None:
-        is_damaged = line and (line.shape.is_bare or self.kinds.may_be_a_piece(line.shape.kind))
-        if not is_damaged and words.is_prose(text):
+        if self._is_message(text, line):
             self._out.add_text(number, text)
         elif re.search(r"[\w\ufffd]", text):  # a rule of dashes is neither
             self._out.add_damaged(number, text)

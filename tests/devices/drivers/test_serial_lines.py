@@ -36,6 +36,14 @@ def test_the_first_line_is_kept_only_after_a_silence(end, quiet, expected):
         assert list(read_rows(driver, len(expected)).columns["1"]) == expected
 
 
+@pytest.mark.parametrize(("first", "bad"), [(b"1.5,2", 0), (b",2", 0), (b"1\xff5,2", 1)])
+def test_joining_a_stream_is_no_bad_line_unless_it_is_garbled(end, first, bad):
+    with opened(end.table) as driver:
+        end.write(first + b"\n" + b"3.5,4\n" * 3)
+        batch = read_rows(driver, 3)
+    assert (list(batch.columns["1"]), batch.rejected) == ([3.5] * 3, bad)
+
+
 def test_a_line_that_pauses_is_not_two_readings(end):
     with opened(end.table) as driver:
         end.write("\n1.5\n1.5\n12")
