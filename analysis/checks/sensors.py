@@ -5,7 +5,7 @@ from collections.abc import Collection, Sequence
 import numpy as np
 
 from ..core.constants import Mask
-from ..core.fields import Field, find
+from ..core.fields import Field, find, in_sentence
 from ..core.results import Finding, verdict_for
 from ..core.run import Run, Signal
 from ..signals.pieces import thinned
@@ -175,7 +175,7 @@ def _moved_zero(run: Run, field: Field, signal: Signal, use: SignalUse) -> list[
     if abs(shift) <= max(ZERO_SHIFT * size, noise):
         return []
     message = (
-        f"The zero of {field.label.lower()} drifted by {field.format(shift)} between zeroings, against "
+        f"The zero of {in_sentence(field.label)} drifted by {field.format(shift)} between zeroings, against "
         f"readings of about {field.format(size)}. Let the sensor warm up, and zero it again."
     )
     return [Finding("zero-drift", message, use.verdict(shift / size if size else np.inf), field.name)]
@@ -189,7 +189,7 @@ def _level_drift(field: Field, signal: Signal, use: SignalUse) -> list[Finding]:
     if abs(moved) <= max(LEVEL_DRIFT * swing, 2 * shapes.resolution(signal.values)):
         return []
     message = (
-        f"The level of {field.label.lower()} drifted by {field.format(moved)} during the run. "
+        f"The level of {in_sentence(field.label)} drifted by {field.format(moved)} during the run. "
         "Let the sensor settle, and zero it again."
     )
     effect = (moved / swing) ** 2 / 12  # the share of the variance that a steady drift makes

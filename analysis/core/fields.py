@@ -203,3 +203,9 @@ def _split(text: str) -> tuple[float, str]:
         hint = " Write decimals with a point." if re.search(r"\d,\d", text) else ""
         raise InputError(f"'{text.strip()}' is not a number with an optional unit, such as 3 in.{hint}")
     return float(match[1]), match[2] or ""
+
+
+def in_sentence(label: str) -> str:
+    """A label without its capital, unless that belongs to a symbol such as RMS or Hm0."""
+    first_word = label.partition(" ")[0].rstrip(",")
+    return label[:1].lower() + label[1:] if first_word[1:].islower() and first_word[-1].isalpha() else label

@@ -11,7 +11,7 @@ import numpy as np
 
 from .constants import Array, Span
 from .cure import Cure, with_options
-from .fields import Field, Value, find
+from .fields import Field, Value, find, in_sentence
 from .uncertainty import Uncertain
 
 if TYPE_CHECKING:
@@ -186,7 +186,7 @@ def measured_series(label: str, points: Iterable[tuple[float, Uncertain]], group
 
 def plot_against(x: Field, y: Field, series: Sequence[Series]) -> Plot:
     """A plot that is named and titled by its axes."""
-    return Plot(f"{y.name}-{x.name}", f"{y.label} against {x.label.lower()}", x, y, series)
+    return Plot(f"{y.name}-{x.name}", f"{y.label} against {in_sentence(x.label)}", x, y, series)
 
 
 def finite(number: float | None) -> float | None:

@@ -7,6 +7,7 @@ import numpy as np
 from ..core.constants import Array
 from ..core.cure import Cure
 from ..core.errors import InputError
+from ..core.fields import in_sentence
 from ..core.run import Signal
 from ..core.settings import Settings
 from ..core.uncertainty import Uncertain
@@ -57,7 +58,7 @@ def _setting(settings: Settings, name: str) -> Uncertain:
     value = settings.optional(name)
     if value is None:
         raise InputError(
-            f"It needs {settings.field(name).label.lower()}, which is not set.", cures=[Cure(name)]
+            f"It needs {in_sentence(settings.field(name).label)}, which is not set.", cures=[Cure(name)]
         )
     return value
 

@@ -13,7 +13,7 @@ from ..core import units
 from ..core.constants import GRAVITY, Array
 from ..core.errors import InputError, unknown
 from ..core.extras import extra_field, is_role
-from ..core.fields import Field, find
+from ..core.fields import Field, find, in_sentence
 from ..core.uncertainty import Uncertain
 from .dimensions import ACCELERATION, ANGLE, PLAIN, TIME, Dimension, read_unit
 from .functions import FUNCTIONS, OPERATORS
@@ -159,7 +159,7 @@ def _factor_to_role(role: Field, dimension: Dimension, tree: Node) -> float:
     else:
         advice = "A column with no unit can be given one, as in {Load[N]}."
     needed = f"in {units.pretty(role.unit)}" if role.unit else "a plain number"
-    raise tree.mistake(f"This is {dimension}, but {role.label.lower()} is {needed}. {advice}")
+    raise tree.mistake(f"This is {dimension}, but {in_sentence(role.label)} is {needed}. {advice}")
 
 
 def _compute(node: Node, time: Array, known: Mapping[str, Array | float]) -> Array | float:

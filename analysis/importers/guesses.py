@@ -10,7 +10,7 @@ from ..core import units
 from ..core.cure import Cure
 from ..core.dataset import Column
 from ..core.errors import InputError
-from ..core.fields import Field
+from ..core.fields import Field, in_sentence
 from .mapping import unit_mismatch
 from .table.headings import heading_of, words
 
@@ -97,7 +97,7 @@ def _settle(
     numbers = _numbers([columns[place].name for place in places]) if role.numbered or repeats else []
     if shared or (len(places) > 1 and not numbers):
         choices = " or ".join(f"{place + 1} for '{heading_of(columns[place])}'" for place in places)
-        message = f"Say which column is {role.label.lower()}: {choices}."
+        message = f"Say which column is {in_sentence(role.label)}: {choices}."
         guesses.doubts[role.name] = InputError(message, cures=[Cure.column(first)])
     elif bare := [place for place in places if not units.compatible(columns[place].unit, role.unit)]:
         guesses.doubts[role.name] = unit_mismatch(first, columns[bare[0]], role)

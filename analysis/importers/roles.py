@@ -12,7 +12,7 @@ from ..core.cure import Cure
 from ..core.dataset import Contents, Dataset
 from ..core.errors import InputError, unknown
 from ..core.extras import channel_field, is_role, misspelt_role
-from ..core.fields import Field
+from ..core.fields import Field, in_sentence
 from ..core.reduction import Reduction
 from ..core.results import Finding, verdict_for
 from ..core.run import Run, Signal
@@ -119,7 +119,7 @@ def _notes(dataset: Dataset, assignment: Assignment, fields: dict[str, Field]) -
     notes = []
     if guesses.found:
         listed = ", ".join(
-            f"{fields[role].label.lower()} is '{heading_of(dataset.columns[place])}'"
+            f"{in_sentence(fields[role].label)} is '{heading_of(dataset.columns[place])}'"
             for role, place in guesses.found
         )
         notes.append(Finding("guessed-roles", f"Guessed from units and names: {listed}."))
@@ -149,7 +149,7 @@ def _sampled(base: Run, time: Array, columns: Sequence[Mapped], fields: dict[str
         known = np.isfinite(values) & timed
         if not known.any():
             raise InputError(
-                f"Column '{column.source.name}' holds no numbers, so it cannot be {field.label.lower()}."
+                f"Column '{column.source.name}' holds no numbers, so it cannot be {in_sentence(field.label)}."
             )
         rows = slice(None) if known.all() else known
         signals[column.name] = Signal(time[rows], values[rows], gain_error=column.gain_error(field))
@@ -173,7 +173,7 @@ def _require_roles(
         for name in named:
             if not is_role(reduction.channels, name) and misspelt_role(reduction.channels, name):
                 raise unknown("role", name, [role.name for role in reduction.channels])
-        wanted = " or ".join(reduction.channel(role).label.lower() for role in group)
+        wanted = " or ".join(in_sentence(reduction.channel(role).label) for role in group)
         sentences = [f"No column was found for {wanted}."]
         doubt = next(
             (doubts[key] for role in group for key in (role, role_stem(role)) if key in doubts), None

@@ -11,7 +11,7 @@ import numpy as np
 
 from ..core.constants import Array
 from ..core.errors import InputError
-from ..core.fields import Field, find
+from ..core.fields import Field, find, in_sentence
 from ..core.progress import Progress, unwatched
 from ..core.reduction import Comparison, Reduced
 from ..core.results import Finding, Plot, Result, Series, Table, finite, measured_series
@@ -258,7 +258,7 @@ def _result(
     ratio = replace(RATIO, label=f"{kind} / predicted")
     result = Result([replace(MEAN_RATIO, label=f"{ratio.label}, overall")], warnings=warnings)
     result.plots += [
-        Plot("overlay", f"{kind} and predicted {metric.label.lower()}", along, metric, values),
+        Plot("overlay", f"{kind} and predicted {in_sentence(metric.label)}", along, metric, values),
         Plot("overlay_ratio", ratio.label, along, ratio, ratios),
     ]
     columns = [Field("run", "Run", kind="text"), along, measured, predicted, ratio]

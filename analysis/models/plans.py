@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from ..core.errors import InputError
-from ..core.fields import Field
+from ..core.fields import Field, in_sentence
 from ..core.progress import Progress, unwatched
 from ..core.results import Table
 from ..core.settings import Settings
@@ -53,7 +53,7 @@ def seed_for_device(
     if alike:
         return SeededPlan(_as_csv(table), table, preset if preset in alike else alike[0], "")
     own_numbers = ", ".join(
-        f"{field.label.lower()} {field.format(settings.get(field.name))}" for field in typed
+        f"{in_sentence(field.label)} {field.format(settings.get(field.name))}" for field in typed
     )
     return SeededPlan(_as_csv(table), table, preset, own_numbers)
 

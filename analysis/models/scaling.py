@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ..core.cure import Cure
-from ..core.fields import Field
+from ..core.fields import Field, in_sentence
 from ..core.results import Plot, Result, Series, Table
 from ..core.settings import Settings
 from ..core.uncertainty import to_figures
@@ -62,7 +62,7 @@ INPUTS = (
 )  # fmt: skip
 
 METRICS = (
-    *(replace(field, label=f"Full-size {field.label.lower()}", help="") for field in _MEASURED),
+    *(replace(field, label=f"Full-size {in_sentence(field.label)}", help="") for field in _MEASURED),
     Field("power_ratio", "Power ratio", help="Full size over model."),
     Field("model_reynolds", "Reynolds number, model"),
     Field("full_reynolds", "Reynolds number, full size"),

@@ -11,7 +11,7 @@ import numpy as np
 
 from ..core.constants import Array
 from ..core.errors import InputError
-from ..core.fields import Field, find, labelled
+from ..core.fields import Field, find, in_sentence, labelled
 from ..core.progress import Progress, unwatched
 from ..core.results import Finding, Plot, Result, Series, Table
 from ..core.settings import Settings
@@ -156,5 +156,5 @@ def sweep(model: Model, settings: Settings, axes: Sequence[Axis], progress: Prog
 
 
 def _renamed(field: Field, prefix: str) -> Field:
-    label = f"{prefix.capitalize()} {field.label[0].lower()}{field.label[1:]}"
+    label = f"{prefix.capitalize()} {in_sentence(field.label)}"
     return replace(field, name=f"{prefix}_{field.name}", label=label)

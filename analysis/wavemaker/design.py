@@ -11,6 +11,7 @@ import numpy as np
 from ..core.constants import Array
 from ..core.cure import Cure
 from ..core.errors import InputError
+from ..core.fields import in_sentence
 from ..core.results import Plot, Result, Series
 from ..core.settings import Settings
 from ..core.uncertainty import Uncertain
@@ -117,7 +118,7 @@ def _settings(given: Mapping[str, object]) -> Settings:
         if name not in own and settings.field(name) not in SHARED_SETTINGS:
             raise InputError(f"'{name}' is not a setting of a {sea} sea, which takes {', '.join(own)}.")
     for group in (PEAK_SETTINGS, SIZE_SETTINGS):
-        labels = [field.label.lower() for field in group if field.name in settings]
+        labels = [in_sentence(field.label) for field in group if field.name in settings]
         if len(labels) > 1:
             raise InputError(f"Give the {labels[0]} or the {labels[1]}, not both.")
     return settings

@@ -5,6 +5,7 @@ import math
 from ..core.constants import Array
 from ..core.cure import Cure
 from ..core.errors import InputError
+from ..core.fields import in_sentence
 from ..core.settings import Settings
 from ..signals.pieces import Piece
 from ..waves import fields, theory
@@ -57,8 +58,9 @@ def check_stroke(settings: Settings, travel: float, length: float) -> None:
         limits["stroke_ratio_limit"] = settings.value("stroke_ratio_limit") * length
     name = min(limits, key=lambda name: limits[name])
     if travel > limits[name]:
+        limit = in_sentence(settings.field(name).label)
         raise InputError(
-            f"It needs a stroke of ±{WEDGE.format(travel)}, and the {settings.field(name).label.lower()} "
+            f"It needs a stroke of ±{WEDGE.format(travel)}, and the {limit} "
             f"allows ±{WEDGE.format(limits[name])}. Ask for lower waves.",
             cures=[_lower_waves(settings, limits[name] / travel), Cure(name)],
         )

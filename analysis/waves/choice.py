@@ -4,6 +4,7 @@ import statistics
 
 import numpy as np
 
+from ..core.fields import in_sentence
 from ..core.results import Finding
 from ..core.run import Run, Signal
 from .incident import is_behind
@@ -39,6 +40,6 @@ def passed_over(probe: Probe, first: Probe, *, separated: bool) -> list[Finding]
     seen = "far smaller waves than the others" if probe.band else "no waves, and is not used"
     message = f"{probe.label} sees {seen}. It is out of the water, faulty, or at a node of a standing wave."
     if replaced:
-        message += f" The heights and periods are those at {first.label.lower()}."
+        message += f" The heights and periods are those at {in_sentence(first.label)}."
     code = "probe-weak" if probe.band else "probe-calm"
     return [Finding(code, message, "good" if separated else "doubtful", probe.role)]

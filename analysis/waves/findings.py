@@ -10,6 +10,7 @@ import numpy as np
 
 from ..checks import too_few_cycles
 from ..core.cure import Cure
+from ..core.fields import in_sentence
 from ..core.results import Finding, Verdict, verdict_for
 from ..core.settings import Settings
 from ..core.uncertainty import Uncertain
@@ -45,7 +46,7 @@ def breaking(probe: Probe, metrics: Mapping[str, Uncertain], settings: Settings)
     frequency = 1 / metrics["peak_period"].value
     if frequency > FASTEST_TANK_WAVE and not fields.asked_frequency(settings):
         message = (
-            f"What {probe.label.lower()} sees, at {frequency:.3g} Hz, is too fast for waves. "
+            f"What {in_sentence(probe.label)} sees, at {frequency:.3g} Hz, is too fast for waves. "
             "Look for noise or mains hum, and check the sample rate."
         )
         return [Finding("no-waves", message, "repeat", probe.role)]

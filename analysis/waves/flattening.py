@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from ..checks import shapes
 from ..core.constants import Array
+from ..core.fields import in_sentence
 from ..core.results import Finding, verdict_for
 from .probe import Probe
 from .tones import in_step
@@ -47,7 +48,7 @@ def flattened(probe: Probe) -> list[Finding]:
     part, cuts = (("crests", 1), ("troughs", 1), ("crests and troughs", 2))[side]
     lost = cuts * (1 - math.cos(HALF_WIDTHS[width])) / 2
     message = (
-        f"The {part} at {probe.label.lower()} are cut flat, by about {lost:.0%} of the wave's height. "
+        f"The {part} at {in_sentence(probe.label)} are cut flat, by about {lost:.0%} of the wave's height. "
         "Set the probe so that it follows the whole swing."
     )
     return [Finding("clipped", message, verdict_for(lost), probe.role)]

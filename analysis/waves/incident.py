@@ -10,6 +10,7 @@ import numpy as np
 
 from ..core.constants import GRAVITY
 from ..core.cure import Cure
+from ..core.fields import in_sentence
 from ..core.results import Finding, Result, verdict_for
 from ..core.settings import Settings
 from ..core.uncertainty import Uncertain, propagate
@@ -180,11 +181,13 @@ def _blame(fit: RowFit, first: Probe, settings: Settings, result: Result) -> Row
     suspect, fault = fit.probes[fit.residual.suspect], fit.residual.describe()
     others = _fit([probe for probe in fit.probes if probe is not suspect], first, settings)
     if isinstance(others, RowFit) and others.residual and not others.disagrees:
-        message = f"Beside the others, {suspect.label.lower()} {fault}. The reflection is found without it."
+        message = (
+            f"Beside the others, {in_sentence(suspect.label)} {fault}. The reflection is found without it."
+        )
         effect = abs(fit.residual.reading) ** 2 - 1 if suspect is first else 0.0
         result.warnings.append(Finding("probe-disagrees", message, verdict_for(effect), suspect.role))
         return others
-    message = f"The probes do not agree on the waves. Most likely {suspect.label.lower()} {fault}."
+    message = f"The probes do not agree on the waves. Most likely {in_sentence(suspect.label)} {fault}."
     verdict = verdict_for(max(abs(fit.residual.effect), fit.residual.size))
     result.warnings.append(Finding("probe-disagrees", message, verdict, suspect.role))
     return fit

@@ -10,7 +10,7 @@ import numpy as np
 from ..checks import too_slow
 from ..core.constants import Span
 from ..core.cure import Cure
-from ..core.fields import Field, find
+from ..core.fields import Field, find, in_sentence
 from ..core.results import Finding, Result, Table
 from ..core.run import Run, Signal
 from ..core.settings import Settings
@@ -85,7 +85,7 @@ def _why_no_waves(probe: Probe, settings: Settings) -> Finding:
         return Finding("no-data", "The first probe has too few samples to show a wave.", "repeat")
     if not probe.band:
         expected = fields.asked_size(settings) != 0
-        message = f"The water at {probe.label.lower()} is calm."
+        message = f"The water at {in_sentence(probe.label)} is calm."
         return Finding("no-waves", message, "repeat" if expected else "good")
     if not enough_for_spectrum(probe.waves, probe.pieces):
         message = (

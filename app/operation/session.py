@@ -18,7 +18,7 @@ from pydantic import JsonValue
 from ...analysis.core import units
 from ...analysis.core.channel import Channel
 from ...analysis.core.errors import InputError, unknown
-from ...analysis.core.fields import Field
+from ...analysis.core.fields import Field, in_sentence
 from ...analysis.core.run import Run
 from ...analysis.core.run_info import Answer, Event, RunInfo, Status, store_settings
 from ...analysis.core.settings import Settings
@@ -212,7 +212,7 @@ class Session:
         if control and control.dial and isinstance(value, Uncertain):
             setting = units.convert(value.value, declared.unit, control.unit)
             dial = f" (dial at {control.dial.scale * setting + control.dial.offset:.4g})"
-        return f"By hand: set {declared.label.lower()} to {declared.format(value)}{dial}."
+        return f"By hand: set {in_sentence(declared.label)} to {declared.format(value)}{dial}."
 
     def record(self, request: RunRequest) -> None:
         if self.recording:
@@ -336,7 +336,7 @@ class Session:
             raise error.at(declared.label) from None
         if setting != control.safe and control.target and not self.armed:
             raise InputError(
-                f"The rig is not armed, so {declared.label.lower()} cannot be set. Arm it first."
+                f"The rig is not armed, so {in_sentence(declared.label)} cannot be set. Arm it first."
             )
         return setting
 

@@ -9,7 +9,7 @@ from pydantic import FiniteFloat
 
 from ...analysis.core import units
 from ...analysis.core.errors import InputError
-from ...analysis.core.fields import Field
+from ...analysis.core.fields import Field, in_sentence
 from ...analysis.core.results import Plot, Series
 from ...analysis.core.run import Signal
 from ...analysis.core.stored import Stored
@@ -22,7 +22,6 @@ from .across_runs import plot_across, quantities_of
 from .analyzing import Analysis, summarize
 from .free_plots import channels_plot
 from .headline import on_curves
-from .labels import in_sentence
 from .traces import SourceTraces
 
 OF_SAMPLES = ("traces", "channels", "spectrum", "phase")

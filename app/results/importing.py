@@ -12,7 +12,7 @@ from ...analysis.core import units
 from ...analysis.core.dataset import Column, Contents, Dataset
 from ...analysis.core.errors import InputError
 from ...analysis.core.extras import channel_field
-from ...analysis.core.fields import Field
+from ...analysis.core.fields import Field, in_sentence
 from ...analysis.core.reduction import Reduction
 from ...analysis.importers.assignment import Pairs, assign, point_fields, table_fields
 from ...analysis.importers.files import read_file, split_options
@@ -124,11 +124,11 @@ def roles_of(
         field = roles.get(use.name) or channel_field(reduction.channels, use.name, column.unit)
         column.in_si(field)  # raises for a unit that does not suit
         if use.name not in reduction.table_roles and use.name in dict(pairs):
-            raise InputError(f"Two columns are used as {field.label.lower()}. Choose one.")
+            raise InputError(f"Two columns are used as {in_sentence(field.label)}. Choose one.")
         reference = reference_to(dataset.columns, place)
         pairs.append((use.name, f"{reference}[{use.scale}]" if str(use.scale) else reference))
     for group in unmet(reduction, [*(name for name, _ in pairs), *worked_out]):
-        wanted = " or ".join(reduction.channel(role).label.lower() for role in group)
+        wanted = " or ".join(in_sentence(reduction.channel(role).label) for role in group)
         raise InputError(f"Choose the column that holds {wanted}.")
     if not pairs:
         raise InputError("Choose at least one column to use.")

@@ -8,7 +8,7 @@ from functools import lru_cache
 from pathlib import PurePath
 
 from ...analysis.core.errors import InputError
-from ...analysis.core.fields import Field, find
+from ...analysis.core.fields import Field, find, in_sentence
 from ...analysis.core.grouping import grouped
 from ...analysis.core.results import Result, has_finding
 from ...analysis.core.run import Run
@@ -161,12 +161,6 @@ def exact_note(metrics: Sequence[Uncertain]) -> str:
     if not inputs:
         return ""
     return f"Taken as exact, so the true ± is wider than shown: {listed(inputs, 'and')}."
-
-
-def in_sentence(label: str) -> str:
-    """A label without its capital, unless that belongs to a symbol such as RMS or Hm0."""
-    first_word = label.partition(" ")[0].rstrip(",")
-    return label[:1].lower() + label[1:] if first_word[1:].islower() and first_word[-1].isalpha() else label
 
 
 def listed(words: Sequence[str], conjunction: str) -> str:

@@ -7,6 +7,7 @@ from functools import lru_cache
 from pathlib import Path
 
 from ...analysis.core.errors import InputError
+from ...analysis.core.fields import in_sentence
 from ...analysis.core.reduction import Reduced, Reduction
 from ...analysis.core.results import Finding
 from ...analysis.core.run import Run
@@ -33,7 +34,7 @@ def with_tares(run: Run, reduction: Reduction, given: Collection[str], reduce_ta
     if not settings:
         return run
     fields = [run.settings.field(name) for name in settings]
-    listed = ", ".join(f"{field.label.lower()} {field.format(settings[field.name])}" for field in fields)
+    listed = ", ".join(f"{in_sentence(field.label)} {field.format(settings[field.name])}" for field in fields)
     note = Finding("tare-subtracted", f"The campaign's tare runs give: {listed}.")
     return replace(run.with_settings(settings), warnings=(*run.warnings, note))
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...core.constants import GRAVITY
 from ...core.cure import Cure
-from ...core.fields import Field, find
+from ...core.fields import Field, find, in_sentence
 from ...core.results import Finding, Plot, Result, Series, plot_against
 from ...core.run import Run
 from ...core.settings import Settings
@@ -91,7 +91,7 @@ def _add_damping(channel: Field, motion: str, decay: Decay, to_position: float, 
     time = decay.measured.time - decay.measured.time[0]
     series = [Series("Measured", time, decay.measured.values), Series("Fit", time, decay.fitted, "line")]
     result.plots.append(
-        Plot(f"{channel.name}-decay", f"Free decay: {channel.label.lower()}", TIME, channel, series)
+        Plot(f"{channel.name}-decay", f"Free decay: {in_sentence(channel.label)}", TIME, channel, series)
     )
     if decay.by_cycle is None or decay.rate_slope is None:
         return

@@ -1,6 +1,6 @@
 """The spectra and frequencies of the hull's heave, pitch and roll."""
 
-from ...core.fields import Field
+from ...core.fields import Field, in_sentence
 from ...core.results import Plot, Result
 from ...core.run import Run, Signal
 from ...core.uncertainty import Uncertain, mean_of_series
@@ -38,7 +38,7 @@ def add_spectra(run: Run, result: Result) -> None:
                 continue
             estimate = _estimate(run.signals[channel.name])
             if estimate is None:
-                short.append(channel.label.lower())
+                short.append(in_sentence(channel.label))
                 result.leave_out(f"A spectrum needs {SHORTEST:g} s unbroken.", metric)
             elif estimate.spectrum.density.any():
                 series.append(estimate.series(channel.label, regular=asked_regular(run.settings)))

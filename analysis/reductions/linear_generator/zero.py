@@ -9,7 +9,7 @@ import numpy as np
 from ...checks import shapes
 from ...core.constants import Array
 from ...core.cure import Cure
-from ...core.fields import Field
+from ...core.fields import Field, in_sentence
 from ...core.results import Finding, Verdict, verdict_for
 from ...core.run import Signal
 from ...core.uncertainty import to_figures
@@ -71,7 +71,7 @@ def wander(signal: Signal, field: Field) -> list[Finding]:
     if swings < FEWEST_SWINGS or slow < between or (verdict := verdict_for(share)) == "good":
         return []
     message = (
-        f"The zero of {field.label.lower()} wanders, which makes about {share:.0%} of the power. "
+        f"The zero of {in_sentence(field.label)} wanders, which makes about {share:.0%} of the power. "
         "Either the amplifier has not settled, or mains hum is beating with the sample rate."
     )
     return [Finding("zero-drift", message, verdict, field.name)]
@@ -142,8 +142,8 @@ def rectified_zero(signal: Signal, field: Field, stated: float) -> Zero:
     elif np.ptp(floors) > abs(np.mean(floors)):  # so no one offset would cure it
         low, high = (field.format(to_figures(stated + sign * own, 3)) for own in (min(floors), max(floors)))
         message = (
-            f"The troughs of {field.label.lower()} drift between {low} and {high}, which moves the power "
-            f"by {abs(share):.0%}. Let the amplifier settle, and zero it again."
+            f"The troughs of {in_sentence(field.label)} drift between {low} and {high}, which moves the "
+            f"power by {abs(share):.0%}. Let the amplifier settle, and zero it again."
         )
         return Zero(stated, False, (Finding("zero-drift", message, verdict_for(share), field.name),))
     else:

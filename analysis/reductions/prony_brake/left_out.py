@@ -1,5 +1,6 @@
 """Why a metric has no value."""
 
+from ...core.fields import in_sentence
 from ...core.results import Result
 from ...core.run import Run
 from ...core.settings import Settings
@@ -81,7 +82,8 @@ def explain_curve(result: Result, settings: Settings) -> None:
 
 
 def _for_want_of(result: Result, settings: Settings, name: str, needed: list[str]) -> None:
-    if labels := [settings.field(setting).label.lower() for setting in needed if setting not in settings]:
+    labels = [in_sentence(settings.field(setting).label) for setting in needed if setting not in settings]
+    if labels:
         _because(result, f"It needs the {' and the '.join(labels)}.", name)
 
 

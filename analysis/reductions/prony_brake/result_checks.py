@@ -5,6 +5,7 @@ import math
 from ... import checks
 from ...core.constants import BETZ_LIMIT
 from ...core.cure import Cure
+from ...core.fields import in_sentence
 from ...core.results import Finding, Result, Verdict
 from ...core.run import Run
 from ...core.settings import Settings
@@ -77,5 +78,5 @@ def _no_efficiency(run: Run, result: Result) -> Finding:
     missing = [name for name, given in known.items() if not given]
     if not missing:
         return Finding("no-flow", "Efficiency is unknown: the water is not flowing.")
-    labels = " and the ".join(run.settings.field(name).label.lower() for name in missing)
+    labels = " and the ".join(in_sentence(run.settings.field(name).label) for name in missing)
     return Finding("missing-input", f"Efficiency needs the {labels}.", cures=tuple(map(Cure, missing)))

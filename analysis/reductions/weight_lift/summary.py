@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...core.fields import Field
+from ...core.fields import Field, in_sentence
 from ...core.grouping import grouped
 from ...core.reduction import Reduced
 from ...core.results import Plot, Result, Series, Table, measured_series, plot_against
@@ -91,7 +91,7 @@ def _plots(points: Sequence[Point]) -> list[Plot]:
     best = _plot(_best_fractions(regular), along, EFFICIENCY, lambda condition: condition.device or "Best")
     plots = [
         _plot(regular, WAVELENGTH, POWER, by_mass),
-        replace(best, title=f"Best fraction against {along.label.lower()}"),
+        replace(best, title=f"Best fraction against {in_sentence(along.label)}"),
         _plot(mixed, SPREAD, POWER, by_mass),
         _plot(regular, MASS, POWER, by_length),
     ]
@@ -133,7 +133,7 @@ def _labeller(points: Sequence[Point], field: Field) -> Callable[[Condition], st
 
     def label(condition: Condition) -> str:
         value = next(first for first in values if same(first, condition.value(field.name)))
-        text = field.format(to_figures(value, 3)) if value else f"No {field.label.lower()}"
+        text = field.format(to_figures(value, 3)) if value else f"No {in_sentence(field.label)}"
         return f"{text}, {condition.device}".rstrip(", ") if len(devices) > 1 else text
 
     return label

@@ -14,7 +14,7 @@ from ....analysis.core import units
 from ....analysis.core.channel import Channel
 from ....analysis.core.errors import InputError
 from ....analysis.core.extras import channel_field, is_column_reference, is_role
-from ....analysis.core.fields import Field
+from ....analysis.core.fields import Field, in_sentence
 from ....analysis.core.settings import Settings
 from ....analysis.formulas.channels import check_formulas
 from ....analysis.formulas.formula import Formula
@@ -288,7 +288,7 @@ class Draft(CalibrationTarget):
             raise InputError("With a scale of 0 the output would never move.")
         for other in self.rig.control_fields:
             if other.name != name and control.target and self.control(other.name).target == control.target:
-                raise InputError(f"That output already sets {other.label.lower()}.")
+                raise InputError(f"That output already sets {in_sentence(other.label)}.")
         self._controls[name] = control
 
     def keep_dial(self, name: str, dial: Dial) -> str:
@@ -351,7 +351,7 @@ class Draft(CalibrationTarget):
             self.change_channel(name, unit=role.shown_unit)
         elif not units.compatible(unit, role.unit):
             raise InputError(
-                f"The rig's {role.label.lower()} cannot be in {units.pretty(unit)}. "
+                f"The rig's {in_sentence(role.label)} cannot be in {units.pretty(unit)}. "
                 "Change the unit first, or choose another name."
             )
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from ....analysis.core import units
 from ....analysis.core.constants import GRAVITY
 from ....analysis.core.errors import InputError
-from ....analysis.core.fields import Field, Value
+from ....analysis.core.fields import Field, Value, in_sentence
 from ....analysis.core.uncertainty import Uncertain
 
 _MASS = Field("known", "Mass", "kg")
@@ -40,7 +40,7 @@ class Method:
         for factor in self.factors:
             value = values.get(factor.name)
             if not isinstance(value, Uncertain):
-                raise InputError(f"Give the {factor.label.lower()}. {factor.help}")
+                raise InputError(f"Give the {in_sentence(factor.label)}. {factor.help}")
             product *= value
         return product, offset
 

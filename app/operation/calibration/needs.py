@@ -6,7 +6,8 @@ from datetime import date
 from ....analysis.core import units
 from ....analysis.core.channel import Calibration, Channel
 from ....analysis.core.extras import channel_field
-from ...results.labels import in_sentence, listed
+from ....analysis.core.fields import in_sentence
+from ...results.labels import listed
 from ...rig import Rig
 
 _BY_INSTRUMENT = "by the instrument itself"
@@ -15,7 +16,7 @@ _BY_INSTRUMENT = "by the instrument itself"
 def missing_channels(rig: Rig, names: Collection[str]) -> list[str]:
     """The channels that the rig cannot do without, each with its alternatives."""
     groups = rig.reduction.missing(names)
-    return [" or ".join(rig.reduction.channel(role).label.lower() for role in group) for group in groups]
+    return [" or ".join(in_sentence(rig.reduction.channel(role).label) for role in group) for group in groups]
 
 
 def by_instrument() -> Calibration:

@@ -15,7 +15,7 @@ from ....analysis.core import units
 from ....analysis.core.channel import Channel
 from ....analysis.core.errors import InputError
 from ....analysis.core.extras import channel_field
-from ....analysis.core.fields import Field, find
+from ....analysis.core.fields import Field, find, in_sentence
 from ....analysis.core.run import Signal
 from ....analysis.signals.calibration import SensorLine
 from ....analysis.storage.naming import unused
@@ -171,7 +171,7 @@ class RunningTarget(CalibrationTarget):
             for name, line in lines.items():
                 filed = channels.get(name, before[name])
                 if (filed.source, filed.unit) != (before[name].source, before[name].unit):
-                    raise InputError(f"It now wires {self.field(name).label.lower()} differently.")
+                    raise InputError(f"It now wires {in_sentence(self.field(name).label)} differently.")
                 channels[name] = line.applied_to(filed, method)
             return replace(bench, channels=channels)
 

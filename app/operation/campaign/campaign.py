@@ -8,7 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from ....analysis.core.errors import InputError, unknown
-from ....analysis.core.fields import Value
+from ....analysis.core.fields import Value, in_sentence
 from ....analysis.core.results import Finding, Result, Verdict, has_finding
 from ....analysis.core.run import Run
 from ....analysis.core.run_info import RunInfo, restore_settings, store_settings
@@ -247,7 +247,7 @@ class Campaign:
             is_held = field.name in given and field.name not in self.plan.settings
             if is_held and field.editable(then) != field.editable(now):
                 raise InputError(
-                    f"This campaign began with {field.label.lower()} at {field.format(then)}, "
+                    f"This campaign began with {in_sentence(field.label)} at {field.format(then)}, "
                     f"not {field.format(now)}. Go on as it began, or start a new one in another folder."
                 )
 

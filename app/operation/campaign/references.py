@@ -7,7 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from ....analysis.core.fields import Field
+from ....analysis.core.fields import Field, in_sentence
 from ....analysis.core.results import Plot, Series
 from ....analysis.core.uncertainty import Uncertain
 from ....analysis.storage.campaign_state import Change
@@ -84,5 +84,5 @@ def _in_words(shifts: list[Uncertain], metric: Field) -> str:
     shift = max(shifts, key=lambda shift: abs(shift.value) - shift.u95)
     amount = f"{100 * shift.value:+.1f} ± {100 * shift.u95:.1f}%"
     if abs(shift.value) > shift.u95:
-        return f"It moved the reference runs: {metric.label.lower()} {amount}."
+        return f"It moved the reference runs: {in_sentence(metric.label)} {amount}."
     return f"It did not move the reference runs beyond their scatter: {amount}."

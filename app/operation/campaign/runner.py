@@ -6,7 +6,7 @@ from collections import deque
 from collections.abc import Iterator, Mapping
 
 from ....analysis.core.errors import InputError
-from ....analysis.core.fields import Value
+from ....analysis.core.fields import Value, in_sentence
 from ....analysis.core.uncertainty import Uncertain
 from ....analysis.waves.fields import PROBE
 from ....devices.acquisition import messages as m
@@ -166,7 +166,7 @@ class Runner:
         wanted = self.campaign.condition(entry)
         if fixed := built_in(self.session, wanted):
             self.outgrown = True
-            setting = self.session.settings.field(fixed[0]).label.lower()
+            setting = in_sentence(self.session.settings.field(fixed[0]).label)
             raise InputError(f"The simulator was started with another {setting}, and cannot change it.")
         self._unsettled, self.progress = "", None
         rig = self.session.rig
@@ -244,7 +244,7 @@ class Runner:
             return ""
         if is_control:
             return self.session.instruction(name, value)
-        return f"By hand: set {declared.label.lower()} to {declared.format(value)}."
+        return f"By hand: set {in_sentence(declared.label)} to {declared.format(value)}."
 
     def _blind_wait(self, usual: float) -> float:
         """With nothing to watch, only time can settle the rig."""

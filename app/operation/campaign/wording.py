@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from dataclasses import replace
 
+from ....analysis.core.fields import in_sentence
 from ....analysis.core.results import VERDICTS, Result
 from ...results.analyzing import Analysis
 from ...results.labels import idle_word
@@ -172,7 +173,7 @@ def _peak_line(campaign: Campaign, point: PlanRow, found: Search, *, with_power:
     where = f" at {others}" if others else ""
     if found.power is None:
         return f"No peak{where}: no load tried has given power."
-    value = f"with {load.label.lower()} {load.format(found.load)}"
+    value = f"with {in_sentence(load.label)} {load.format(found.load)}"
     if with_power:
         value = f"{campaign.metric.format(found.power)}, {value}"
     if found.at_limit:

@@ -2,7 +2,7 @@
 
 from ....analysis.core import units
 from ....analysis.core.errors import InputError
-from ....analysis.core.fields import Field
+from ....analysis.core.fields import Field, in_sentence
 from ....analysis.core.uncertainty import Uncertain, to_figures
 from . import checks
 from .procedure import ControlSweep, Quantity, RecordStep
@@ -44,7 +44,7 @@ class RecordAction(Action[RecordStep]):
     def instructions(self) -> list[str]:
         lines = super().instructions()
         if sweep := self.step.sweep:
-            label = self.session.settings.field(sweep.control).label.lower()
+            label = in_sentence(self.session.settings.field(sweep.control).label)
             until = " until the shaft stops" if sweep.until_still else ""
             by_hand = f"By hand: raise {label} slowly and evenly{until}, in about {self._duration:g} s."
             lines.append(by_hand if self._sweep_to is None else f"This raises {label} steadily{until}.")

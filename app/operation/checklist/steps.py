@@ -8,7 +8,7 @@ from typing import Generic, TypeVar
 import numpy as np
 
 from ....analysis.core.errors import InputError
-from ....analysis.core.fields import Field, Value
+from ....analysis.core.fields import Field, Value, in_sentence
 from ....analysis.core.uncertainty import Uncertain, to_figures
 from . import checks
 from .logbook import Logbook
@@ -62,7 +62,7 @@ class Action(Generic[Kind]):
         for name, given in self.step.set.items():
             field = self.session.settings.field(name)
             if name in self.session.rig.controls:
-                automatic = f"This sets {field.label.lower()} to {field.format(field.parse(given))}."
+                automatic = f"This sets {in_sentence(field.label)} to {field.format(field.parse(given))}."
                 lines.append(self.session.instruction(name, given) or automatic)
         return lines
 
@@ -221,7 +221,7 @@ class StopwatchAction(Action[StopwatchStep]):
         if abs(timed.value - stated.value) <= timed.u95 + _AGREES_WITHIN * stated.value:
             return ""
         return (
-            f"That is far from the {control.label.lower()} of {control.format(stated)}, "
+            f"That is far from the {in_sentence(control.label)} of {control.format(stated)}, "
             "and results will use it. Check the time and the distance."
         )
 

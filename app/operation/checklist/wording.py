@@ -1,6 +1,7 @@
 """A step in plain words, for reading a checklist before it is run."""
 
-from ...results.labels import in_sentence, listed
+from ....analysis.core.fields import in_sentence
+from ...results.labels import listed
 from ...rig import Rig
 from .procedure import (
     DISTANCE,
@@ -42,7 +43,7 @@ def what_it_does(step: Step, procedure: Procedure, rig: Rig) -> str:
     sentences = []
     for name, given in step.set.items():
         field = rig.settings().field(name)
-        sentences.append(f"Sets {field.label.lower()} to {field.format(field.parse(given))}.")
+        sentences.append(f"Sets {in_sentence(field.label)} to {field.format(field.parse(given))}.")
     sentences.append(_own_work(step, procedure, rig))
     if step.only_with:
         sentences.append(f"Only for a bench that {_either(rig, step.only_with)}.")
@@ -56,7 +57,7 @@ def what_it_does(step: Step, procedure: Procedure, rig: Rig) -> str:
 def _own_work(step: Step, procedure: Procedure, rig: Rig) -> str:
     match step:
         case ValueStep() if step.setting:
-            return f"Asks for the {step.field(rig).label.lower()}."
+            return f"Asks for the {in_sentence(step.field(rig).label)}."
         case StopwatchStep() if step.distance is not None:
             return f"Timed over {DISTANCE.format(step.length())}."
         case ZeroStep():
@@ -66,7 +67,7 @@ def _own_work(step: Step, procedure: Procedure, rig: Rig) -> str:
             return f"Waits until {CHECK_TITLES[step.check]}."
         case RecordStep():
             length = f"for {step.duration:g} s" if step.duration else "until you end it"
-            sweep = f", raising {label_of(rig, step.sweep.control).lower()}" if step.sweep else ""
+            sweep = f", raising {in_sentence(label_of(rig, step.sweep.control))}" if step.sweep else ""
             return f"Records {length}{sweep}."
         case RepeatStep():
             return f"“{step.again}” goes back to “{procedure.step(step.back_to).title}”."

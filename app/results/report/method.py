@@ -11,7 +11,7 @@ import numpy as np
 from ....analysis.core import units
 from ....analysis.core.channel import Calibration, Channel
 from ....analysis.core.errors import InputError
-from ....analysis.core.fields import Field
+from ....analysis.core.fields import Field, in_sentence
 from ....analysis.core.grouping import grouped
 from ....analysis.core.results import Plot, Series
 from ....analysis.core.run_info import Answer, RunInfo
@@ -20,7 +20,7 @@ from ....analysis.core.uncertainty import Z95, Uncertain, t95
 from ....analysis.reports.document import Block, Chart, Text, TextTable, shortened
 from ....analysis.storage.checklist_state import read_checklist
 from ...rig import Rig
-from ..labels import connection_of, in_sentence, label_of
+from ..labels import connection_of, label_of
 from .subject import Subject, counted, when
 
 UNCERTAINTY = (

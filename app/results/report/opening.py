@@ -4,11 +4,11 @@ from collections import Counter
 from collections.abc import Iterator
 
 from ....analysis.core.errors import InputError
-from ....analysis.core.fields import Field
+from ....analysis.core.fields import Field, in_sentence
 from ....analysis.core.results import VERDICTS
 from ....analysis.reports.document import Block, Text, TextTable
 from ..headline import on_curves
-from ..labels import condition_of, device_of, held_controls, in_sentence, varied_controls
+from ..labels import condition_of, device_of, held_controls, varied_controls
 from .findings import figure
 from .subject import Subject, counted, when
 

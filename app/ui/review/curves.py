@@ -6,7 +6,7 @@ from pathlib import Path
 
 from PySide6.QtCore import Signal
 
-from ....analysis.core.fields import find
+from ....analysis.core.fields import find, in_sentence
 from ....analysis.core.results import Plot, Result
 from ....analysis.models.catalog import load_model
 from ....analysis.models.overlay import comparisons_for, overlay_curve, overlay_model
@@ -93,7 +93,7 @@ class CurvesPage(Page):
         items = [("Compare with…", _NOTHING)]
         for comparison in comparisons_for(runs, rig.reduction.comparisons) if rig else ():
             model = load_model(comparison.model)
-            along = find(model.inputs, comparison.along).label.lower()
+            along = in_sentence(find(model.inputs, comparison.along).label)
             items.append((f"Model: {model.title}, by {along}", f"{comparison.model} {comparison.along}"))
         if len(items) == 1:
             items.append(("Why is no model offered?", _WHY))

@@ -15,20 +15,13 @@ from PySide6.QtGui import QColor, QIcon, QPainter, QPixmap
 from PySide6.QtWidgets import QTreeWidgetItem
 
 from ....analysis.core import units
-from ....analysis.core.fields import Field
+from ....analysis.core.fields import Field, in_sentence
 from ....analysis.core.grouping import grouped
 from ....analysis.core.results import Result
 from ....analysis.core.uncertainty import earned_digits
 from ...results.batch import Outcome
 from ...results.campaign_verdicts import on_curve, tag_of
-from ...results.labels import (
-    condition_of,
-    device_of,
-    held_controls,
-    idle_word,
-    in_sentence,
-    varied_controls,
-)
+from ...results.labels import condition_of, device_of, held_controls, idle_word, varied_controls
 from ...rig import load_rig
 from ..widgets.builders import tip_text
 from ..widgets.display_units import displayed

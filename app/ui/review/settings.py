@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QGridLayout, QLineEdit, QWidget
 from ....analysis.core import units
 from ....analysis.core.channel import Channel
 from ....analysis.core.errors import InputError
-from ....analysis.core.fields import Field, Value
+from ....analysis.core.fields import Field, Value, in_sentence
 from ....analysis.core.run import Run
 from ....analysis.core.uncertainty import Uncertain
 from ....analysis.storage.edits import Edit, SavedReading, saved_reading
@@ -192,7 +192,7 @@ class CalibrationBox(QWidget):
         with self.message.catching():
             channels = rig.read_bench(path).channels
             if role not in channels:
-                has = ", ".join(label_of(None, name).lower() for name in channels) or "none"
+                has = ", ".join(in_sentence(label_of(None, name)) for name in channels) or "none"
                 raise InputError(
                     f"{path.name} has no channel for {self.channel.currentText().lower()}. It has: {has}."
                 )

@@ -7,9 +7,10 @@ from PySide6.QtGui import QCursor
 from PySide6.QtWidgets import QMenu
 
 from ....analysis.core.constants import Span
+from ....analysis.core.fields import in_sentence
 from ....analysis.storage.edits import Edit
 from ...results.asked_plots import AskedPlot
-from ...results.labels import in_sentence, listed
+from ...results.labels import listed
 from ...results.traces import SourceTraces, used_text
 from ..state.preferences import recall, remember
 from ..widgets.axes import to_resolution

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QPushButton, QWidget
 
 from ....analysis.core.cure import Cure
 from ....analysis.core.errors import InputError
-from ....analysis.core.fields import Field, find
+from ....analysis.core.fields import Field, find, in_sentence
 from ....analysis.core.results import Finding
 from .builders import VERDICT_LOOKS, Message, button, clear, column, row
 
@@ -54,10 +54,9 @@ def cure_caption(cure: Cure, fields: Sequence[Field]) -> str:
     if cure.kind == "rig":
         return "Choose the rig…"
     try:
-        label = find(fields, cure.name).label
+        label = in_sentence(find(fields, cure.name).label)
     except InputError:
         label = cure.name.replace("_", " ")
-    label = label[:1].lower() + label[1:]
     if cure.kind == "column":
         return f"Read {label} from {cure.value}" if cure.value else f"Choose the column for {label}…"
     return f"Set {label} to {cure.value}" if cure.value else f"Give the {label}…"

@@ -7,11 +7,11 @@ from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QWidget
 
 from ....analysis.core import units
-from ....analysis.core.fields import Field
+from ....analysis.core.fields import Field, in_sentence
 from ....analysis.core.results import VERDICTS, Finding, Result, Table
 from ....analysis.core.uncertainty import Uncertain
 from ...results.headline import Headline
-from ...results.labels import in_sentence, left_out_notes
+from ...results.labels import left_out_notes
 from .builders import button, clear, column, holder, label, scrolling
 from .cures import ProblemView
 from .display_units import displayed

@@ -17,3 +17,11 @@ def test_the_condition_leaves_out_a_load_that_was_swept_or_that_only_some_runs_s
     assert condition("unstated.html") == "Flow speed 1 m/s"
     add_edits(folder / "run-1", Edit(kind="setting", name="brake_torque", value="0"))
     assert condition("swept.html") == "Flow speed 1 m/s"
+
+
+def test_a_symbol_keeps_its_capitals_within_a_sentence(cli, tmp_path):
+    batches = tmp_path / "batches.csv"
+    batches.write_text("Peak voltage (mV),RMS voltage (mV)\n300,100\n500,200\n", encoding="utf-8")
+    rig = "--rig", "linear-generator", "--set", "load=50"
+    assert cli("report", batches, *rig, "--to", tmp_path / "report.html").status == 0
+    assert "peak voltage is 'Peak voltage (mV)', RMS voltage is" in Page(tmp_path / "report.html").text

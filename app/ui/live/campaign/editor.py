@@ -10,6 +10,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QCheckBox, QSpinBox, QWidget
 
 from .....analysis.core.errors import InputError
+from .....analysis.core.fields import in_sentence
 from .....analysis.core.settings import Settings
 from .....analysis.exports.spreadsheet import as_text
 from .....analysis.storage.naming import new_folder
@@ -223,7 +224,7 @@ class PlanEditor(SideWindow):
                 value = session.settings.get(field.name)
                 notes.append(f"{field.label} stays {f'at {field.format(value)}' if value else 'as it is'}.")
             elif field.name not in session.bench.actuators:
-                notes.append(f"You will be asked to set {field.label.lower()} by hand.")
+                notes.append(f"You will be asked to set {in_sentence(field.label)} by hand.")
         return notes
 
     def _connect(self) -> None:

@@ -8,6 +8,7 @@ from string import digits
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QGridLayout, QPushButton, QWidget
 
+from .....analysis.core.fields import in_sentence
 from ....operation.calibration.draft import Draft
 from ....operation.calibration.raw_feed import raw_text
 from ...widgets.builders import (
@@ -57,7 +58,7 @@ class ChannelsPage(QWidget):
         self.connect_all = button("Connect the instruments", self._connect_all, "primary")
         self.add_formula = button("Add a formula", self._add_formula, tip="A channel worked out from others")
         self.more = {
-            role.name: button(f"Add a {role.label.lower()}", partial(self._add_numbered, role.name))
+            role.name: button(f"Add a {in_sentence(role.label)}", partial(self._add_numbered, role.name))
             for role in roles
             if role.numbered
         }

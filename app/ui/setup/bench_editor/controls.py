@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QFrame, QGridLayout, QWidget
 
 from .....analysis.core import units
 from .....analysis.core.errors import InputError
-from .....analysis.core.fields import Field, Value
+from .....analysis.core.fields import Field, Value, in_sentence
 from .....analysis.core.uncertainty import Uncertain
 from .....devices.bench import Control
 from ....operation.calibration.draft import Draft
@@ -24,7 +24,7 @@ class ControlCard(QFrame):
         self.setProperty("look", "card")
         self._draft, self._name = draft, field.name
         unit = draft.control(field.name).unit
-        self.target = combo(name=f"What sets {field.label.lower()}")
+        self.target = combo(name=f"What sets {in_sentence(field.label)}")
         self.target.activated.connect(lambda _: self._change(target=self.target.currentData()))
         limit = "A setting beyond this is refused."
         self.form = FieldForm(

@@ -5,6 +5,7 @@ from pathlib import Path
 from PySide6.QtCore import QTimer, Signal
 from PySide6.QtWidgets import QDialog, QTabWidget, QWidget
 
+from .....analysis.core.fields import in_sentence
 from ....operation.calibration.draft import Draft
 from ....operation.calibration.needs import calibration_warning, missing_channels
 from ...state.current_test import CurrentTest
@@ -123,7 +124,7 @@ class BenchEditor(SideWindow):
         """The first thing that stands between this bench and a result that can be trusted."""
         draft = self.draft
         if mistaken := draft.mistaken_formulas():
-            return f"The formula for {draft.field(mistaken[0]).label.lower()} has a mistake."
+            return f"The formula for {in_sentence(draft.field(mistaken[0]).label)} has a mistake."
         if missing := missing_channels(draft.rig, [*draft.channels, *draft.sound_formulas()]):
             return f"Still needed: {'; '.join(missing)}."
         if not draft.channels:

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QWidget
 
 from .....analysis.core import units
 from .....analysis.core.errors import InputError
-from .....analysis.core.fields import Field, find
+from .....analysis.core.fields import Field, find, in_sentence
 from .....analysis.core.fitting import Fit, fit_line
 from .....analysis.core.results import Result
 from .....analysis.core.uncertainty import Uncertain
@@ -89,7 +89,7 @@ class DialWizard(FitWindow):
         meters = [
             channel for channel in channels if channel.unit == field.unit and field.unit not in ("", "m")
         ]
-        choices = [(f"Measured live: {meter.label.lower()}", meter.name) for meter in meters]
+        choices = [(f"Measured live: {in_sentence(meter.label)}", meter.name) for meter in meters]
         self.meter.clear()
         fill(self.meter, [*choices, ("Measured by hand, and typed", "")])
         self.points.set_fields([_DIAL, replace(field, aliases=("measured", "bottle", "speed"))])

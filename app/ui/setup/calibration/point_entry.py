@@ -6,7 +6,7 @@ from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QProgressBar, QWidget
 
 from .....analysis.core.errors import InputError
-from .....analysis.core.fields import Field
+from .....analysis.core.fields import Field, in_sentence
 from ....operation.calibration.raw_feed import Average
 from ....operation.calibration.target import CalibrationTarget
 from ...widgets.builders import Message, button, column, label, line_edit, row, set_caption
@@ -63,7 +63,7 @@ class PointEntry(QWidget):
             return
         with self.message.catching():
             if not self.entry.text().strip():
-                raise InputError(f"Type the {self._field.label.lower()} first.")
+                raise InputError(f"Type the {in_sentence(self._field.label)} first.")
             self._take(self._field.parse_number(self.entry.text(), self._field.shown_unit).value)
             self.entry.setFocus()
             self.entry.selectAll()

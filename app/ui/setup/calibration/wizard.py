@@ -12,7 +12,7 @@ from .....analysis.core.channel import Channel
 from .....analysis.core.constants import Array
 from .....analysis.core.errors import InputError
 from .....analysis.core.extras import channel_field
-from .....analysis.core.fields import Field, Value
+from .....analysis.core.fields import Field, Value, in_sentence
 from .....analysis.core.results import Result
 from .....analysis.core.uncertainty import Uncertain
 from .....analysis.signals.calibration import RAW, Points, SensorLine, fit_sensor
@@ -230,7 +230,7 @@ def _accuracy_fields(known: Field) -> list[Field]:
     return [
         Field(
             "relative",
-            f"Each {known.label.lower()} is right to ±",
+            f"Each {in_sentence(known.label)} is right to ±",
             display="%",
             minimum=0.0,
             maximum=1.0,

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
-from .....analysis.core.fields import Field, Value
+from .....analysis.core.fields import Field, Value, in_sentence
 from .....analysis.core.uncertainty import Uncertain
 from ....operation.checklist.procedure import (
     DISTANCE,
@@ -20,7 +20,6 @@ from ....operation.checklist.procedure import (
 from ....operation.checklist.record_step import LENGTH
 from ....operation.checklist.wording import CHECK_TITLES
 from ....operation.presets import written
-from ....results.labels import in_sentence
 from ....rig import Rig
 
 _NO_SETTING = "Only the checklist"
@@ -140,7 +139,7 @@ def _channel_boxes(step: ZeroStep | CheckStep, rig: Rig) -> list[StepBox]:
 
 def _set_box(step: Step, control: Field) -> StepBox:
     others = {name: given for name, given in step.set.items() if name != control.name}
-    label, hint = f"Set {control.label.lower()} to", "When the step's button is pressed."
+    label, hint = f"Set {in_sentence(control.label)} to", "When the step's button is pressed."
     return StepBox(
         replace(control, label=label, help=hint, advanced=control.name not in step.set, default=None),
         control.parse(step.set[control.name]) if control.name in step.set else None,
