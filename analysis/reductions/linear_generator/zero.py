@@ -61,12 +61,15 @@ def wander(signal: Signal, field: Field) -> list[Finding]:
     if len(values) < shapes.FEWEST_SAMPLES or not np.ptp(values):
         return []
     weights = _taper(values)
-    energy = np.abs(np.fft.rfft((values - np.average(values, weights=weights)) * weights)) ** 2
+    tapered = (values - np.average(values, weights=weights)) * weights
+    energy = np.abs(np.fft.rfft(tapered)) ** 2
     swings = int(np.argmax(energy))
     slow, between, _ = (
         float(band.sum()) for band in np.split(energy, [int(SLOW * swings) + 1, int(NEAR * swings)])
     )
-    share = slow / float(energy.sum())
+    # The taper hides a burst at either end of the record, but that is power all the same.
+    seen = min(float((tapered @ tapered) / (weights @ weights) / values.var()), 1.0)
+    share = seen * slow / float(energy.sum())
     # A coil's voltage is a rate of change, so even in sharp pulses it has less energy the slower the band.
     if swings < FEWEST_SWINGS or slow < between or (verdict := verdict_for(share)) == "good":
         return []

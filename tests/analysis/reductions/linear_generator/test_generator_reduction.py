@@ -209,6 +209,16 @@ def test_a_coils_drifting_zero_is_taken_out():
     assert result.metrics["power"].value == pytest.approx(MEAN_POWER, rel=0.005) and not faults(result)
 
 
+@pytest.mark.parametrize("at", [0.0, 0.1, 0.2, 0.5, 10.0, 19.0])
+def test_one_push_anywhere_in_a_quiet_record_is_no_wandering_zero(at):
+    time = np.arange(0, 20, 1 / 200)
+    age = np.maximum(time - at, 0)
+    push = np.gradient(np.exp(-4.6 * age) * np.sin(6.1 * age) ** 2, time) / 10
+    settling = 0.001 * np.sin(math.tau * 0.05 * time) + 0.002 * np.sin(math.tau * 0.8 * time)
+    result = reduced({}, time, voltage=push + settling + hiss(0.0005, time))
+    assert "zero-drift" not in faults(result)
+
+
 @pytest.mark.parametrize(("rate", "mains", "code"), [(50, 49.9, "zero-drift"), (48.5, 50, "hum")])
 def test_hum_that_shows_too_near_the_output_is_flagged(rate, mains, code):
     time = np.arange(0, 40, 1 / rate)
