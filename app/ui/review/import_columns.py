@@ -30,7 +30,7 @@ class ColumnRow(QObject):
         super().__init__(parent)
         self.column, self._roles = use.column, roles
         heading, scale = use.column.name, use.scale
-        self.title = label(heading if len(heading) < 21 else f"{heading[:11]}…{heading[-8:]}")
+        self.title = label(heading if len(heading) < 27 else f"{heading[:15]}…{heading[-10:]}")
         set_tip(self.title, heading)
         self.unit = _box(
             f"Unit of {heading}", (not scale.is_calibration and scale.unit) or use.column.unit, 60

@@ -177,8 +177,12 @@ class PlotView(QWidget):
         self._legend.setText(_legend(plot, groups))
 
     def _widen_flat_axes(self) -> None:
-        """With nothing to scale it by, pyqtgraph would widen an axis a little more at every drawing."""
-        extents = self._item.vb.childrenBounds()
+        """With nothing to scale it by, pyqtgraph would widen an axis a little more at every drawing.
+
+        Nor do a lone point's bars set the scale, which would make the best of measurements look wild.
+        """
+        points = [item for item in self._item.items if not isinstance(item, pg.ErrorBarItem)]
+        extents = self._item.vb.childrenBounds(items=points)
         if None not in extents and any(low == high for low, high in extents):
             x, y = ([low, high] if low < high else _around(low) for low, high in extents)
             self._item.addItem(pg.PlotCurveItem(np.array(x), np.array(y), pen=None))

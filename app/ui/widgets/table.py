@@ -80,7 +80,7 @@ class TableView(QTableView):
         self.copier.hide()
 
     def enterEvent(self, event: QEnterEvent) -> None:
-        """The button would hide a heading, so it is there only under the pointer."""
+        """In a table that scrolls, the button hides a heading. So it is there only under the pointer."""
         self.copier.setText("Copy")
         self.copier.setVisible(self._offers_copy and bool(self.rows))
 
@@ -140,6 +140,10 @@ class TableView(QTableView):
         self._cells.endResetModel()
         self.horizontalHeader().setStretchLastSection(False)  # or it keeps the width that it is given
         self.resizeColumnsToContents()
+        if self._offers_copy and headings:
+            last = len(headings) - 1
+            beside_button = self.horizontalHeader().sectionSizeHint(last) + self.copier.sizeHint().width()
+            self.setColumnWidth(last, max(self.columnWidth(last), beside_button))
         self.horizontalHeader().setStretchLastSection(True)
 
     def copy(self) -> None:

@@ -109,6 +109,7 @@ QProgressBar::chunk { background: $accent; border-radius: 4px; }
 QHeaderView::section { background: $window; color: $muted; border: none; border-bottom: 1px solid $border;
     padding: 3px 6px; }
 QAbstractItemView { border: 1px solid $border; }
+TableView::item { padding: 0 3px; }
 QCheckBox::indicator:unchecked, QRadioButton::indicator:unchecked, QListView::indicator:unchecked {
     width: 12px; height: 12px; border: 1px solid $muted; border-radius: 2px; background: $surface; }
 QRadioButton::indicator:unchecked { border-radius: 7px; }

@@ -12,6 +12,7 @@ from flumebench.app.ui.widgets.axes import label_lines
 from flumebench.app.ui.widgets.form import FieldForm
 from flumebench.app.ui.widgets.plot import PlotChooser, PlotView
 from flumebench.app.ui.widgets.results import ResultView
+from flumebench.app.ui.widgets.table import TableView
 from flumebench.app.ui.widgets.tasks import TaskBar
 
 SPEED = Field("speed", "Speed", "rad/s", display="rpm", minimum=0)
@@ -78,17 +79,31 @@ def test_a_choice_is_shown_in_words_and_keeps_its_value(qtbot):
     assert form.values() == {"what": "dc-voltage"}
 
 
-def test_a_lone_point_keeps_its_axes_and_gives_way_to_a_curve(qtbot):
+@pytest.mark.parametrize("error", [None, np.array([0.01])])
+def test_a_lone_point_keeps_its_axes_and_gives_way_to_a_curve(qtbot, error):
     chooser = shown(qtbot, PlotChooser())
-    lone = Plot("lone", "Lone", SPEED, SPEED, [Series("", np.array([np.pi]), np.array([0.0]))])
+    point = Series("", np.array([np.pi]), np.array([0.0]), x_error=error, y_error=error)
+    lone = Plot("lone", "Lone", SPEED, SPEED, [point])
     for _ in range(20):
         chooser.show_plots([lone])
         chooser.grab()
     low, high = chooser.view._item.viewRange()[0]
-    assert 20 < low < 30 < high < 40
+    assert 20 < low < 25 and 35 < high < 40
     curve = Plot("curve", "Curve", SPEED, SPEED, [Series("", np.arange(3.0), np.arange(3.0))])
     chooser.show_plots([lone, curve])
     assert chooser.view.plot.name == "curve"
+
+
+def test_the_copy_button_leaves_a_narrow_last_heading_in_sight(qtbot):
+    table = shown(qtbot, TableView())
+    table.show_text(["Step", "At"], [["Mount the turbine", "9:30"]])
+    table.fit_rows(5, wrapped=0)
+    table.copier.show()
+    header = table.horizontalHeader()
+    header.layout().activate()
+    margins = header.sectionSizeHint(1) - header.fontMetrics().horizontalAdvance("At")
+    end_of_text = header.sectionViewportPosition(1) + header.sectionSizeHint(1) - margins / 2
+    assert end_of_text < table.copier.x()
 
 
 def test_a_long_label_wraps_beside_a_short_axis(qtbot):
