@@ -16,6 +16,7 @@ from ..core.progress import Progress, unwatched
 from ..core.reduction import Comparison, Reduced
 from ..core.results import Finding, Plot, Result, Series, Table, finite, measured_series
 from ..core.run import Run
+from ..core.run_names import with_names
 from ..core.settings import Settings
 from ..core.uncertainty import Uncertain
 from .catalog import load_model
@@ -132,7 +133,7 @@ def _points(
 ) -> tuple[list[_Point], list[Finding]]:
     model = load_model(comparison.model)
 
-    def point(measured: Reduced) -> _Point:
+    def point(run_name: str, measured: Reduced) -> _Point:
         if comparison.presets and _device(measured.run) not in comparison.presets and changes is None:
             raise InputError("it is of another device")
         preset = model.settings(comparison.presets.get(_device(measured.run), ""), changes)
@@ -144,36 +145,37 @@ def _points(
         }
         settings = preset.updated(inputs)
         metric = comparison.metric if comparison.metric in own else comparison.metric.removeprefix(_PEAK)
-        return _Point(
-            measured.run.name, settings.number(comparison.along), own[metric], settings, measured.run.preset
-        )
+        return _Point(run_name, settings.number(comparison.along), own[metric], settings, measured.run.preset)
 
     return _collect(runs, point)
 
 
 def _own_points(runs: Sequence[Reduced], x: str, y: str) -> tuple[list[_Point], list[Finding]]:
-    return _collect(
-        runs, lambda reduced: _Point(reduced.run.name, reduced.quantities[x], reduced.quantities[y])
-    )
+    return _collect(runs, lambda name, reduced: _Point(name, reduced.quantities[x], reduced.quantities[y]))
 
 
 def _collect(
-    runs: Sequence[Reduced], point: Callable[[Reduced], _Point]
+    runs: Sequence[Reduced], point: Callable[[str, Reduced], _Point]
 ) -> tuple[list[_Point], list[Finding]]:
     """A point for each run that has one, and the reasons for the others."""
     points, reasons = [], []
-    for measured in runs:
+    for name, measured in with_names(runs):
         try:
-            points.append(point(measured))
+            points.append(point(name, measured))
         except KeyError as error:
-            reasons.append(f"{measured.run.name} has no {error.args[0]}")
+            reasons.append(f"{name} has no {_label(measured, error.args[0])}")
         except ZeroDivisionError:
-            reasons.append(f"{measured.run.name} has a zero that the comparison divides by")
+            reasons.append(f"{name} has a zero that the comparison divides by")
         except InputError as error:
-            reasons.append(f"{measured.run.name}: {str(error).rstrip('.')}")
+            reasons.append(f"{name}: {str(error).rstrip('.')}")
     if not points:
         raise InputError(f"No run can be compared: {reasons[0] if reasons else 'there are none'}.")
     return points, [Finding("not-compared", f"Left out: {'; '.join(reasons)}.")] if reasons else []
+
+
+def _label(measured: Reduced, quantity: str) -> str:
+    labels = {own.name: own.label for own in (*measured.run.settings.fields, *measured.result.fields)}
+    return in_sentence(labels.get(quantity, quantity))
 
 
 def _by_condition(points: Sequence[_Point], names: Sequence[str]) -> list[tuple[str, list[_Point]]]:

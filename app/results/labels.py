@@ -12,6 +12,7 @@ from ...analysis.core.fields import Field, find, in_sentence
 from ...analysis.core.grouping import grouped
 from ...analysis.core.results import Result, has_finding
 from ...analysis.core.run import Run
+from ...analysis.core.run_names import distinct_names
 from ...analysis.core.uncertainty import Uncertain
 from ...analysis.importers.files import READ_FIELDS
 from ...analysis.storage.edits import Edit, SavedReading, describe
@@ -96,13 +97,6 @@ def legend_names(runs: Sequence[Run]) -> list[str]:
     return distinct_names(runs, own)
 
 
-def distinct_names(runs: Sequence[Run], wanted: Sequence[str]) -> list[str]:
-    """The `wanted` names if they tell the runs apart, or else names with a folder or a number."""
-    placed = [f"{run.path.resolve().parent.name}/{run.name}" if run.path else run.name for run in runs]
-    numbered = [f"{name} ({number})" for number, name in enumerate(wanted, 1)]
-    return next(names for names in (list(wanted), placed, numbered) if len(set(names)) == len(names))
-
-
 def label_of(run: Run | None, name: str) -> str:
     """What people call one of a run's channels or settings, or an option for reading it."""
     own = [*run.extras.values(), *load_rig(run.rig).reduction.channels, *run.settings.fields] if run else []
@@ -136,6 +130,15 @@ def given_fields(results: Iterable[Result]) -> list[Field]:
     """Each metric that has a value in some result. One that a result labels otherwise stands apart."""
     given = (field for result in results for field in result.fields if field.name in result.metrics)
     return list({(field.name, field.heading): field for field in given}.values())
+
+
+def as_set(settings: Sequence[Field], metrics: Sequence[Field]) -> list[Field]:
+    """The settings, labelled so that none is taken for a metric beside it."""
+    labels = {metric.label for metric in metrics}
+    return [
+        replace(field, label=f"{field.label}, as set") if field.label in labels else field
+        for field in settings
+    ]
 
 
 def metric_of(result: Result, field: Field) -> Uncertain | None:

@@ -11,6 +11,7 @@ from ...core.fitting import Fit, fit_line
 from ...core.grouping import grouped
 from ...core.reduction import Reduced
 from ...core.results import Plot, Result, Series, Table
+from ...core.run_names import with_names
 from ...core.uncertainty import Uncertain
 from . import fields
 from .coefficients import STILL_WATER
@@ -54,7 +55,7 @@ def summarize(runs: Sequence[Reduced]) -> Result:
         result.leave_out("It needs unloaded runs at flows just above and below it.", "cut_in")
     if efficiency := result.metrics.get("peak_efficiency"):
         result.warnings += efficiency_findings(efficiency, best.curve.settings)
-    if spoilt := [reduced.run.name for reduced in runs if reduced.result.verdict == "repeat"]:
+    if spoilt := [name for name, reduced in with_names(runs) if reduced.result.verdict == "repeat"]:
         result.warn(
             "spoilt-runs", f"These runs should be repeated, and may bend the curves: {', '.join(spoilt)}."
         )

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from ...core.fields import Field
 from ...core.reduction import Reduced
 from ...core.results import Plot, Result, Table, measured_series, plot_against
+from ...core.run_names import with_names
 from ...core.uncertainty import Uncertain
 from ...waves import fields
 from ...waves.plots import FREQUENCY
@@ -23,8 +24,8 @@ def summarize(runs: Sequence[Reduced]) -> Result:
     result = Result((WORST_REFLECTION,))
     named: list[tuple[str, Point]] = []
     by_device: dict[str, list[Point]] = {}
-    for reduced in runs:
-        found = _points(reduced)
+    for name, reduced in with_names(runs):
+        found = _points(name, reduced)
         named += found
         by_device.setdefault(reduced.run.device or "Measured", []).extend(point for _, point in found)
     points = [point for _, point in named]
@@ -42,8 +43,7 @@ def summarize(runs: Sequence[Reduced]) -> Result:
     return result
 
 
-def _points(reduced: Reduced) -> list[tuple[str, Point]]:
-    name = reduced.run.name
+def _points(name: str, reduced: Reduced) -> list[tuple[str, Point]]:
     trains = next((table for table in reduced.result.tables if table.name == TRAINS), None)
     if trains is None or "gain" in reduced.result.metrics:  # one stroke was asked for, so it is one point
         measured = point_of(reduced.result)

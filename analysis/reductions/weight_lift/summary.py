@@ -9,6 +9,7 @@ from ...core.fields import Field, in_sentence
 from ...core.grouping import grouped
 from ...core.reduction import Reduced
 from ...core.results import Plot, Result, Series, Table, measured_series, plot_against
+from ...core.run_names import with_names
 from ...core.uncertainty import Uncertain, to_figures
 from ...waves.fields import SPREAD, WAVELENGTH, asked_irregular
 from .fields import EFFICIENCY, MASS, PITCH_RATIO, POWER
@@ -50,9 +51,11 @@ def summarize(trials: Sequence[Reduced]) -> Result:
 
 def _note_left_out(trials: Sequence[Reduced], every: Sequence[Condition], result: Result) -> None:
     outvoted = [condition for condition in every if len(condition.counted) < len(condition.lifts)]
-    if names := [trial.run.name for condition in outvoted for trial in condition.outliers]:
+    outliers = {id(trial) for condition in outvoted for trial in condition.outliers}
+    named = with_names(trials)
+    if names := [name for name, trial in named if id(trial) in outliers]:
         result.warn("outliers", f"Left out of the means, as their repeats disagree: {', '.join(names)}.")
-    if names := [trial.run.name for trial in trials if outcome(trial) == UNSOUND]:
+    if names := [name for name, trial in named if outcome(trial) == UNSOUND]:
         result.warn("unsound-trials", f"Left out of the means, as they must be repeated: {', '.join(names)}.")
 
 

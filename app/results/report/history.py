@@ -11,7 +11,7 @@ from ....analysis.storage.campaign_state import is_campaign, read_campaign
 from ....analysis.storage.edits import Edit
 from ..analyzing import Analysis
 from ..campaign_verdicts import on_curve, tag_of
-from ..labels import device_of, edit_text, exact_note, is_steady, metric_of
+from ..labels import as_set, device_of, edit_text, exact_note, is_steady, metric_of
 from .findings import BY_PEOPLE, marks_of, warnings
 from .subject import Subject, counted, when
 
@@ -46,7 +46,8 @@ def runs(subject: Subject) -> Iterator[Block]:
         return
     conditions = _varied_settings(subject)[:_MOST_CONDITIONS]
     several_devices = len(subject.devices) > 1
-    metrics = subject.key_metrics[: _MOST_COLUMNS - len(conditions) - several_devices]
+    metrics = [metric for metric in subject.key_metrics if not _repeats(subject, metric, conditions)]
+    metrics = metrics[: _MOST_COLUMNS - len(conditions) - several_devices]
     mixed = len({analysis.run.simulated for analysis in subject.analyses}) > 1
     rows = []
     for analysis in subject.analyses:
@@ -59,7 +60,7 @@ def runs(subject: Subject) -> Iterator[Block]:
         row += [_metric_cell(subject, analysis, field) for field in metrics]
         rows.append([*row, f"{verdict}, {tag.kind}" if tag and not on_curve(run) else verdict])
     names = ["Run", "Device"] if several_devices else ["Run"]
-    headings = [*names, *(field.heading for field in (*conditions, *metrics)), "Verdict"]
+    headings = [*names, *(field.heading for field in (*as_set(conditions, metrics), *metrics)), "Verdict"]
     yield TextTable("Every run, with its conditions and its main results.", headings, rows)
 
 
@@ -92,6 +93,19 @@ def _varied_settings(subject: Subject) -> list[Field]:
     ]
     controls = [field for field in fields if field.name in subject.rig.controls]
     return controls if len(subject.devices) > 1 else controls + [f for f in fields if f not in controls]
+
+
+def _repeats(subject: Subject, metric: Field, conditions: Sequence[Field]) -> bool:
+    """Whether it only gives back a setting that has a column already."""
+    return any(
+        condition.heading == metric.heading
+        and all(
+            metric.format(metric_of(analysis.result, metric))
+            == condition.format(analysis.run.settings.get(condition.name))
+            for analysis in subject.analyses
+        )
+        for condition in conditions
+    )
 
 
 def _metric_cell(subject: Subject, analysis: Analysis, field: Field) -> str:

@@ -194,6 +194,8 @@ def _setting(subject: Subject, field: Field) -> str:
         text = f"{texts[0]} to {texts[-1]}, {counted(len(texts), 'value')}"
     else:
         text = _some(texts)
+    if text and len(having) < len(subject.analyses):
+        text += f", in {len(having)} of {len(subject.analyses)} runs"
     was_commanded = any(field.name in run.commanded for run in having)
     return f"{text} (as asked of the rig)" if text and was_commanded else text
 

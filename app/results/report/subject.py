@@ -9,11 +9,12 @@ from ....analysis.core.fields import Field
 from ....analysis.core.grouping import Key, grouped
 from ....analysis.core.results import VERDICTS, Plot, Result
 from ....analysis.core.run_info import RunInfo
+from ....analysis.core.run_names import distinct_names
 from ...rig import Rig
 from ..analyzing import Analysis, summarize
 from ..batch import Outcome
 from ..headline import Headline, headline_of, on_curves
-from ..labels import device_of, distinct_names, given_fields
+from ..labels import device_of, given_fields
 
 _MOST_NAMED = 12
 _LONGEST_FIT = 100  # points; a longer line was measured

@@ -1,13 +1,12 @@
 """The Tables tab: a row for each run, and the result's own tables."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 
 from ....analysis.core.fields import Field
 from ....analysis.core.results import Table
 from ....analysis.core.run import Run
 from ...results.batch import Outcome
-from ...results.labels import condition_of, device_of, given_fields, metric_of, name_of_test
+from ...results.labels import as_set, condition_of, device_of, given_fields, metric_of, name_of_test
 from ...rig import load_rig
 from ..widgets.builders import button, column, combo, fill, row
 from ..widgets.table import TableView
@@ -25,11 +24,7 @@ def runs_table(outcomes: Sequence[Outcome]) -> Table:
     leads = {analysis.result.lead for analysis in analyses}
     metrics = given_fields(analysis.result for analysis in analyses)
     metrics.sort(key=lambda field: field.name not in leads)
-    labels = {field.label for field in metrics}
-    varied, held = (
-        [replace(field, label=f"{field.label}, as set") if field.label in labels else field for field in part]
-        for part in _telling_settings(runs)
-    )
+    varied, held = (as_set(part, metrics) for part in _telling_settings(runs))
     first = [title for title, namer in namers.items() if len(set(map(namer, runs))) > 1]
     last = [title for title in namers if title not in first]  # or they would push the results out of sight
     rows = []

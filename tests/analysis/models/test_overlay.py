@@ -71,6 +71,18 @@ def test_each_condition_gets_its_own_curve_and_the_ratio_its_uncertainty():
     assert "c has no power" in result.warnings[0].message
 
 
+def test_runs_of_one_name_are_told_apart_by_device_or_else_by_folder(tmp_path):
+    def names(**differences):
+        run = buoy_run("run-001", 0.275e-3)
+        ((key, values),) = differences.items()
+        runs = [replace(run, run=replace(run.run, **{key: value})) for value in values]
+        return [row[0] for row in overlay_model(runs, BUOY).tables[0].rows]
+
+    assert names(preset_title=["Red", "Blue"]) == ["Red: run-001", "Blue: run-001"]
+    folders = [tmp_path / day / "run-001" for day in ("monday", "friday")]
+    assert names(path=folders) == ["monday/run-001", "friday/run-001"]
+
+
 def test_nothing_to_compare_is_one_message():
     with pytest.raises(InputError, match="No run can be compared: a has no power"):
         overlay_model([buoy_run("a", None)], BUOY)

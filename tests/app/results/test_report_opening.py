@@ -1,4 +1,6 @@
-"""What a report says of the condition that its runs were made in."""
+"""What a report says of its runs and of the condition that they were made in."""
+
+import pytest
 
 from flumebench.analysis.storage.edits import Edit, add_edits
 from support.recorded import brake_run, sweep_run
@@ -19,9 +21,26 @@ def test_the_condition_leaves_out_a_load_that_was_swept_or_that_only_some_runs_s
     assert condition("swept.html") == "Flow speed 1 m/s"
 
 
-def test_a_symbol_keeps_its_capitals_within_a_sentence(cli, tmp_path):
+def test_a_setting_that_only_some_runs_have_says_how_many(cli, tmp_path):
+    brake_run(tmp_path / "runs" / "run-0", 0.0)
+    brake_run(tmp_path / "runs" / "run-1", 4.0, settings={"radius": 0.1})
+    assert cli("report", tmp_path / "runs", "--to", tmp_path / "report.html").status == 0
+    assert any("0.1 m, in 1 of 2 runs" in row for row in Page(tmp_path / "report.html").rows)
+
+
+@pytest.fixture
+def batches_report(cli, tmp_path):
     batches = tmp_path / "batches.csv"
     batches.write_text("Peak voltage (mV),RMS voltage (mV)\n300,100\n500,200\n", encoding="utf-8")
     rig = "--rig", "linear-generator", "--set", "load=50"
     assert cli("report", batches, *rig, "--to", tmp_path / "report.html").status == 0
-    assert "peak voltage is 'Peak voltage (mV)', RMS voltage is" in Page(tmp_path / "report.html").text
+    return Page(tmp_path / "report.html")
+
+
+def test_a_symbol_keeps_its_capitals_within_a_sentence(batches_report):
+    assert "peak voltage is 'Peak voltage (mV)', RMS voltage is" in batches_report.text
+
+
+def test_a_result_that_only_repeats_a_setting_has_one_column(batches_report):
+    headings = batches_report.row("Mean power (mW)")
+    assert [each for each in headings if each.startswith("RMS")] == ["RMS voltage (mV)"]

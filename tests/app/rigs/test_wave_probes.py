@@ -4,6 +4,7 @@ from PySide6.QtTest import QTest
 
 from flumebench.app.ui.widgets import files
 from support.designer import open_designer, true_gain
+from support.reviewing import Reviewer
 
 
 def test_the_checklist_calibrates_the_tank_and_the_designer_learns_from_it(operator, monkeypatch):
@@ -26,7 +27,7 @@ def test_the_checklist_calibrates_the_tank_and_the_designer_learns_from_it(opera
     assert dialog.gains.points[0].gain == pytest.approx(true_gain(0.8), rel=0.02)
 
 
-def test_the_example_opens_from_the_first_screen(operator):
+def test_the_example_opens_from_the_first_screen(operator, home):
     operator.click(operator.window.setup.cards["wave-probes"].examples[0])
     review = operator.window.review
     operator.wait(lambda: not review.busy and review.result)
@@ -36,6 +37,14 @@ def test_the_example_opens_from_the_first_screen(operator):
     for curve in gain.series:
         assert curve.y == pytest.approx([true_gain(frequency) for frequency in curve.x], rel=0.03)
     assert len(transmission.series[0].x) == 5
+    assert all(home in each.source.parents for each in review.library.outcomes)
+
+    reviewer = Reviewer(operator)
+    page = reviewer.tab("Tables")
+    reviewer.choose(page.choice, "Tank calibration")
+    names = {row[0] for row in page.table.rows}
+    assert len(names) == 10
+    assert {"A float in a flume: run-001-point1", "Wedge tank, 1 m deep: run-001-point1"} <= names
 
 
 def test_reflections_are_announced_live_and_escape_in_the_designer_is_stop(operator):

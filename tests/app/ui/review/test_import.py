@@ -140,9 +140,10 @@ def test_in_a_read_only_place_a_correction_applies_for_now(reviewer, tmp_path, m
 
 
 EXAMPLES = {example.title: (rig, example) for rig in load_rigs()[0] for example in rig.examples}
+TESTED_APART = "four fins, simulated", "a tank and a float, simulated"  # slow to make, so made only once
 
 
-@pytest.mark.parametrize("title", EXAMPLES)
+@pytest.mark.parametrize("title", [title for title in EXAMPLES if title not in TESTED_APART])
 def test_every_example_opens_from_a_copy(reviewer, operator, home, title):
     operator.window.open_example(*EXAMPLES[title])
     reviewer.settle()
