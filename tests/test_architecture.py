@@ -3,6 +3,7 @@
 import ast
 import subprocess
 import sys
+from functools import cache
 from importlib.util import resolve_name
 from pathlib import Path
 
@@ -12,6 +13,11 @@ from flumebench.app.rig import rig_names
 
 ROOT = Path(__file__).parents[1]
 SOURCE = [path for layer in ("app", "devices", "analysis") for path in sorted((ROOT / layer).rglob("*.py"))]
+
+
+@cache
+def imported_names(path):
+    return {part for name in imports(path) for part in name.split(".")}
 
 
 def imports(path):
@@ -31,8 +37,7 @@ def test_no_code_outside_a_rig_names_it(rig):
     naming = [
         path.relative_to(ROOT).as_posix()
         for path in others
-        if f'"{rig}"' in path.read_text(encoding="utf-8")
-        or any(module in name.split(".") for name in imports(path))
+        if f'"{rig}"' in path.read_text(encoding="utf-8") or module in imported_names(path)
     ]
     assert naming == []
 
