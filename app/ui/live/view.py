@@ -39,8 +39,8 @@ class TestingView(QWidget):
     answer: AnswerCard
     panel: RigPanel
 
-    def __init__(self, test: CurrentTest) -> None:
-        super().__init__()
+    def __init__(self, test: CurrentTest, parent: QWidget) -> None:
+        super().__init__(parent)
         self._test = test
         self._body = column(margin=8)
         self.setLayout(self._body)
@@ -89,6 +89,7 @@ class TestingView(QWidget):
         beside = holder(column(self.answer, (scrolling(self.panel), 1)))
         beside.setMinimumWidth(320)
         splitter = QSplitter(handleWidth=8)
+        self._body.addWidget(splitter)  # while it is empty, or Qt would restyle all that it holds
         measured = scrolling(middle)
         for part in (self.guides, measured, beside):
             splitter.addWidget(part)
@@ -97,7 +98,6 @@ class TestingView(QWidget):
             splitter.setStretchFactor(index, share)
         key, widths = ("widths", [320, 620, 400]) if has_instruments else ("widths by hand", [400, 0, 940])
         remember_splits(splitter, self._test.memory.key(key), widths)
-        self._body.addWidget(splitter)
 
     def _focus_guide(self) -> None:
         if self.guides.currentIndex() == 0:

@@ -49,9 +49,9 @@ class MainWindow(QMainWindow):
         self.header = Header(PLACES, self.test)
         self.banner = Banner(self.test)
         self.status = StatusLine(self.test)
-        self.setup = SetupView(self.test)
         self._stack = QStackedWidget()
         self.setCentralWidget(holder(column(self.header, self.banner, (self._stack, 1), spacing=0)))
+        self.setup = SetupView(self.test, self._stack)
         self.statusBar().addWidget(self.status, 1)
         add_menus(self)
         self.header.place_chosen.connect(lambda index: self.go(PLACES[index]))
@@ -69,13 +69,13 @@ class MainWindow(QMainWindow):
     def testing(self) -> TestingView:
         from ..live.view import TestingView
 
-        return TestingView(self.test)
+        return TestingView(self.test, self._stack)
 
     @cached_property
     def review(self) -> ReviewView:
         from ..review.view import ReviewView
 
-        return ReviewView(self.test)
+        return ReviewView(self.test, self._stack)
 
     @cached_property
     def predict(self) -> PredictView:

@@ -14,14 +14,13 @@ class Follower(QObject):
 
     changed = Signal()
 
-    def __init__(self, library: Library, test: CurrentTest | None) -> None:
+    def __init__(self, library: Library, test: CurrentTest) -> None:
         super().__init__(library)
         self.folder: Path | None = None  # of the latest test, which may have ended
         self.waiting = False  # for that folder to have a run, or for Review to come on show
         self._library, self._test = library, test
-        if test:
-            test.started.connect(self._take_test)
-            self._take_test()
+        test.started.connect(self._take_test)
+        self._take_test()
 
     def follow(self) -> None:
         """Go back to the test."""
@@ -42,6 +41,6 @@ class Follower(QObject):
         self.changed.emit()
 
     def _take_test(self) -> None:
-        if self._test and self._test.last_folder:
+        if self._test.last_folder:
             self.folder, self.waiting = self._test.last_folder, True
             self.changed.emit()

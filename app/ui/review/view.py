@@ -52,8 +52,8 @@ _WAITING = "Some runs have not been analysed. F5 does them."
 class ReviewView(QWidget):
     """Everything on show is about the runs chosen in the list, and every correction applies to them."""
 
-    def __init__(self, test: CurrentTest | None = None) -> None:
-        super().__init__()
+    def __init__(self, test: CurrentTest, parent: QWidget) -> None:
+        super().__init__(parent)
         self.work, self.output, self.notice = TaskBar(), TaskBar(), Message()
         self.library = library = Library(self.work)
         self._store, self._summing = SampleStore(library), Task(self)
@@ -97,9 +97,8 @@ class ReviewView(QWidget):
         self.tabs, self._stack = QTabWidget(), QStackedWidget()
         self._lay_out()
         self._connect()
-        if test:
-            test.started.connect(self.catch_up)
-            test.saved.changed.connect(self.catch_up)
+        test.started.connect(self.catch_up)
+        test.saved.changed.connect(self.catch_up)
 
     @property
     def busy(self) -> bool:
@@ -139,22 +138,9 @@ class ReviewView(QWidget):
             self.follower.catch_up()
 
     def _lay_out(self) -> None:
-        for title, page in self.pages.items():
-            self.tabs.addTab(page, title)
+        """From the outside in, since Qt restyles all that a widget holds each time it gets a new parent."""
         for text in (self.title, self.about):
             text.setMinimumWidth(1)
-        splitter = QSplitter()
-        splitter.setHandleWidth(8)
-        # Once there is a list, progress sits under it, where its coming and going moves no plot.
-        self._listing = column((self.browser, 1), self.output)
-        splitter.addWidget(holder(self._listing))
-        splitter.addWidget(self.tabs)
-        splitter.addWidget(holder(column(self.verdict, self.answer, (self.results, 1))))
-        for index in (1, 2):
-            splitter.setStretchFactor(index, 1)
-        self.browser.setMinimumWidth(180)
-        self.results.setMinimumWidth(270)
-        remember_splits(splitter, "review", [415, 595, 330])
         heading = row(
             self.welcome.menu_button,
             self.title,
@@ -165,9 +151,22 @@ class ReviewView(QWidget):
             self.report,
             spacing=10,
         )
+        splitter = QSplitter(handleWidth=8)
+        self.setLayout(column(self.work.message, self.notice, (self._stack, 1), self.work, margin=8))
         self._stack.addWidget(self.welcome)
         self._stack.addWidget(holder(column(heading, self.report_form, (scrolling(splitter), 1), spacing=8)))
-        self.setLayout(column(self.work.message, self.notice, (self._stack, 1), self.work, margin=8))
+        # Once there is a list, progress sits under it, where its coming and going moves no plot.
+        self._listing = column((self.browser, 1), self.output)
+        splitter.addWidget(holder(self._listing))
+        splitter.addWidget(self.tabs)
+        for title, page in self.pages.items():
+            self.tabs.addTab(page, title)
+        splitter.addWidget(holder(column(self.verdict, self.answer, (self.results, 1))))
+        for index in (1, 2):
+            splitter.setStretchFactor(index, 1)
+        self.browser.setMinimumWidth(180)
+        self.results.setMinimumWidth(270)
+        remember_splits(splitter, "review", [415, 595, 330])
 
     def _connect(self) -> None:
         self.library.listed.connect(self._listed)

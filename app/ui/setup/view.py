@@ -45,8 +45,8 @@ class SetupView(QWidget):
     instruments: InstrumentChoice
     procedure: ProcedureChoice
 
-    def __init__(self, test: CurrentTest) -> None:
-        super().__init__()
+    def __init__(self, test: CurrentTest, parent: QWidget) -> None:
+        super().__init__(parent)
         self._test = test
         self.editor: BenchEditor | None = None
         self.wizard: FitWindow | None = None

@@ -184,7 +184,8 @@ def scrolling(widget: QWidget) -> QScrollArea:
     area = QScrollArea()
     area.setWidgetResizable(True)
     area.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-    area.setWidget(inner := _Squeezed(widget))
+    area.setWidget(inner := _Squeezed())
+    inner.column.addWidget(widget)
     area.viewport().setAutoFillBackground(False)
     inner.setAutoFillBackground(False)
     return area
@@ -231,13 +232,13 @@ class Message(QLabel):
 class _Squeezed(QWidget):
     """Where any text wraps, a scroll area would give every plot and list its preferred height."""
 
-    def __init__(self, widget: QWidget) -> None:
+    def __init__(self) -> None:
         super().__init__()
-        self._column = column(widget)
-        self.setLayout(self._column)
+        self.column = column()
+        self.setLayout(self.column)
 
     def heightForWidth(self, width: int) -> int:
-        return self._column.minimumHeightForWidth(width)
+        return self.column.minimumHeightForWidth(width)
 
 
 def _filled(layout: Box, items: Iterable[Item], margin: int, spacing: int) -> Box:
