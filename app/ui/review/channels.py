@@ -119,9 +119,9 @@ class ChannelEditsPage(Page):
 
     def _show(self, found: ChannelSurvey) -> None:
         self.survey = found
-        self.table.show_text(
-            ["Channel", "In formulas", "From", "Zeroed on"], list(map(self._row, self._names()))
-        )
+        headings = ["Channel", "In formulas", "From", "Zeroed in Review on"]
+        self.table.show_text(headings, list(map(self._row, self._names())))
+        self.table.setColumnHidden(len(headings) - 1, not found.zeros)
         self.table.fit_rows(8, wrapped=2)
         fill(self.zeroed, ((field.label, name) for name, field in found.channels.items()))
         used = {origin.partition("[")[0] for origin in found.origins.values()}

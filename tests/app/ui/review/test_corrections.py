@@ -101,6 +101,7 @@ def test_a_raw_column_is_promoted_worked_on_zeroed_and_reported(reviewer, tmp_pa
     assert not page.use_formula.isEnabled()
     reviewer.type(page.formula.line, "push * arm")
     assert page.table.rows[-1][:3] == ["Moment (N·m)", "moment", "= push * arm"]
+    assert page.table.isColumnHidden(3), "an empty column of zeros would suggest that none was taken"
     job(1)
     reviewer.choose(page.zeroed, "push")
     reviewer.type(page.zero_start, "50", enter=False)
@@ -120,3 +121,6 @@ def test_a_raw_column_is_promoted_worked_on_zeroed_and_reported(reviewer, tmp_pa
     click_entry(traces.zero_menu, "Push")
     reviewer.settle()
     assert reviewer.value("moment") == pytest.approx(0, abs=0.001)
+    reviewer.tab("Channels")
+    assert not page.table.isColumnHidden(3)
+    assert [row[1] for row in page.table.rows if row[3]] == ["push"]
