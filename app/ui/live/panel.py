@@ -8,10 +8,10 @@ from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from ....analysis.core.cure import Cure
 from ....analysis.core.errors import InputError
-from ....analysis.core.fields import Value, labelled
+from ....analysis.core.fields import Value, in_sentence, labelled
 from ....analysis.core.finding_codes import LIVE
 from ....analysis.core.results import Plot
-from ...operation.session import Session
+from ...operation.session import RunRequest, Session
 from ..state.current_test import CurrentTest
 from ..widgets.builders import VERDICT_LOOKS, Message, column, holder, row, scrolling
 from ..widgets.cures import ProblemView
@@ -35,6 +35,7 @@ class RigPanel(QWidget):
         fields = [replace(field, advanced=field.name not in controls) for field in session.settings.fields]
         fields.sort(key=lambda field: not field.stale_after)
         self._measured: list[str] | None = None
+        self._recording: RunRequest | None = None  # as last seen
         self.form = FieldForm(fields, session.settings)
         for name in controls:
             self.form.hint(name, "not stated")
@@ -136,6 +137,9 @@ class RigPanel(QWidget):
         if measured != self._measured:  # they overrule a control, so they must be seen beside it
             self._measured = measured
             self.form.arrange(promoted=measured)
+        if session.recording and session.recording is not self._recording:
+            self._drop_typing()
+        self._recording = session.recording
         if session.recording and not any(editor.hasFocus() for editor in self.form.editors.values()):
             self.form.revert()
         for name, editor in self.form.editors.items():
@@ -158,6 +162,15 @@ class RigPanel(QWidget):
         for editor in self.form.editors.values():
             editor.clearFocus()
         self.form.revert()
+
+    def _drop_typing(self) -> None:
+        """For a run that began by itself. Half a number must not move the rig, nor must its other half."""
+        for name in self.form.revert():
+            self.form.editors[name].clearFocus()
+            setting = in_sentence(self.form.fields[name].label)
+            self.form.message.say(
+                f"The run began before {setting} was entered, so it is unchanged.", "warning"
+            )
 
     def _cure(self, cure: Cure) -> None:
         if cure.value:

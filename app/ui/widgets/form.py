@@ -110,11 +110,12 @@ class FieldForm(QWidget):
             if name not in self._shown or self._shown[name][1] != values.get(name):
                 self._show(name, values.get(name))
 
-    def revert(self) -> None:
-        """Drop whatever has been typed and not accepted."""
-        for name, (text, value) in list(self._shown.items()):
-            if self._text(name) != text:
-                self._show(name, value)
+    def revert(self) -> list[str]:
+        """Drop whatever has been typed and not accepted, and give the names of those fields."""
+        changed = [name for name, (text, _) in self._shown.items() if self._text(name) != text]
+        for name in changed:
+            self._show(name, self._shown[name][1])
+        return changed
 
     def values(self) -> dict[str, Value]:
         """What is filled in. Raises InputError for the first box that is wrong."""
