@@ -4,6 +4,7 @@
 python run.py            open the window
 python run.py test       run the tests; further arguments go to pytest
 python run.py lint       run ruff, import-linter and mypy
+python run.py prepare    install what test and lint need, so that they can then run side by side
 python run.py bench      run the benchmarks, with their peers, in an environment of their own
 python run.py ...        anything else goes to the flumebench command
 """
@@ -54,6 +55,9 @@ def main(arguments: list[str]) -> int:
         return hand_over([python, "-P", "-m", "pytest", *workers, *rest])
     if job == "lint":
         return lint(prepare(ROOT / ".venv", "lint"))
+    if job == "prepare":
+        prepare(ROOT / ".venv", "lint", "test")
+        return 0
     if job == "bench":
         python = prepare(ROOT / ".venv-bench", "bench", qt=True)
         return hand_over([python, str(ROOT / "benchmarks" / "speed.py"), *rest])
@@ -90,7 +94,7 @@ def dotted(version: tuple[int, ...]) -> str:
     return ".".join(map(str, version))
 
 
-def prepare(environment: Path, extra: str = "", *, qt: bool = False) -> str:
+def prepare(environment: Path, *extras: str, qt: bool = False) -> str:
     """The environment's Python, once it holds what is asked for. Stamps make the next time instant."""
     python = environment / ("Scripts/python.exe" if WINDOWS else "bin/python")
     wanted = b"".join((ROOT / name).read_bytes() for name in ("pyproject.toml", "constraints.txt"))
@@ -106,7 +110,8 @@ def prepare(environment: Path, extra: str = "", *, qt: bool = False) -> str:
     if not (python.exists() and (environment / "base.stamp").exists()):
         cure = "On Debian or Ubuntu, run: sudo apt-get install python3-venv"
         step("Making a Python environment", [sys.executable, "-m", "venv", "--clear", str(environment)], cure)
-    if not is_done(extra or "base"):
+    parts = "base", *extras
+    if not all(map(is_done, parts)):
         install = [
             "-m",
             "pip",
@@ -120,11 +125,11 @@ def prepare(environment: Path, extra: str = "", *, qt: bool = False) -> str:
         cure = "The lines above say why."
         step(
             "Installing (only this once)",
-            [str(python), *install, "-e", f".[{extra}]" if extra else "."],
+            [str(python), *install, "-e", f".[{','.join(extras)}]" if extras else "."],
             cure,
         )
-        mark_done("base")
-        mark_done(extra or "base")
+        for part in parts:
+            mark_done(part)
     if qt and sys.platform == "linux" and not is_done("qt"):
         provide_qt_libraries(environment)
         mark_done("qt")

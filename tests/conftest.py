@@ -1,3 +1,4 @@
+import gc
 import json
 import os
 import shutil
@@ -9,6 +10,11 @@ from pathlib import Path
 import pytest
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+
+
+def pytest_collection_finish():
+    """What has been imported stays for good, so the garbage collector need not keep going through it."""
+    gc.freeze()
 
 
 @pytest.fixture(scope="session", autouse=True)

@@ -47,7 +47,8 @@ def test_it_installs_once_and_again_only_when_the_pins_change(monkeypatch, tmp_p
 
     monkeypatch.setattr(launcher, "ROOT", tmp_path)
     monkeypatch.setattr(launcher, "step", step)
-    launcher.prepare(environment, "test")
+    launcher.prepare(environment, "lint", "test")
+    launcher.prepare(environment, "lint")
     launcher.prepare(environment, "test")
     launcher.prepare(environment)
     assert steps == ["venv", "pip"]
