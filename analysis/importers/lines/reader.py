@@ -8,18 +8,18 @@ import math
 import re
 from collections import deque
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 from ...core.constants import Array
 from ...core.errors import InputError
 from ..options import quoted
 from . import odd_lines, start_up, words
 from .blocks import read_block
+from .delivery import Delivery
 from .kinds import SETTLED, Kinds
 from .names import Namer
 from .parser import DecimalMark, Line, LineParser
 from .recorder import Readings, Recorder
-from .shape import Shape
 from .splitter import DAMAGE
 from .tokens import visible, without_thousands
 from .turns import Turns
@@ -50,6 +50,7 @@ class LineReader:
         self.turns = Turns(options.lines_per_reading) if options.lines_per_reading > 1 else None
         self.expected: set[str] = set()  # labels that are known to repeat
         self._parser = LineParser(options.decimal_mark)
+        self._delivery = Delivery(self.kinds, self.namer, self._parser, self._out, options.clock)
         self._held: deque[Line] = deque()
         self.announced = 0  # the line on which early text said that the readings begin
         self._number = self._last_setting = 0
@@ -77,8 +78,8 @@ class LineReader:
         """Take note of what may be only the end of a line. To have missed its start is no damage."""
         self._above = text = visible(piece)
         line = self._parser.parse(text)
-        if DAMAGE in text or self._is_message(text, line):
-            self._set_aside(self._number, text, line)
+        if DAMAGE in text or self._delivery.is_message(text, line):
+            self._delivery.set_aside(self._number, text, line)
 
     def pause(self) -> None:
         """After a silence, a first line is believed unless it is a lone number, as a setting would be."""
@@ -154,7 +155,7 @@ class LineReader:
     def _read_text(self, text: str, line: Line | None) -> None:
         self._above = text
         if _caption(text) not in self.kinds.labels:
-            self._set_aside(self._number, text, line)
+            self._delivery.set_aside(self._number, text, line)
         if self.kinds.counts.total() < SETTLED / 2 and words.announces_readings(text):
             self.announced = self._number
             self._out.rows.end_row()
@@ -195,7 +196,7 @@ class LineReader:
             kinds.count(line)
         elif kinds.trusted and (overload := odd_lines.lone_overload(line)):
             self._release(everything=True)
-            self._record_overload(line, overload)
+            self._delivery.record_overload(line, overload)
             return
         else:
             if shape.is_bare and len(line.values) == 1:
@@ -205,7 +206,7 @@ class LineReader:
         self._held.append(line)
         self._release()
         if self._held:
-            self._show_held(line)
+            self._delivery.show_held(line)
 
     def _judge(self, line: Line) -> None:
         kinds, shape = self.kinds, line.shape
@@ -283,9 +284,9 @@ class LineReader:
         held, trusted = self._held, self.kinds.trusted
         while held:
             if held[0].shape.kind in trusted:
-                self._record(held.popleft())
+                self._delivery.record(held.popleft())
             elif everything or self.kinds.settled or self._is_overtaken():
-                self._salvage(held.popleft())
+                self._delivery.salvage(held.popleft())
             else:
                 return
 
@@ -296,34 +297,11 @@ class LineReader:
         is_awaited = any(self.namer.is_wanted(shape) for shape in later)
         return gone_round or is_awaited or len(self._held) > _MOST_HELD
 
-    def _names(self, shape: Shape) -> tuple[str, ...]:
-        return self.namer.names(shape, numbered=self.kinds.is_numbered(shape.kind))
-
-    def _record(self, line: Line) -> None:
-        shape = line.shape
-        row = self._out.converted(line, self._names(shape))
-        if not shape.is_simple:
-            usual = self.kinds.trusted[shape.kind]
-            for name, slot, usual_slot in zip(list(row), shape.slots, usual.slots, strict=False):
-                if slot.touched and not usual_slot.touched:
-                    self._out.show({name: row[name]})
-                    row[name] = math.nan
-        self._out.add(line, row)
-
     def _record_block(self, usual: Line, values: Array) -> None:
-        self._out.add_block(self._number + 1, usual.shape, self._names(usual.shape), values)
+        self._out.add_block(self._number + 1, usual.shape, self._delivery.names(usual.shape), values)
         self._number += len(values)
         self._ended_in_nul = False
         self.kinds.count(usual, len(values))
-
-    def _record_overload(self, line: Line, overload: float) -> None:
-        """Where there are several columns, any may be meant: limits are told, and nothing is stored."""
-        columns = [name for name in self._out.columns if name != self.options.clock]
-        if len(columns) == 1:
-            self._out.add(line, {columns[0]: overload})
-        else:
-            self._out.show(dict.fromkeys(columns, overload))
-            self._out.add_text(line.number, line.text)
 
     def _take_turn(self, line: Line, turns: Turns) -> None:
         turn = turns.take()
@@ -334,62 +312,6 @@ class LineReader:
         name = declared[turn] if turn < len(declared) else str(turn + 1)
         is_clean = len(line.values) == 1 and not line.shape.slots[0].touched
         self._out.add(line, self._out.converted(line, [name]) if is_clean else {name: math.nan})
-
-    def _salvage(self, line: Line) -> None:
-        main = self.kinds.main
-        is_banner = main and not self._out.columns and line.shape.kind.words_among and main.shape.is_bare
-        if main and not is_banner and (mended := odd_lines.like_main(line, main, self._parser)):
-            self._record(mended)
-            return
-        whole = self._with_known_labels(line, whole_only=True)
-        if whole:
-            self._out.add(line, whole)
-        else:
-            self._set_aside(line.number, line.text, line)
-        self._show_odd(line)
-
-    def _with_known_labels(self, line: Line, *, whole_only: bool) -> dict[str, float]:
-        """The last value on a line that stops early may have lost its last digits."""
-        if not any(line.shape.kind.labels):
-            return {}
-        names = self.namer.names(line.shape, numbered=False)
-        known = odd_lines.labelled_values(line, names, self.kinds.labels | self.namer.wanted)
-        chosen = [""] * len(names)
-        for index in known:
-            slot = line.shape.slots[index]
-            ends_as_usual = index == len(names) - 1 and slot.label in self.kinds.last_labels
-            is_followed = slot.closed or (index < len(names) - 1 and line.shape.slots[index + 1].sure)
-            if is_followed or ends_as_usual or not whole_only:
-                chosen[index] = names[index]
-        return self._out.converted(line, chosen)
-
-    def _show_held(self, line: Line) -> None:
-        main, shape = self.kinds.main, line.bare_shape or line.shape
-        if line.shape.kind in self.kinds.trusted:
-            self._out.show(self._out.converted(line, self._names(line.shape)))
-        elif main and (mended := odd_lines.like_main(line, main, self._parser)):
-            self._out.show(self._out.converted(mended, self._names(mended.shape)))
-        elif not main and shape.kind.by_place and not shape.gaps[0].strip()[:1].islower():
-            if shape.is_bare or not shape.kind.words_among or len(line.values) > 1:
-                self._out.show_line(line, self._names(shape))
-        else:
-            self._show_odd(line)
-
-    def _show_odd(self, line: Line) -> None:
-        self._out.show(self._with_known_labels(line, whole_only=False))
-        main = self.kinds.main
-        if main and (leading := odd_lines.leading_values(line, main)):
-            self._out.show_line(replace(line, values=leading), self._names(main.shape))
-
-    def _is_message(self, text: str, line: Line | None) -> bool:
-        is_reading = line and (line.shape.is_bare or self.kinds.may_be_a_piece(line.shape.kind))
-        return not is_reading and words.is_prose(text)
-
-    def _set_aside(self, number: int, text: str, line: Line | None) -> None:
-        if self._is_message(text, line):
-            self._out.add_text(number, text)
-        elif re.search(r"[\w\ufffd]", text):  # a rule of dashes is neither
-            self._out.add_damaged(number, text)
 
 
 def _caption(text: str) -> str:
