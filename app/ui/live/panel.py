@@ -165,6 +165,8 @@ class RigPanel(QWidget):
 
     def _drop_typing(self) -> None:
         """For a run that began by itself. Half a number must not move the rig, nor must its other half."""
+        if self.form.message.property("look") == "warning":  # it was about the run before
+            self.form.message.say("")
         for name in self.form.revert():
             self.form.editors[name].clearFocus()
             setting = in_sentence(self.form.fields[name].label)

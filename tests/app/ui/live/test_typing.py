@@ -47,3 +47,16 @@ def test_text_that_was_not_entered_goes_back_and_moves_nothing(operator, set_off
     assert operator.session.recording
     operator.key(Qt.Key.Key_Return)
     assert operator.session.settings.value("flow_speed") == 0.7
+
+
+def test_the_warning_goes_when_the_next_run_begins(operator):
+    after_settling(operator)
+    form, record = operator.window.testing.panel.form, operator.window.header.record
+    operator.type(form.editors["flow_speed"], "1", enter=False)
+    operator.wait(lambda: operator.session.progress.samples)
+    operator.click(record)
+    operator.wait(lambda: not operator.session.recording)
+    assert "The run began" in form.message.text()
+    operator.click(record)
+    operator.wait(lambda: operator.session.progress.samples)
+    assert not form.message.text()
