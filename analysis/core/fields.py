@@ -16,7 +16,7 @@ Value = Uncertain | tuple[float, ...] | str | bool
 
 _NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
 _QUANTITY = re.compile(rf"\s*({_NUMBER})\s*([^\d\s,.].*?|1/\w+)?\s*")
-_PLUS_MINUS = re.compile(r"\+/?-|±")
+PLUS_MINUS = re.compile(r"\+/?-|±")
 _FLAGS = dict.fromkeys(("true", "yes", "on", "1"), True) | dict.fromkeys(("false", "no", "off", "0"), False)
 _TAKE_A_PREFIX = ("m", "N", "N*m", "V", "A", "W")
 _SMALL_PREFIXES = {"µ": 1e-6, "n": 1e-9}
@@ -128,7 +128,7 @@ class Field:
                     raise InputError(f"'{text}' is neither yes nor no.")
                 return _FLAGS[text.lower()]
             case "list":
-                if _PLUS_MINUS.search(text):
+                if PLUS_MINUS.search(text):
                     raise InputError("a list takes no uncertainty. Give its values alone.")
                 items = [_split(item) for item in text.split(",")]
                 last_unit = items[-1][1] or bare_unit
@@ -137,7 +137,7 @@ class Field:
                 return self._read_number(text, bare_unit)
 
     def _read_number(self, text: str, bare_unit: str) -> Uncertain:
-        first, *rest = _PLUS_MINUS.split(text, maxsplit=1)
+        first, *rest = PLUS_MINUS.split(text, maxsplit=1)
         number, unit = _split(first)
         spread, spread_unit = _split(rest[0]) if rest else (0.0, "")
         if spread < 0:

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 from .earned import imprecision, with_exact_inputs_marked
 from .errors import unknown
 from .extra_metrics import with_extra_metrics
-from .fields import Field, find
+from .fields import Field, find, in_sentence
 from .repeats import mean_of_runs
 from .results import Finding, Result
 from .run import Run
@@ -122,6 +122,11 @@ class Reduction:
         if run.windowed or self.divide is None:
             return (Stretch(*span, "steady"),)
         return tuple(self.divide(run))
+
+
+def either_channel(reduction: Reduction, roles: Sequence[str]) -> str:
+    """As `force or torque`."""
+    return " or ".join(in_sentence(reduction.channel(role).label) for role in roles)
 
 
 def _refuse_undeclared(result: Result) -> None:

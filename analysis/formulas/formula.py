@@ -13,7 +13,7 @@ from ..core import units
 from ..core.constants import GRAVITY, Array
 from ..core.errors import InputError, unknown
 from ..core.extras import extra_field, is_role
-from ..core.fields import Field, find, in_sentence
+from ..core.fields import PLUS_MINUS, Field, find, in_sentence
 from ..core.uncertainty import Uncertain
 from .dimensions import ACCELERATION, ANGLE, PLAIN, TIME, Dimension, read_unit
 from .functions import FUNCTIONS, OPERATORS
@@ -23,7 +23,6 @@ CLOCK = "time"
 _NUMERIC = ("number", "integer", "flag")  # a flag counts as 0 or 1
 _CONSTANTS = {"pi": (math.pi, PLAIN), "g": (GRAVITY, ACCELERATION)}
 _NUMBER_AND_UNIT = re.compile(r"\s*[-+−]?[\d.]+(?:[eE][-+]?\d+)?\s*(.*?)\s*")
-_PLUS_MINUS = re.compile(r"\+/?-|±")
 
 
 @dataclass(frozen=True)
@@ -108,7 +107,7 @@ class _Checker:
 
     def _quantity(self, bracketed: str) -> Dimension:
         text = bracketed[1:-1]
-        halves = [_NUMBER_AND_UNIT.fullmatch(half) for half in _PLUS_MINUS.split(text)]
+        halves = [_NUMBER_AND_UNIT.fullmatch(half) for half in PLUS_MINUS.split(text)]
         written = [half[1] for half in halves if half and half[1]]
         unit = written[0] if written else ""
         as_written = Field("quantity", text.strip(), unit)

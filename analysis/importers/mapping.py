@@ -12,14 +12,13 @@ from ..core import units
 from ..core.cure import Cure
 from ..core.dataset import Column
 from ..core.errors import InputError
-from ..core.fields import Field
+from ..core.fields import PLUS_MINUS, Field
 from ..core.uncertainty import Uncertain
 from .table.headings import find_column, heading_of
 
 _NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
 _BRACKETED = re.compile(r"(.+?)\s*\[([^\[\]]*)\]")
 _QUANTITY = re.compile(rf"(?:({_NUMBER})(?![\d./]))?\s*(.*)")  # the 1 of 1/min is part of its unit
-_PLUS_MINUS = re.compile(r"\+/?-|±")
 _ZERO = re.compile(r"(?:^|,)\s*zero\b\s*=?(.*)")
 
 
@@ -41,7 +40,7 @@ class Scale:
             if left_over or math.isnan(zero):
                 raise InputError(f"The zero '{stated[1].strip()}' must be a plain number, as in the column.")
             text = text[: stated.start()]
-        size, *spread = _PLUS_MINUS.split(text, maxsplit=1)
+        size, *spread = PLUS_MINUS.split(text, maxsplit=1)
         factor, unit = _quantity(size, 1.0)
         if not factor:
             raise InputError("A scale cannot be zero.")

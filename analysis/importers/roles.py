@@ -13,7 +13,7 @@ from ..core.dataset import Contents, Dataset
 from ..core.errors import InputError, unknown
 from ..core.extras import channel_field, is_role, misspelt_role
 from ..core.fields import Field, in_sentence
-from ..core.reduction import Reduction
+from ..core.reduction import Reduction, either_channel
 from ..core.results import Finding, verdict_for
 from ..core.run import Run, Signal
 from ..core.settings import Settings
@@ -173,7 +173,7 @@ def _require_roles(
         for name in named:
             if not is_role(reduction.channels, name) and misspelt_role(reduction.channels, name):
                 raise unknown("role", name, [role.name for role in reduction.channels])
-        wanted = " or ".join(in_sentence(reduction.channel(role).label) for role in group)
+        wanted = either_channel(reduction, group)
         sentences = [f"No column was found for {wanted}."]
         doubt = next(
             (doubts[key] for role in group for key in (role, role_stem(role)) if key in doubts), None

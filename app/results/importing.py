@@ -13,7 +13,7 @@ from ...analysis.core.dataset import Column, Contents, Dataset
 from ...analysis.core.errors import InputError
 from ...analysis.core.extras import channel_field
 from ...analysis.core.fields import Field, in_sentence
-from ...analysis.core.reduction import Reduction
+from ...analysis.core.reduction import Reduction, either_channel
 from ...analysis.importers.assignment import Pairs, assign, point_fields, table_fields
 from ...analysis.importers.files import read_file, split_options
 from ...analysis.importers.mapping import Mapped, Scale, mapped, reference_to
@@ -128,7 +128,7 @@ def roles_of(
         reference = reference_to(dataset.columns, place)
         pairs.append((use.name, f"{reference}[{use.scale}]" if str(use.scale) else reference))
     for group in unmet(reduction, [*(name for name, _ in pairs), *worked_out]):
-        wanted = " or ".join(in_sentence(reduction.channel(role).label) for role in group)
+        wanted = either_channel(reduction, group)
         raise InputError(f"Choose the column that holds {wanted}.")
     if not pairs:
         raise InputError("Choose at least one column to use.")

@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from ...core.constants import Array
-from ...core.fields import Field, in_sentence
-from ...core.results import Plot, Series
+from ...core.fields import Field
+from ...core.results import Plot, Series, plot_against
 from ...core.uncertainty import Uncertain
 from . import fields
 from .coefficients import performance, speed_ratio_field
@@ -29,7 +29,7 @@ def scatter(label: str, rows: Iterable[Row], x: Field, y: Field) -> list[Series]
 
 def plot(name: str, x: Field, y: Field, series: Sequence[Series]) -> Plot:
     """A plot that is titled by its axes."""
-    return Plot(name, f"{y.label} against {in_sentence(x.label)}", x, y, series)
+    return replace(plot_against(x, y, series), name=name)
 
 
 def curve_plots(curves: Sequence[Curve]) -> list[Plot]:

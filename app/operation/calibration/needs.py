@@ -7,6 +7,7 @@ from ....analysis.core import units
 from ....analysis.core.channel import Calibration, Channel
 from ....analysis.core.extras import channel_field
 from ....analysis.core.fields import in_sentence
+from ....analysis.core.reduction import either_channel
 from ...results.labels import listed
 from ...rig import Rig
 
@@ -16,7 +17,7 @@ _BY_INSTRUMENT = "by the instrument itself"
 def missing_channels(rig: Rig, names: Collection[str]) -> list[str]:
     """The channels that the rig cannot do without, each with its alternatives."""
     groups = rig.reduction.missing(names)
-    return [" or ".join(in_sentence(rig.reduction.channel(role).label) for role in group) for group in groups]
+    return [either_channel(rig.reduction, group) for group in groups]
 
 
 def by_instrument() -> Calibration:

@@ -11,6 +11,7 @@ from ....analysis.core import units
 from ....analysis.core.errors import InputError
 from ....analysis.core.extras import is_role
 from ....analysis.core.fields import Value, in_sentence
+from ....analysis.core.reduction import either_channel
 from ....analysis.core.run import Run, Signal
 from ....analysis.core.settings import Settings
 from ....analysis.core.uncertainty import Uncertain
@@ -71,7 +72,7 @@ def check_plan(
     if not bench.measures(rig.reduction.channels):
         raise InputError("A campaign records, and this bench has no channels. Use a checklist instead.")
     if missing := rig.reduction.missing([*bench.channels, *bench.formulas]):
-        wanted = " or ".join(in_sentence(rig.reduction.channel(role).label) for role in missing[0])
+        wanted = either_channel(rig.reduction, missing[0])
         raise InputError(f"The bench has no channel for {wanted}, which the results need.")
     wavemaker = bench.controls.get(rig.wave_control)
     if wavemaker and not wavemaker.target and wavemaker.safe and wavemaker.min:

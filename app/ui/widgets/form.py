@@ -18,7 +18,7 @@ from PySide6.QtWidgets import (
 
 from ....analysis.core import units
 from ....analysis.core.errors import InputError
-from ....analysis.core.fields import Field, Value, labelled
+from ....analysis.core.fields import PLUS_MINUS, Field, Value, labelled
 from ....analysis.core.uncertainty import Uncertain
 from .builders import (
     Editor,
@@ -39,7 +39,6 @@ from .builders import (
 from .display_units import OFFERED, displayed
 
 HOW_TO_TYPE = "Type a number in the unit shown, or give your own unit and a 95% uncertainty: 3 ± 0.1 in."
-_PLUS_MINUS = re.compile(r"\+/?-|±")
 _CODE_NAME = re.compile(r"(?!min$)[a-z-]{3,}")
 _ACRONYMS = ("ac", "dc", "jonswap")
 
@@ -208,7 +207,7 @@ class FieldForm(QWidget):
         """Measuring something again does not make it exact."""
         (shown_text, earlier), text = self._shown[name], self._text(name)
         was_uncertain = isinstance(earlier, Uncertain) and earlier.u95 > 0
-        return was_uncertain and text not in ("", shown_text) and not _PLUS_MINUS.search(text)
+        return was_uncertain and text not in ("", shown_text) and not PLUS_MINUS.search(text)
 
     def _enter(self, name: str) -> None:
         self._commit(name)

@@ -11,7 +11,7 @@ from .....analysis.core import units
 from .....analysis.core.constants import Array
 from .....analysis.core.dataset import Column, Contents
 from .....analysis.core.errors import InputError
-from .....analysis.core.fields import Field, in_sentence
+from .....analysis.core.fields import Field, FieldError, in_sentence
 from .....analysis.core.results import Table
 from .....analysis.exports.spreadsheet import as_clipboard_text
 from .....analysis.importers.files import read_file, read_pasted
@@ -147,8 +147,8 @@ class PointsTable(QWidget):
 def _number(field: Field, text: str, number: int) -> float:
     try:
         return field.parse_number(text, field.shown_unit).value
-    except InputError as error:
-        raise InputError(f"Row {number}, {in_sentence(field.label)}:{str(error).partition(':')[2]}") from None
+    except FieldError as error:
+        raise InputError(f"Row {number}, {in_sentence(field.label)}: {error.problem}") from None
 
 
 def _cells(field: Field, found: Column) -> list[str]:
